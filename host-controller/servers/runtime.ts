@@ -1,0 +1,57 @@
+import type { ServerSpec } from '../../shared/spec/server-spec.ts';
+import type { LogChunk, LogRequest, ServerStatus } from '../../shared/spec/server-status.ts';
+
+/** Turns server specs into running processes. Managed content is in the host's repository beforehand. */
+export interface Runtime {
+  /** The server of that name, which is stopped until it is started or adopted. One object per name. */
+  server(name: string): Server;
+  /** Takes over the servers that an earlier controller left running, and returns their names. */
+  adopt(): Promise<readonly string[]>;
+  /** Rejects where a spec cannot run as a whole, as when two of its processes claim one port. */
+  check(spec: ServerSpec): Promise<void>;
+}
+
+/**
+ * One server, with the spec that it runs and its last good one. A failure is a Refusal whose message
+ * names the deployment, `host/server`, the cause and the last output.
+ *
+ * `stop` and `kill` may come at any moment. They end a trial, and whatever they cut short rejects
+ * with `Interrupted`. The other calls take their turns.
+ */
+export interface Server {
+  status(): ServerStatus;
+  /** Whether it could run `spec` with none of its processes started, stopped or replaced. */
+  canTake(spec: ServerSpec): boolean;
+  /**
+   * Starts a stopped server, whose state has changed by the time the call returns. Resolves when it is
+   * ready. Rejects at the first failure, and goes on trying.
+   */
+  start(spec: ServerSpec): Promise<void>;
+  /** Resolves once every process is gone. */
+  stop(): Promise<void>;
+  kill(): Promise<void>;
+  /**
+   * Moves to `spec` on trial, and resolves once the new processes have been ready for their minimum
+   * healthy time. If they fail, it rejects at once and the server sets out for its last good spec unaided.
+   */
+  attempt(spec: ServerSpec, trial: Trial): Promise<void>;
+  /** Ends a trial that has succeeded: the running spec becomes the last good one. Else does nothing. */
+  keep(): Promise<void>;
+  /**
+   * Ends a trial, even one under way, by going back to the last good spec, or joins the way back that
+   * has begun. Rejects if that spec fails too, unless the server was already down before the trial.
+   */
+  revert(): Promise<void>;
+  /** Reads its output. `folder` is its log folder, since a stopped server has no spec. */
+  readLog(folder: string, request: LogRequest): Promise<LogChunk>;
+}
+
+export interface Trial {
+  /** The deployments whose processes are replaced even if nothing about them differs. */
+  readonly replace: 'all' | readonly string[];
+  /** A process died after `attempt` resolved and before the trial ended. The way back has begun. */
+  readonly onLateFailure: (reason: string) => void;
+}
+
+/** An operator stopped the server while it was starting or changing. */
+export class Interrupted extends Error {}

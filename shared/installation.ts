@@ -1,0 +1,16 @@
+import { readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+/** The folder that holds `bin/`, `proto/` and `configuration/`. This file is one below it, bundled or not. */
+export const HOME: string = dirname(dirname(fileURLToPath(import.meta.url)));
+
+export function productVersion(): string {
+  const { version } = JSON.parse(readFileSync(join(HOME, 'package.json'), 'utf8')) as { version: string };
+  return version;
+}
+
+/** Where a controller keeps its files when `jboss.domain.base.dir` is not set. */
+export function defaultBaseFolder(): string {
+  return join(HOME, 'domain');
+}

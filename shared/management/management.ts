@@ -1,0 +1,31 @@
+import type { Caller } from '../model/scope.ts';
+import type { Value, ValueObject } from '../values/value.ts';
+
+/** What a management port serves, over gRPC and HTTP alike. */
+export interface Management {
+  /** Takes a request and gives a response, both in WildFly's shape. A failure is a response too. */
+  execute(request: Value, caller: Caller, onProgress?: (progress: Progress) => void): Promise<ValueObject>;
+  /** Stores content and returns its SHA-1 in hex. */
+  addContent(bytes: AsyncIterable<Uint8Array>, caller: Caller): Promise<string>;
+}
+
+/** A server has moved on in a rollout. Every affected server is first reported as `waiting`. */
+export interface Progress {
+  readonly group: string;
+  readonly host: string;
+  readonly server: string;
+  readonly state: ProgressState;
+  /** The cause of a failure. It may have several lines. */
+  readonly detail?: string;
+}
+
+export type ProgressState =
+  | 'waiting'
+  | 'updating'
+  | 'updated'
+  | 'restart-required'
+  | 'skipped'
+  | 'failed'
+  | 'rolling-back'
+  | 'rolled-back'
+  | 'rollback-failed';

@@ -1,0 +1,99 @@
+import type { Value, ValueObject, ValueType } from '../values/value.ts';
+import type { XmlAttributeMapping, XmlResourceMapping } from '../xml/mapping.ts';
+import type { Address } from './address.ts';
+import type { Action, Answer } from './operation.ts';
+import type { Resource } from './resource.ts';
+import type { Scope } from './scope.ts';
+
+/** What a value must be like: an attribute, an operation's parameter, or a part of either. */
+export interface ValueDefinition {
+  readonly type: ValueType;
+  readonly description: string;
+  readonly required?: boolean;
+  readonly default?: Value;
+  /** Whether `${…}` may stand for the value. */
+  readonly expressions?: boolean;
+  /** Bounds of a number, or of the length of a string or a list. */
+  readonly min?: number;
+  readonly max?: number;
+  readonly allowed?: readonly string[];
+  /** Says what is wrong with a literal value of the right type, if anything. */
+  readonly check?: (value: Value) => string | undefined;
+  /** Each item of a LIST, or each value of an OBJECT with free keys. */
+  readonly items?: ValueDefinition;
+  /** The fields of an OBJECT with fixed keys. */
+  readonly fields?: Readonly<Record<string, ValueDefinition>>;
+  /** Siblings that cannot be set together with this one. */
+  readonly alternatives?: readonly string[];
+  readonly sensitive?: boolean;
+}
+
+export interface AttributeDefinition extends ValueDefinition {
+  /** The value, or each item of it, names a child of the domain's root with this type. */
+  readonly references?: string;
+  /** What must restart for a change to take effect. */
+  readonly restart?: 'server' | 'host';
+  /** Set by `add` or by an operation of its own, never by `write-attribute`. */
+  readonly readOnly?: boolean;
+  /** Shown only with `include-runtime`, and never stored. */
+  readonly runtime?: boolean;
+  /** Kept in the tree for Reeve's own use, and shown by no operation. */
+  readonly hidden?: boolean;
+  /** Why the setting is kept but does nothing. Whoever sets it is told. */
+  readonly noEffect?: string;
+  /** Computes the value, which is then read-only and not stored. */
+  readonly read?: (place: Place) => Value | Promise<Value>;
+  readonly xml?: XmlAttributeMapping;
+}
+
+/** A resource in its surroundings. */
+export interface Place {
+  /** The domain's root. On a host, its own model hangs below it at `/host=NAME`. */
+  readonly tree: Resource;
+  readonly address: Address;
+  readonly resource: Resource;
+  readonly definition: ResourceDefinition;
+  readonly scope: Scope;
+}
+
+export interface OperationResult extends Answer {
+  /** The new root. Absent where the model stays as it is. */
+  readonly tree?: Resource;
+  readonly actions?: readonly Action[];
+}
+
+/**
+ * `read` changes nothing. `write` returns a tree or actions, runs in a transaction, and may be run
+ * more than once. `runtime` acts at once, takes no lock and cannot be rolled back.
+ */
+export type OperationKind = 'read' | 'write' | 'runtime';
+
+export interface OperationDefinition {
+  readonly description: string;
+  readonly kind: OperationKind;
+  readonly parameters?: Readonly<Record<string, ValueDefinition>>;
+  readonly reply?: ValueDefinition;
+  /** Parameters arrive checked, converted to their types, and with their defaults. */
+  readonly run: (place: Place, parameters: ValueObject) => OperationResult | Promise<OperationResult>;
+}
+
+/** The one declaration of a kind of resource. Validation, descriptions and XML derive from it. */
+export interface ResourceDefinition {
+  readonly type: string;
+  /** Set where the definition is for one name only. It then wins over a sibling for any name. */
+  readonly name?: string;
+  readonly description: string;
+  readonly attributes: Readonly<Record<string, AttributeDefinition>>;
+  readonly children?: readonly ResourceDefinition[];
+  /** Operations beside the global ones. One with a global operation's name replaces it. */
+  readonly operations?: Readonly<Record<string, OperationDefinition>>;
+  /** Has no `add` and no `remove`. */
+  readonly fixed?: boolean;
+  /** The resource's own name must be that of a child of the domain's root with this type. */
+  readonly nameReferences?: string;
+  /** Makes these resources a read-only view, computed with all below them, and never stored. */
+  readonly list?: (parent: Place) => ReadonlyMap<string, Resource>;
+  /** Says what is wrong with a resource as a whole, once every step of a change is applied. */
+  readonly check?: (resource: Resource, address: Address, tree: Resource) => string | undefined;
+  readonly xml?: XmlResourceMapping;
+}

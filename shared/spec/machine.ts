@@ -1,0 +1,20 @@
+/** The facts of a host's machine that a spec depends on. They are passed in, so that specs are pure. */
+export interface Machine {
+  /** The controller's `-D` and `-P` properties, with the standard `jboss.*` ones filled in. */
+  readonly properties: ReadonlyMap<string, string>;
+  /** The names of those that the operator gave. Servers get these too. */
+  readonly given: ReadonlySet<string>;
+  readonly environment: Readonly<Record<string, string | undefined>>;
+  readonly nics: readonly Nic[];
+}
+
+export interface Nic {
+  readonly name: string;
+  readonly addresses: readonly string[];
+  readonly up: boolean;
+  readonly loopback: boolean;
+  readonly multicast: boolean;
+  readonly pointToPoint: boolean;
+  /** An alias such as `eth0:1`. */
+  readonly virtual: boolean;
+}

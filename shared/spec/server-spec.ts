@@ -1,0 +1,96 @@
+/** All that one server needs to run. Every expression is resolved, and the whole is plain JSON. */
+export interface ServerSpec {
+  readonly name: string;
+  readonly host: string;
+  readonly group: string;
+  readonly profile: string;
+  readonly runtime: 'process';
+  readonly folders: ServerFolders;
+  readonly properties: Readonly<Record<string, string>>;
+  /** Absolute, the standard `jboss.*` ones too. */
+  readonly paths: Readonly<Record<string, string>>;
+  /** An IP address, or a host name where the file gives one. */
+  readonly interfaces: Readonly<Record<string, string>>;
+  readonly sockets: SocketsSpec;
+  readonly jvm: JvmSpec;
+  /** The profile's subsystems by name, with those of the profiles that it includes. */
+  readonly settings: Readonly<Record<string, Json>>;
+  readonly log: LogSpec;
+  /** Sorted by name. Disabled ones are listed too. */
+  readonly deployments: readonly DeploymentSpec[];
+}
+
+export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json };
+
+export interface ServerFolders {
+  readonly base: string;
+  readonly log: string;
+  readonly data: string;
+  readonly tmp: string;
+}
+
+export interface SocketsSpec {
+  readonly group: string;
+  readonly portOffset: number;
+  readonly defaultInterface: string;
+  readonly bindings: Readonly<Record<string, BindingSpec>>;
+  readonly outbound: Readonly<Record<string, { readonly host: string; readonly port: number }>>;
+}
+
+export interface BindingSpec {
+  readonly interface: string;
+  readonly address: string;
+  /** With the offset added, unless the port is fixed or 0. */
+  readonly port: number;
+  readonly fixed: boolean;
+  readonly multicast?: { readonly address: string; readonly port: number };
+}
+
+export interface JvmSpec {
+  readonly javaHome?: string;
+  /** Sizes as the JVM takes them, such as `256m`. */
+  readonly heapSize?: string;
+  readonly maxHeapSize?: string;
+  readonly stackSize?: string;
+  /** `jvm-options`, then the agents as `-agentlib:`, `-agentpath:` and `-javaagent:`. */
+  readonly options: readonly string[];
+  readonly environment: Readonly<Record<string, string>>;
+  /** Goes in front of the command, such as `nice -n 5`. */
+  readonly launchCommand?: string;
+}
+
+export interface LogSpec {
+  /** The profile's root log level. */
+  readonly level?: string;
+  /** The cap of each output file, and how many full ones are kept. */
+  readonly maxBytes: number;
+  readonly backups: number;
+}
+
+export interface DeploymentSpec {
+  readonly name: string;
+  readonly runtimeName: string;
+  readonly enabled: boolean;
+  readonly content:
+    | { readonly kind: 'managed'; readonly hash: string }
+    | { readonly kind: 'unmanaged'; readonly path: string; readonly archive: boolean };
+  readonly process: ProcessSpec;
+}
+
+/** How a deployment's process starts and is watched. Times are in milliseconds. */
+export interface ProcessSpec {
+  /** A shell command that wins over whatever the content says. */
+  readonly command?: string;
+  /** The socket binding behind `HOST` and `PORT`. Absent for a worker that listens on nothing. */
+  readonly binding?: string;
+  readonly readyPath?: string;
+  /** Absent where liveness is asked the way readiness is. */
+  readonly livePath?: string;
+  /** 0 turns liveness checks off. */
+  readonly liveInterval: number;
+  /** How many liveness checks in a row must fail before the process is replaced. */
+  readonly liveFailures: number;
+  readonly startTimeout: number;
+  readonly minHealthyTime: number;
+  readonly stopTimeout: number;
+}

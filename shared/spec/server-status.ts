@@ -1,0 +1,43 @@
+import type { ServerSpec } from './server-spec.ts';
+
+/** `failed` is a server that should run and does not. Its host keeps trying to start it. */
+export type ServerState = 'stopped' | 'starting' | 'started' | 'stopping' | 'failed';
+
+/** Times are milliseconds since 1970. */
+export interface ServerStatus {
+  readonly state: ServerState;
+  /** The spec that it runs, or tries to. Absent when it is stopped. */
+  readonly spec?: ServerSpec;
+  readonly startedAt?: number;
+  /** Why it has failed. */
+  readonly failure?: string;
+  readonly deployments: readonly DeploymentStatus[];
+}
+
+/** An enabled deployment of a server that is not stopped. */
+export interface DeploymentStatus {
+  readonly name: string;
+  /** A library has no process, and is `ready`. */
+  readonly state: 'starting' | 'ready' | 'stopping' | 'failed';
+  /** What the content calls its version, in `package.json` or a JAR's manifest. */
+  readonly version?: string;
+  readonly pid?: number;
+  readonly startedAt?: number;
+  /** How often it was started again after it died. */
+  readonly restarts: number;
+  readonly nextAttemptAt?: number;
+  readonly failure?: string;
+  /** The TCP ports that its processes listen on. */
+  readonly ports: readonly number[];
+}
+
+export interface LogRequest {
+  /** From an earlier answer: asks for what came since. Without it, the last `lines` lines are read. */
+  readonly cursor?: string;
+  readonly lines: number;
+}
+
+export interface LogChunk {
+  readonly text: string;
+  readonly cursor: string;
+}
