@@ -1,0 +1,31 @@
+/** What a controller needs from `host.xml` to listen and to find its master, with expressions resolved. */
+export interface HostSettings {
+  readonly name: string;
+  readonly listeners: readonly Listener[];
+  /** Absent on a master. */
+  readonly master?: MasterSettings;
+}
+
+export interface Listener {
+  readonly kind: 'http-interface' | 'native-interface';
+  readonly address: string;
+  readonly port: number;
+  /** The property that sets the port, such as `jboss.management.http.port`, where the file uses one. */
+  readonly portProperty?: string;
+  readonly realm: RealmSettings;
+}
+
+export interface RealmSettings {
+  /** The name that passwords are hashed with. */
+  readonly name: string;
+  /** Absent where there are no accounts. */
+  readonly users?: { readonly file: string; readonly plainText: boolean };
+  /** Whether a user on this machine may prove itself through the file system. */
+  readonly local: boolean;
+}
+
+export interface MasterSettings {
+  /** Tried in turn. */
+  readonly addresses: readonly { readonly address: string; readonly port: number }[];
+  readonly credentials?: { readonly user: string; readonly password: string };
+}
