@@ -1,0 +1,108 @@
+import { messageOf } from '../errors.ts';
+import { OperationError } from '../model/operation.ts';
+import { Expression, isList, Property, TypeValue, type Value, VALUE_TYPES } from './value.ts';
+
+/** How deep lists and objects may lie within each other. */
+export const MAX_NESTING = 100;
+
+const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
+const BASE64 = /^[A-Za-z0-9+/\s]*={0,2}$/;
+
+/** Reads WildFly's JSON form. A whole number too big for an INT is a LONG, with all its digits. */
+export function fromJson(text: string): Value {
+  const json = text.replace(/^\uFEFF/, '');
+  try {
+    JSON.parse(json);
+  } catch (error) {
+    throw new OperationError(`This is not valid JSON: ${messageOf(error)}.`);
+  }
+  // JSON.parse rounds big numbers, so each is set aside as text and its index is parsed in its place.
+  const numbers: string[] = [];
+  const indexed = json.replace(STRING_OR_NUMBER, (token) =>
+    token.startsWith('"') ? token : String(numbers.push(token) - 1),
+  );
+  return revive(JSON.parse(indexed), numbers, 0);
+}
+
+/** Writes WildFly's JSON form, down to its spacing, which monitoring scripts search for. */
+export function toJson(value: Value, pretty = false): string {
+  return write(value, pretty ? '\n' : undefined);
+}
+
+function revive(parsed: unknown, numbers: readonly string[], depth: number): Value {
+  if (parsed === null || typeof parsed === 'string' || typeof parsed === 'boolean') return parsed;
+  if (typeof parsed === 'number') return readNumber(numbers[parsed] ?? '');
+  if (depth >= MAX_NESTING) {
+    throw new OperationError(`The JSON is nested more than ${MAX_NESTING} levels deep, which is the limit.`);
+  }
+  const inner = (item: unknown): Value => revive(item, numbers, depth + 1);
+  if (Array.isArray(parsed)) return parsed.map(inner);
+  const entries = Object.entries(parsed as object).map(([key, item]) => [key, inner(item)] as const);
+  const tagged = entries.length === 1 && entries[0] ? readTagged(...entries[0]) : undefined;
+  return tagged ?? Object.fromEntries(entries);
+}
+
+function readNumber(token: string): number | bigint {
+  const number = Number(token);
+  const whole = /^-?\d+$/.test(token);
+  if (whole ? isInt(number) : Number.isFinite(number)) return number;
+  if (whole && token.length <= 20 && BigInt.asIntN(64, BigInt(token)) === BigInt(token)) return BigInt(token);
+  throw new OperationError(`The number ${token.slice(0, 40)} does not fit in 64 bits. Send it as a string.`);
+}
+
+function readTagged(tag: string, content: Value): Value | undefined {
+  switch (tag) {
+    case 'EXPRESSION_VALUE':
+      if (typeof content === 'string') return new Expression(content);
+      throw new OperationError('EXPRESSION_VALUE must be a string.');
+    case 'BYTES_VALUE':
+      if (typeof content === 'string' && BASE64.test(content)) {
+        return new Uint8Array(Buffer.from(content, 'base64'));
+      }
+      throw new OperationError('BYTES_VALUE must be a string in base 64.');
+    case 'TYPE_MODEL_VALUE': {
+      const type = VALUE_TYPES.find((known) => known === content);
+      if (type) return new TypeValue(type);
+      throw new OperationError(`TYPE_MODEL_VALUE must be one of ${VALUE_TYPES.join(', ')}.`);
+    }
+    default:
+      return undefined;
+  }
+}
+
+/** `margin` begins a line at this depth. Without it, all goes on one line. */
+function write(value: Value, margin: string | undefined): string {
+  if (typeof value === 'bigint') return String(value);
+  if (typeof value === 'number') return writeNumber(value);
+  if (value === null || typeof value !== 'object') return JSON.stringify(value);
+  if (value instanceof Expression) return write({ EXPRESSION_VALUE: value.text }, margin);
+  if (value instanceof TypeValue) return write({ TYPE_MODEL_VALUE: value.type }, margin);
+  if (value instanceof Property) return write({ [value.name]: value.value }, margin);
+  if (value instanceof Uint8Array) {
+    return write({ BYTES_VALUE: Buffer.from(value).toString('base64') }, margin);
+  }
+  if (isList(value)) return `[${writeAll(value, margin, write)}]`;
+  const writeField = ([key, item]: [string, Value], at: string | undefined): string =>
+    `${JSON.stringify(key)} : ${write(item, at)}`;
+  return `{${writeAll(Object.entries(value), margin, writeField)}}`;
+}
+
+function writeAll<Item>(
+  items: readonly Item[],
+  margin: string | undefined,
+  writeItem: (item: Item, margin: string | undefined) => string,
+): string {
+  if (margin === undefined || items.length < 2)
+    return items.map((item) => writeItem(item, margin)).join(', ');
+  const inner = `${margin}    `;
+  return inner + items.map((item) => writeItem(item, inner)).join(`,${inner}`) + margin;
+}
+
+/** A whole DOUBLE gets an exponent, or it would be read back as a LONG. */
+function writeNumber(number: number): string {
+  return Number.isInteger(number) && !isInt(number) ? number.toExponential() : JSON.stringify(number);
+}
+
+function isInt(number: number): boolean {
+  return (number | 0) === number;
+}
