@@ -1,0 +1,95 @@
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import type { Logger } from 'pino';
+import { messageOf, Refusal } from '../../errors.ts';
+import type { Accounts } from '../../security/accounts.ts';
+import { toJson } from '../../values/json.ts';
+import type { Management } from '../management.ts';
+import { HttpRefusal, type Reply } from './exchange.ts';
+import { httpGuard } from './guard.ts';
+import { findRoute, urlOf } from './routes.ts';
+
+export interface HttpSettings {
+  readonly management: Management;
+  readonly accounts: Accounts;
+  /** Milliseconds that a client may take over its headers, or pause in a body that was refused. */
+  readonly patience: number;
+  readonly log: Logger;
+}
+
+export interface HttpApi {
+  serve(socket: Socket): void;
+  close(): void;
+}
+
+/** The HTTP API, for connections that a management port has accepted. */
+export function httpApi({ management, accounts, patience, log }: HttpSettings): HttpApi {
+  const callerOf = httpGuard(accounts, log);
+
+  async function answer(request: IncomingMessage, inviteBody: () => void): Promise<Reply> {
+    try {
+      const url = urlOf(request);
+      const route = findRoute(request.method ?? '', url.pathname);
+      return await route({ request, url, caller: await callerOf(request), management, inviteBody });
+    } catch (error) {
+      if (!(error instanceof Refusal)) log.error({ err: error }, `An HTTP request to ${request.url} failed`);
+      return failure(error);
+    }
+  }
+
+  function serve(request: IncomingMessage, response: ServerResponse, inviteBody: () => void): void {
+    answer(request, inviteBody)
+      .then((reply) => send(reply, request, response, patience))
+      .catch((error: unknown) => {
+        log.error({ err: error }, `The answer to an HTTP request to ${request.url} could not be sent`);
+        response.destroy();
+      });
+  }
+
+  const server = createServer({
+    // An upload or a rollout takes as long as it takes.
+    requestTimeout: 0,
+    headersTimeout: patience,
+    connectionsCheckingInterval: patience,
+    keepAliveTimeout: 60_000,
+  });
+  server.on('request', (request, response) => serve(request, response, () => undefined));
+  server.on('checkContinue', (request, response) => serve(request, response, () => response.writeContinue()));
+  // Node enforces `headersTimeout` only from this event on, and this server never listens itself.
+  server.emit('listening');
+
+  return {
+    serve(socket) {
+      server.emit('connection', socket);
+      socket.resume();
+    },
+    close: () => void server.close(),
+  };
+}
+
+function failure(error: unknown): Reply {
+  const body = { outcome: 'failed', 'failure-description': messageOf(error) };
+  return error instanceof HttpRefusal
+    ? { status: error.status, headers: error.headers, body }
+    : { status: 500, body };
+}
+
+function send(reply: Reply, request: IncomingMessage, response: ServerResponse, patience: number): void {
+  const body = Buffer.from(toJson(reply.body, reply.pretty));
+  response.writeHead(reply.status, {
+    ...reply.headers,
+    'Content-Type': 'application/json; charset=utf-8',
+    'Content-Length': body.length,
+    'Cache-Control': 'no-store',
+    'X-Content-Type-Options': 'nosniff',
+  });
+  if (request.complete || request.destroyed) {
+    request.resume();
+    response.end(body);
+    return;
+  }
+  // Many clients read nothing until they have sent everything. Hanging up on one would lose the answer.
+  response.write(body);
+  request.setTimeout(patience);
+  request.once('end', () => response.end()).resume();
+}

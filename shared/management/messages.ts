@@ -1,0 +1,22 @@
+import type { ServiceDefinition } from '@grpc/grpc-js';
+import { loadService } from '../rpc/protos.ts';
+import type { WireValue } from '../rpc/values.ts';
+import type { Progress } from './management.ts';
+
+/** The messages of proto/management.proto. */
+export interface ExecuteRequest {
+  readonly request: WireValue | null;
+}
+
+export interface ExecuteEvent {
+  readonly progress?: Progress;
+  readonly response?: WireValue;
+}
+
+export interface UploadResponse {
+  readonly hash: string;
+}
+
+export function managementDefinition(): ServiceDefinition {
+  return loadService('management.proto', 'Management');
+}

@@ -1,0 +1,68 @@
+import { once } from 'node:events';
+import { createServer, type Socket } from 'node:net';
+import type { Logger } from 'pino';
+import { messageOf } from '../errors.ts';
+import type { GuardedService } from '../rpc/guard.ts';
+import { serveConnection } from '../rpc/serve-connection.ts';
+import { Accounts } from '../security/accounts.ts';
+import { ChallengeFile } from '../security/challenge-file.ts';
+import { endpointText } from '../security/endpoint.ts';
+import type { Listener } from '../spec/controller-settings.ts';
+import { detectProtocol } from './first-bytes.ts';
+import { httpApi } from './http/api.ts';
+import type { Management } from './management.ts';
+import { managementService } from './service.ts';
+
+export type { GuardedService } from '../rpc/guard.ts';
+
+export interface PortOptions {
+  readonly listener: Listener;
+  readonly management: Management;
+  /** Holds the challenge file of local logins. It is made private. */
+  readonly authFolder: string;
+  readonly services?: readonly GuardedService[];
+  readonly log: Logger;
+  /** Milliseconds that a stranger has to speak, to log in, or to finish its headers. */
+  readonly patience?: number;
+}
+
+export interface ManagementPort {
+  /** Ends every connection, without waiting for what it is doing. */
+  close(): Promise<void>;
+}
+
+/** Serves gRPC and HTTP on one port. A failure to listen rejects with the system's own error. */
+export async function openManagementPort(options: PortOptions): Promise<ManagementPort> {
+  const { listener, management, authFolder, log, patience = 20_000 } = options;
+  const endpoint = endpointText(listener.address, listener.port);
+  const accounts = new Accounts(listener.realm, log);
+  const challengeFile = listener.realm.local ? new ChallengeFile(authFolder, endpoint) : undefined;
+  const services = [managementService(management), ...(options.services ?? [])];
+  const rpc = { services, realm: { accounts, challengeFile }, patience, log };
+  const sockets = new Set<Socket>();
+
+  const server = createServer({ noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000 });
+  await once(server.listen(listener.port, listener.address), 'listening');
+  const http = httpApi({ management, accounts, patience, log });
+  server.on('error', (error) => log.error(`Cannot accept a connection on ${endpoint}: ${error.message}`));
+  server.on('connection', (socket) => {
+    sockets.add(socket);
+    socket.on('error', () => socket.destroy()).once('close', () => sockets.delete(socket));
+    detectProtocol(socket, patience, (protocol) => {
+      if (protocol === 'grpc') serveConnection(socket, rpc);
+      else http.serve(socket);
+    });
+  });
+  await challengeFile?.ensure().catch((error: unknown) => {
+    log.warn(`Local users cannot log in at ${endpoint} without an account: ${messageOf(error)}`);
+  });
+
+  return {
+    async close() {
+      const closed = new Promise((resolve) => server.close(resolve));
+      http.close();
+      for (const socket of sockets) socket.destroy();
+      await Promise.all([closed, challengeFile?.remove()]);
+    },
+  };
+}

@@ -1,0 +1,128 @@
+import {
+  Client,
+  Metadata,
+  type ClientDuplexStream,
+  type ClientReadableStream,
+  type ClientWritableStream,
+  type ServiceDefinition,
+} from '@grpc/grpc-js';
+import { logIn, type Credentials } from '../security/log-in.ts';
+import { SESSION_KEY, type LoginRequest, type LoginResponse } from '../security/login-messages.ts';
+import { endpointText } from '../security/endpoint.ts';
+import { loginFailure, Unreachable } from './failures.ts';
+import { CHANNEL_OPTIONS } from './options.ts';
+import { loadService, methodOf } from './protos.ts';
+import { SingleConnection } from './single-connection.ts';
+
+export { NotAuthenticated, Unreachable } from './failures.ts';
+
+export interface SessionOptions {
+  readonly address: string;
+  readonly port: number;
+  /** Without them the client proves itself through the file system. */
+  readonly credentials?: Credentials;
+  /** Milliseconds for connecting and logging in. Calls have no deadline. */
+  readonly timeout?: number;
+}
+
+const DEFAULT_TIMEOUT = 10_000;
+
+/** Connects and logs in. Rejects with `Unreachable` or `NotAuthenticated`. */
+export async function openSession(options: SessionOptions): Promise<Session> {
+  const session = new Session(options);
+  try {
+    await session.logIn(options);
+    return session;
+  } catch (error) {
+    session.close();
+    throw loginFailure(error, session.controller);
+  }
+}
+
+/** One connection on which both ends have proved themselves. Once it breaks, every call fails. */
+class Session {
+  /** The address and port, for messages. */
+  readonly controller: string;
+  private readonly connection = new SingleConnection();
+  private readonly metadata = new Metadata();
+  private readonly client: Client;
+  private closed = false;
+
+  constructor({ address, port }: SessionOptions) {
+    this.controller = endpointText(address, port);
+    this.client = new Client(`dns:///${this.controller}`, this.connection, CHANNEL_OPTIONS);
+  }
+
+  get connected(): boolean {
+    return this.connection.socket?.writable === true;
+  }
+
+  async logIn({ credentials, timeout = DEFAULT_TIMEOUT }: SessionOptions): Promise<void> {
+    const service = loadService('authentication.proto', 'Authentication');
+    const call = this.stream<LoginRequest, LoginResponse>(service, 'Login', Date.now() + timeout);
+    const dialled = (): string => {
+      const { remoteAddress = '', remotePort = 0 } = this.connection.socket ?? {};
+      return endpointText(remoteAddress, remotePort);
+    };
+    this.metadata.set(SESSION_KEY, await logIn(call, credentials, dialled));
+  }
+
+  /** Starts a call that streams both ways. */
+  stream<Req, Res>(
+    service: ServiceDefinition,
+    method: string,
+    deadline = Infinity,
+  ): ClientDuplexStream<Req, Res> {
+    const { path, requestSerialize, responseDeserialize } = methodOf<Req, Res>(service, method);
+    return this.open().makeBidiStreamRequest(path, requestSerialize, responseDeserialize, this.metadata, {
+      deadline,
+    });
+  }
+
+  /** Starts a call whose answer is a stream. */
+  read<Req, Res>(service: ServiceDefinition, method: string, request: Req): ClientReadableStream<Res> {
+    const { path, requestSerialize, responseDeserialize } = methodOf<Req, Res>(service, method);
+    return this.open().makeServerStreamRequest(
+      path,
+      requestSerialize,
+      responseDeserialize,
+      request,
+      this.metadata,
+    );
+  }
+
+  /** Starts a call whose request is a stream. */
+  write<Req, Res>(
+    service: ServiceDefinition,
+    method: string,
+  ): { call: ClientWritableStream<Req>; response: Promise<Res> } {
+    const { path, requestSerialize, responseDeserialize } = methodOf<Req, Res>(service, method);
+    let settle: (error: Error | null, response?: Res) => void;
+    const response = new Promise<Res>((resolve, reject) => {
+      settle = (error, answer) => (error ? reject(error) : resolve(answer as Res));
+    });
+    const call = this.open().makeClientStreamRequest(
+      path,
+      requestSerialize,
+      responseDeserialize,
+      this.metadata,
+      (error, answer) => settle(error, answer),
+    );
+    return { call, response };
+  }
+
+  /** Hangs up at once. Calls that are still open fail. */
+  close(): void {
+    this.closed = true;
+    this.connection.close();
+    this.client.close();
+  }
+
+  private open(): Client {
+    if (this.closed)
+      throw new Unreachable(`The connection to the controller at ${this.controller} is closed.`);
+    return this.client;
+  }
+}
+
+export type { Session };

@@ -1,0 +1,71 @@
+import { createHash, randomBytes } from 'node:crypto';
+import { constants } from 'node:fs';
+import { chmod, mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
+import { basename, dirname, isAbsolute, resolve } from 'node:path';
+import { Refusal } from '../errors.ts';
+
+const NAME = /^reeve-[0-9a-f]{16}\.challenge$/;
+const CONTENT = /^reeve-challenge 1 ([0-9a-f]{64})\n$/;
+const LONGEST = 128;
+
+/**
+ * A key that only the controller's own user, and root, can read. It lasts as long as its port is open,
+ * so that a login writes nothing and an operator still gets in when the disk is full.
+ */
+export class ChallengeFile {
+  readonly path: string;
+  readonly key = randomBytes(32).toString('hex');
+  private pending: Promise<unknown> = Promise.resolve();
+  private removed = false;
+
+  /** The name follows from the endpoint, so a restart replaces the file that a crash left. */
+  constructor(folder: string, endpoint: string) {
+    const id = createHash('sha256').update(endpoint).digest('hex').slice(0, 16);
+    this.path = resolve(folder, `reeve-${id}.challenge`);
+  }
+
+  /** Writes the file unless it is in place. Someone may have cleaned its folder out. */
+  ensure(): Promise<void> {
+    const ensured = this.pending.then(async () => {
+      const present = await readChallengeFile(this.path).catch(() => undefined);
+      if (present !== this.key && !this.removed) await this.write();
+    });
+    this.pending = ensured.catch(() => undefined);
+    return ensured;
+  }
+
+  async remove(): Promise<void> {
+    this.removed = true;
+    await this.pending;
+    // One that stays behind opens nothing: its key dies with this object.
+    await rm(this.path, { force: true }).catch(() => undefined);
+  }
+
+  private async write(): Promise<void> {
+    const [folder, staged] = [dirname(this.path), `${this.path}.staged`];
+    await mkdir(folder, { recursive: true });
+    await chmod(folder, 0o700);
+    await rm(staged, { force: true });
+    await writeFile(staged, `reeve-challenge 1 ${this.key}\n`, { mode: 0o600, flag: 'wx' });
+    await rename(staged, this.path);
+  }
+}
+
+/** The path comes from a controller that has proved nothing yet, so nothing but a challenge file is read. */
+export async function readChallengeFile(path: string): Promise<string> {
+  const notOne = new Refusal('it is not a challenge file');
+  if (!isAbsolute(path) || !NAME.test(basename(path))) throw notOne;
+  // Without O_NONBLOCK, opening a named pipe would wait for ever.
+  const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
+  try {
+    const found = await file.stat();
+    if (!found.isFile() || found.size > LONGEST) throw notOne;
+    // Another user who holds the port could otherwise offer a file of their own.
+    if (found.mode & 0o077) throw new Refusal('it is open to other users');
+    const key = CONTENT.exec(await file.readFile('latin1'))?.[1];
+    if (!key) throw notOne;
+    return key;
+  } finally {
+    await file.close();
+  }
+}

@@ -1,0 +1,68 @@
+import { isUtf8 } from 'node:buffer';
+import { createHash } from 'node:crypto';
+import type { AccountList } from './accounts.ts';
+import type { Nonces } from './nonces.ts';
+import { sameSecret } from './proof.ts';
+
+/** As Node gives them: header text has one character for each byte. */
+export interface DigestRequest {
+  readonly method: string;
+  readonly uri: string;
+  readonly authorization: string | undefined;
+}
+
+export type DigestVerdict =
+  | { readonly type: 'accepted'; readonly user: string }
+  | { readonly type: 'wrong-password'; readonly user: string }
+  | { readonly type: 'wrong-uri'; readonly uri: string }
+  /** The password is right, and the client should try again with a new nonce. */
+  | { readonly type: 'stale' }
+  | { readonly type: 'absent' };
+
+/** HTTP Digest with MD5, as in RFC 2617: with `qop=auth`, or with no `qop`. */
+export function checkDigest(request: DigestRequest, accounts: AccountList, nonces: Nonces): DigestVerdict {
+  const fields = digestFields(request.authorization ?? '');
+  const { username, nonce, uri, response, qop, nc, cnonce } = Object.fromEntries(fields);
+  if (!username || !nonce || !uri || !response) return { type: 'absent' };
+  if (qop !== undefined && (qop !== 'auth' || !nc || !cnonce)) return { type: 'absent' };
+  if (withoutOrigin(uri) !== withoutOrigin(request.uri)) return { type: 'wrong-uri', uri };
+
+  const user = decodeName(username);
+  const counted = qop ? [nc, cnonce, qop] : [];
+  const expected = md5([accounts.hashOf(user), nonce, ...counted, md5(`${request.method}:${uri}`)].join(':'));
+  if (!sameSecret(response.toLowerCase(), expected)) return { type: 'wrong-password', user };
+  return nonces.spend(nonce, expected) ? { type: 'accepted', user } : { type: 'stale' };
+}
+
+/** The value of a `WWW-Authenticate` header. */
+export function digestChallenge(realm: string, nonce: string, stale: boolean): string {
+  const quotable = realm.replace(/\p{Cc}/gu, ' ').replace(/["\\]/g, '\\$&');
+  const fields = [`realm="${Buffer.from(quotable).toString('latin1')}"`, `nonce="${nonce}"`];
+  return `Digest ${[...fields, 'algorithm=MD5', 'qop="auth"', ...(stale ? ['stale=true'] : [])].join(', ')}`;
+}
+
+/** The fields of an `Authorization` header, by lower-case name. Another scheme has none. */
+export function digestFields(header: string): Map<string, string> {
+  const list = /^Digest\s(.*)$/is.exec(header)?.[1] ?? '';
+  const fields = list.matchAll(/[\s,]*([\w*-]+)\s*=\s*(?:"((?:[^"\\]|\\.)*)"|([^\s,"]*))/gsy);
+  return new Map(
+    [...fields].map(([, name = '', quoted, bare = '']) => [
+      name.toLowerCase(),
+      quoted?.replace(/\\(.)/gs, '$1') ?? bare,
+    ]),
+  );
+}
+
+function withoutOrigin(uri: string): string {
+  return uri.replace(/^https?:\/\/[^/]*/i, '');
+}
+
+/** curl and browsers send a name as UTF-8, and Python as Latin-1. */
+function decodeName(name: string): string {
+  const bytes = Buffer.from(name, 'latin1');
+  return isUtf8(bytes) ? bytes.toString() : name;
+}
+
+function md5(text: string): string {
+  return createHash('md5').update(text, 'latin1').digest('hex');
+}
