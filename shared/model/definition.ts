@@ -26,6 +26,8 @@ export interface ValueDefinition {
   /** Siblings that cannot be set together with this one. */
   readonly alternatives?: readonly string[];
   readonly sensitive?: boolean;
+  /** Why the setting is kept but does nothing. Whoever sets it is told. */
+  readonly noEffect?: string;
 }
 
 export interface AttributeDefinition extends ValueDefinition {
@@ -39,10 +41,10 @@ export interface AttributeDefinition extends ValueDefinition {
   readonly runtime?: boolean;
   /** Kept in the tree for Reeve's own use, and shown by no operation. */
   readonly hidden?: boolean;
-  /** Why the setting is kept but does nothing. Whoever sets it is told. */
-  readonly noEffect?: string;
   /** Computes the value, which is then read-only and not stored. */
   readonly read?: (place: Place) => Value | Promise<Value>;
+  /** Computes the default of a stored attribute, where that depends on the place. */
+  readonly fallback?: (place: Place) => Value;
   readonly xml?: XmlAttributeMapping;
 }
 
@@ -54,6 +56,8 @@ export interface Place {
   readonly resource: Resource;
   readonly definition: ResourceDefinition;
   readonly scope: Scope;
+  /** The resource is computed by a `list`, its own or an ancestor's, and so cannot be changed. */
+  readonly view?: boolean;
 }
 
 export interface OperationResult extends Answer {
@@ -73,7 +77,14 @@ export interface OperationDefinition {
   readonly kind: OperationKind;
   readonly parameters?: Readonly<Record<string, ValueDefinition>>;
   readonly reply?: ValueDefinition;
-  /** Parameters arrive checked, converted to their types, and with their defaults. */
+  /** Answers from the declaration alone, so the resource need not exist. */
+  readonly describes?: boolean;
+  /** What must happen once however often a request is run, such as a download. `run` gets its result. */
+  readonly prepare?: (parameters: ValueObject, scope: Scope) => Promise<ValueObject>;
+  /**
+   * Parameters arrive checked, converted to their types, and with their defaults. An `add` gets no
+   * defaults, since they are not stored, and its place holds an empty resource.
+   */
   readonly run: (place: Place, parameters: ValueObject) => OperationResult | Promise<OperationResult>;
 }
 

@@ -14,8 +14,8 @@ import {
 
 export type Definitions = Readonly<Record<string, ValueDefinition>>;
 
-export const INT_RANGE = [-(2 ** 31), 2 ** 31 - 1] as const;
-export const LONG_RANGE = [-(2n ** 63n), 2n ** 63n - 1n] as const;
+const INT_RANGE = [-(2 ** 31), 2 ** 31 - 1] as const;
+const LONG_RANGE = [-(2n ** 63n), 2n ** 63n - 1n] as const;
 
 /**
  * Converts a value to its declared type, and refuses one that does not fit. Defaults are not filled
@@ -101,7 +101,6 @@ function convert(value: Value, definition: ValueDefinition, name: string): Value
     case 'EXPRESSION':
       return text !== undefined && definition.allowed ? spelling(text, definition.allowed) : text;
     case 'BOOLEAN':
-      if (typeof value === 'number' || typeof value === 'bigint') return Number(value) !== 0;
       return text !== undefined && /^(true|false)$/i.test(text) ? text.toLowerCase() === 'true' : undefined;
     case 'INT': {
       const whole = wholeNumber(text, INT_RANGE);
@@ -117,9 +116,11 @@ function convert(value: Value, definition: ValueDefinition, name: string): Value
       return value instanceof Uint8Array ? value : undefined;
     case 'TYPE':
       return value instanceof TypeValue ? value : undefined;
-    case 'LIST':
-      if (!isList(value)) return undefined;
-      return value.map((item, index) => conformItem(item, definition, `${name}[${index}]`));
+    case 'LIST': {
+      const list = isObject(value) && definition.items?.fields ? [value] : value;
+      if (!isList(list)) return undefined;
+      return list.map((item, index) => conformItem(item, definition, `${name}[${index}]`));
+    }
     case 'PROPERTY': {
       const [entry, second] = entriesOf(value) ?? [];
       if (!entry || second) return undefined;

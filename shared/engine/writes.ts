@@ -1,0 +1,63 @@
+import { formatAddress } from '../model/address.ts';
+import type {
+  OperationDefinition,
+  OperationResult,
+  Place,
+  ResourceDefinition,
+  ValueDefinition,
+} from '../model/definition.ts';
+import { OperationError } from '../model/operation.ts';
+import { resource, withResource } from '../model/resource.ts';
+import { conform } from '../values/conform.ts';
+import { field, sameValue, type ValueObject } from '../values/value.ts';
+import { attributeNamed, isWritable, settableAttributes, textOf, withAttributes } from './attributes.ts';
+
+export const ATTRIBUTE_NAME: ValueDefinition = {
+  type: 'STRING',
+  description: 'The name of the attribute.',
+  required: true,
+};
+
+export const ATTRIBUTE_WRITES: Readonly<Record<string, OperationDefinition>> = {
+  'write-attribute': {
+    description: 'Sets an attribute.',
+    kind: 'write',
+    parameters: {
+      name: ATTRIBUTE_NAME,
+      value: { type: 'UNDEFINED', description: 'The new value. Without one, the attribute is undefined.' },
+    },
+    run: writeAttribute,
+  },
+  'undefine-attribute': {
+    description: 'Takes the value of an attribute away, so that its default applies.',
+    kind: 'write',
+    parameters: { name: ATTRIBUTE_NAME },
+    run: writeAttribute,
+  },
+};
+
+export const REMOVE: OperationDefinition = {
+  description: 'Removes the resource and all below it.',
+  kind: 'write',
+  run: ({ tree, address }) => ({ tree: withResource(tree, address, undefined) }),
+};
+
+export function addOperation(definition: ResourceDefinition): OperationDefinition {
+  return {
+    description: `Adds the resource. ${definition.description}`,
+    kind: 'write',
+    parameters: settableAttributes(definition),
+    run: ({ tree, address }, attributes) => ({ tree: withResource(tree, address, resource(attributes)) }),
+  };
+}
+
+function writeAttribute(place: Place, parameters: ValueObject): OperationResult {
+  const name = textOf(parameters, 'name') ?? '';
+  const attribute = attributeNamed(place, name);
+  if (!isWritable(attribute)) {
+    throw new OperationError(`'${name}' of ${formatAddress(place.address)} is read-only.`);
+  }
+  const value = conform(field(parameters, 'value'), attribute, name);
+  const unchanged = sameValue(value, field(place.resource.attributes, name));
+  return { tree: unchanged ? place.tree : withAttributes(place, { [name]: value }) };
+}

@@ -1,0 +1,110 @@
+import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
+import { textOf } from '../engine/attributes.ts';
+import { messageOf } from '../errors.ts';
+import type { ValueDefinition } from '../model/definition.ts';
+import { OperationError } from '../model/operation.ts';
+import type { ContentAccess, Scope } from '../model/scope.ts';
+import { field, isList, type Value, type ValueObject } from '../values/value.ts';
+
+const SOURCES = ['hash', 'bytes', 'url', 'path'];
+
+/** A download holds no lock, but its caller waits. */
+const DOWNLOAD_MINUTES = 10;
+
+/** The `content` parameter of the operations that take a deployment in. */
+export const CONTENT: ValueDefinition = {
+  type: 'LIST',
+  description: 'Where the content comes from: a list of one item.',
+  required: true,
+  min: 1,
+  max: 1,
+  items: {
+    type: 'OBJECT',
+    description: 'One source of content.',
+    check: sourceFault,
+    fields: {
+      hash: { ...source('hash', 'BYTES', 'The SHA-1 of content that was uploaded.'), min: 20, max: 20 },
+      bytes: source('bytes', 'BYTES', 'The content itself.'),
+      url: source('url', 'STRING', 'A file:, http: or https: URL that the master reads.'),
+      path: source('path', 'STRING', 'The path of unmanaged content, which every host must have.'),
+      'relative-to': { type: 'STRING', description: "The named path that 'path' lies below." },
+      archive: { type: 'BOOLEAN', description: "Whether 'path' is a file rather than a folder." },
+    },
+  },
+};
+
+/** Moves content given as bytes or by URL into the repository, and puts its hash in their place. */
+export async function storeContent(parameters: ValueObject, { content }: Scope): Promise<ValueObject> {
+  const item = itemOf(parameters);
+  const [bytes, url] = [field(item, 'bytes'), textOf(item, 'url')];
+  const stored = (hash: string): ValueObject => ({
+    ...parameters,
+    content: [{ hash: new Uint8Array(Buffer.from(hash, 'hex')) }],
+  });
+  if (bytes instanceof Uint8Array) return stored(await content.add([bytes]));
+  return url === undefined ? parameters : stored(await storeFrom(url, content));
+}
+
+/** The `content` attribute for parameters that have been through `storeContent`. */
+export async function contentAttribute(parameters: ValueObject, { content }: Scope): Promise<Value> {
+  const item = itemOf(parameters);
+  const hash = field(item, 'hash');
+  if (!(hash instanceof Uint8Array)) return [item];
+  const hex = Buffer.from(hash).toString('hex');
+  if (await content.has(hex)) return [{ hash }];
+  throw new OperationError(`The repository has no content with the hash ${hex}. Upload it first.`);
+}
+
+async function storeFrom(text: string, content: ContentAccess): Promise<string> {
+  const url = URL.canParse(text) ? new URL(text) : undefined;
+  if (!url || !['file:', 'http:', 'https:'].includes(url.protocol)) {
+    throw new OperationError("'url' must be a whole file:, http: or https: URL.");
+  }
+  try {
+    return await content.add(await (url.protocol === 'file:' ? openFile(url) : download(url)));
+  } catch (error) {
+    // Credentials and the query may be secret.
+    const shown = `${url.protocol}//${url.host}${url.pathname}`;
+    const cause = error instanceof TypeError ? (error.cause ?? error) : error;
+    throw new OperationError(`The master could not store the content of ${shown}: ${messageOf(cause)}.`);
+  }
+}
+
+async function openFile(url: URL): Promise<AsyncIterable<Uint8Array>> {
+  // A device or a pipe might never end.
+  if (!(await stat(url)).isFile()) throw new Error('it is not a plain file');
+  return (async function* () {
+    yield* createReadStream(url);
+  })();
+}
+
+async function download(url: URL): Promise<AsyncIterable<Uint8Array> | Uint8Array[]> {
+  // fetch refuses credentials in a URL, with a message that shows them.
+  const account = Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString('base64');
+  const response = await fetch(url.origin + url.pathname + url.search, {
+    headers: url.username ? { authorization: `Basic ${account}` } : {},
+    signal: AbortSignal.timeout(DOWNLOAD_MINUTES * 60_000),
+  });
+  if (response.ok) return response.body ?? [];
+  await response.body?.cancel();
+  throw new Error(`the server answered ${response.status}`);
+}
+
+function sourceFault(item: Value): string | undefined {
+  const [archive, relativeTo] = [field(item, 'archive'), field(item, 'relative-to')];
+  if (field(item, 'path') !== null) {
+    return archive === null ? "'path' needs 'archive': true for a file, false for a folder" : undefined;
+  }
+  if (relativeTo !== null) return "'relative-to' goes only with 'path'";
+  return archive === false ? "managed content is always an archive; give a folder by its 'path'" : undefined;
+}
+
+function source(name: string, type: ValueDefinition['type'], description: string): ValueDefinition {
+  const alternatives = SOURCES.filter((other) => other !== name);
+  return { type, description, required: true, alternatives, sensitive: name === 'url' };
+}
+
+function itemOf({ content }: ValueObject): Value {
+  return (isList(content) ? content[0] : null) ?? null;
+}

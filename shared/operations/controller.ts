@@ -1,0 +1,77 @@
+import { productVersion } from '../installation.ts';
+import type { AttributeDefinition, OperationDefinition, Place } from '../model/definition.ts';
+import { OperationError } from '../model/operation.ts';
+import type { Value, ValueType } from '../values/value.ts';
+import { ROOT_DEPLOYMENT_OPERATIONS } from './deployments.ts';
+import { DOMAIN_LIFECYCLE, HOST_LIFECYCLE } from './lifecycle.ts';
+
+type Attributes = Readonly<Record<string, AttributeDefinition>>;
+
+/** Clients choose their requests by the management version. This is the one of WildFly 39. */
+const MANAGEMENT_VERSION = { major: 32, minor: 0, micro: 0 };
+
+const PRODUCT: Attributes = {
+  'product-name': computed('STRING', 'The name of this software.', () => 'Reeve'),
+  'product-version': computed('STRING', 'The version of this software.', productVersion),
+  'release-version': computed('STRING', "The same as 'product-version'.", productVersion),
+  ...Object.fromEntries(
+    Object.entries(MANAGEMENT_VERSION).map(([part, number]) => [
+      `management-${part}-version`,
+      computed('INT', `The ${part} version of the WildFly management model that is spoken.`, () => number),
+    ]),
+  ),
+};
+
+export const ROOT_ATTRIBUTES: Attributes = {
+  ...PRODUCT,
+  'launch-type': live('STRING', 'Tells a domain from a standalone server.', () => 'DOMAIN'),
+  'process-type': live('STRING', 'The role of the controller that answers.', ({ scope }) =>
+    scope.controller.master ? 'Domain Controller' : 'Host Controller',
+  ),
+  'local-host-name': live(
+    'STRING',
+    'The host whose controller answers.',
+    ({ scope }) => scope.controller.hostName,
+  ),
+};
+
+export const HOST_ATTRIBUTES: Attributes = {
+  ...PRODUCT,
+  'host-state': live('STRING', "A controller that answers is 'running'.", () => 'running'),
+  'running-mode': live('STRING', 'NORMAL, or ADMIN_ONLY where no server may start.', ({ scope }) =>
+    scope.controller.adminOnly ? 'ADMIN_ONLY' : 'NORMAL',
+  ),
+  primary: live('BOOLEAN', 'Whether this host is the master.', ({ scope }) => scope.controller.master),
+  master: live('BOOLEAN', "The older name of 'primary'.", ({ scope }) => scope.controller.master),
+};
+
+export const ROOT_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
+  ...ROOT_DEPLOYMENT_OPERATIONS,
+  ...DOMAIN_LIFECYCLE,
+  composite: {
+    description: 'Runs several operations as one change, which is kept or dropped as a whole.',
+    kind: 'write',
+    parameters: {
+      steps: {
+        type: 'LIST',
+        description: 'The operations, in order.',
+        required: true,
+        items: { type: 'OBJECT', description: 'A request.' },
+      },
+    },
+    reply: { type: 'OBJECT', description: 'The response of each step, as step-1, step-2 and so on.' },
+    run: () => {
+      throw new OperationError('A composite is run step by step by the controller that receives it.');
+    },
+  },
+};
+
+export const HOST_OPERATIONS: Readonly<Record<string, OperationDefinition>> = HOST_LIFECYCLE;
+
+function computed(type: ValueType, description: string, read: (place: Place) => Value): AttributeDefinition {
+  return { type, description, read };
+}
+
+function live(type: ValueType, description: string, read: (place: Place) => Value): AttributeDefinition {
+  return { ...computed(type, description, read), runtime: true };
+}

@@ -1,0 +1,132 @@
+import { textOf } from '../engine/attributes.ts';
+import { choices, noSuchResource } from '../engine/errors.ts';
+import { nameOf } from '../engine/places.ts';
+import { messageOf } from '../errors.ts';
+import type { OperationDefinition, OperationResult, Place } from '../model/definition.ts';
+import { OperationError } from '../model/operation.ts';
+import { childrenOf } from '../model/resource.ts';
+import type { Definitions } from '../values/conform.ts';
+import type { ValueObject } from '../values/value.ts';
+import { serversOf, START_PARAMETERS, type Verb, VERBS } from './server-control.ts';
+
+export { SERVER_CONFIG_OPERATIONS, SERVER_LIFECYCLE, SERVER_STATUS } from './server-control.ts';
+
+type Operations = Readonly<Record<string, OperationDefinition>>;
+
+/** A resource whose `*-servers` operations reach several servers. */
+interface Level {
+  readonly subject: string;
+  readonly parameters?: Definitions;
+  /** The one group that is meant, if any. */
+  readonly group: (place: Place, parameters: ValueObject) => string | undefined;
+  readonly carryOut: (place: Place, order: Order) => Promise<void>;
+}
+
+interface Order {
+  readonly name: string;
+  readonly verb: Verb;
+  readonly group: string | undefined;
+  readonly blocking: boolean;
+}
+
+export const DOMAIN_LIFECYCLE: Operations = lifecycleOf({
+  subject: 'the domain',
+  group: () => undefined,
+  carryOut: tellHosts,
+});
+
+export const GROUP_LIFECYCLE: Operations = lifecycleOf({
+  subject: 'the group',
+  group: nameOf,
+  carryOut: tellHosts,
+});
+
+export const HOST_LIFECYCLE: Operations = lifecycleOf({
+  subject: 'the host',
+  parameters: { 'server-group': { type: 'STRING', description: "Only this group's servers are meant." } },
+  group: namedGroup,
+  carryOut: tellServers,
+});
+
+function lifecycleOf(level: Level): Operations {
+  const restart: OperationDefinition = {
+    description: `Restarts the running servers of ${level.subject}, under the rollout plan.`,
+    kind: 'write',
+    parameters: { ...START_PARAMETERS, ...level.parameters },
+    run: (place, parameters): OperationResult => {
+      const group = level.group(place, parameters);
+      const blocking = parameters.blocking === true;
+      return { actions: [{ type: 'restart', blocking, ...(group !== undefined && { group }) }] };
+    },
+  };
+  const immediate = Object.entries(VERBS).map(([name, verb]) =>
+    immediateOperation(level, `${name}-servers`, verb),
+  );
+  return { ...Object.fromEntries(immediate), 'restart-servers': restart, 'reload-servers': restart };
+}
+
+function immediateOperation(level: Level, name: string, verb: Verb): [string, OperationDefinition] {
+  const run = async (place: Place, parameters: ValueObject): Promise<OperationResult> => {
+    const group = level.group(place, parameters);
+    await level.carryOut(place, { name, verb, group, blocking: parameters.blocking === true });
+    return {};
+  };
+  const description = `${verb.description} of every server of ${level.subject}.`;
+  return [
+    name,
+    { description, kind: 'runtime', parameters: { ...verb.parameters, ...level.parameters }, run },
+  ];
+}
+
+async function tellHosts({ scope }: Place, { name, group, blocking }: Order): Promise<void> {
+  const { hosts, controller } = scope;
+  if (!hosts || !controller.master) {
+    throw new OperationError(
+      `Only the master reaches every host. Ask it, or use /host=${controller.hostName}:${name}.`,
+    );
+  }
+  const parameters = { ...(blocking && { blocking }), ...(group !== undefined && { 'server-group': group }) };
+  await tryAll(
+    hosts.names(),
+    (host) => host,
+    (host) => hosts.execute(host, { name, address: [['host', host]], parameters, headers: {} }),
+  );
+}
+
+async function tellServers(host: Place, { verb, group, blocking }: Order): Promise<void> {
+  const servers = serversOf(host);
+  const names = [...childrenOf(host.resource, 'server-config')]
+    .filter(([, config]) => group === undefined || config.attributes.group === group)
+    .map(([name]) => name);
+  await tryAll(
+    names,
+    (server) => `${nameOf(host)}/${server}`,
+    (server) => verb.apply(servers, server, blocking),
+  );
+}
+
+/** Tries all side by side, and then fails with every failure, each under its label. */
+async function tryAll(
+  names: readonly string[],
+  labelOf: (name: string) => string,
+  attempt: (name: string) => Promise<unknown>,
+): Promise<void> {
+  const failureOf = async (name: string): Promise<string[]> => {
+    try {
+      await attempt(name);
+      return [];
+    } catch (error) {
+      const message = messageOf(error);
+      return [message.startsWith(`${labelOf(name)}/`) ? message : `${labelOf(name)}: ${message}`];
+    }
+  };
+  const failures = (await Promise.all(names.map(failureOf))).flat();
+  if (failures.length > 0) throw new OperationError(failures.join('\n'));
+}
+
+function namedGroup({ tree }: Place, parameters: ValueObject): string | undefined {
+  const group = textOf(parameters, 'server-group');
+  const groups = childrenOf(tree, 'server-group');
+  if (group === undefined || groups.has(group)) return group;
+  throw noSuchResource([['server-group', group]], choices(groups.keys()));
+}

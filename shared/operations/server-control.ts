@@ -1,0 +1,151 @@
+import { nameOf } from '../engine/places.ts';
+import { resolvedValue } from '../engine/resolve.ts';
+import { withWarnings } from '../engine/warnings.ts';
+import { REMOVE } from '../engine/writes.ts';
+import { hostOf } from '../model/address.ts';
+import type {
+  AttributeDefinition,
+  OperationDefinition,
+  OperationResult,
+  Place,
+} from '../model/definition.ts';
+import { OperationError } from '../model/operation.ts';
+import type { ServerAccess } from '../model/scope.ts';
+import type { Definitions } from '../values/conform.ts';
+import { field } from '../values/value.ts';
+
+/** One way to start or end a server, for one server and for many alike. */
+export interface Verb {
+  readonly description: string;
+  readonly parameters: Definitions;
+  readonly apply: (servers: ServerAccess, server: string, blocking: boolean) => Promise<void>;
+}
+
+const BLOCKING: Definitions = {
+  blocking: { type: 'BOOLEAN', description: 'Whether the answer waits until it is done.', default: false },
+};
+
+export const START_PARAMETERS: Definitions = {
+  ...BLOCKING,
+  'start-mode': {
+    type: 'STRING',
+    description: 'The mode that a server starts in.',
+    allowed: ['normal', 'suspend'],
+    default: 'normal',
+    noEffect: 'a process takes requests as soon as it listens',
+  },
+};
+
+const SUSPEND_TIMEOUT = {
+  type: 'INT',
+  description: 'How many seconds to wait for requests to finish.',
+  default: 0,
+  noEffect: "a process has its profile's stop-timeout to finish",
+} as const;
+
+const KILL: Verb = {
+  description: 'Kills the processes at once',
+  parameters: {},
+  apply: (servers, server) => servers.kill(server),
+};
+
+export const VERBS = {
+  start: {
+    description: 'Starts the processes',
+    parameters: START_PARAMETERS,
+    apply: async (servers, server, blocking) => {
+      if (servers.status(server).state !== 'started') await servers.start(server, blocking);
+    },
+  },
+  stop: {
+    description: 'Stops the processes gracefully',
+    parameters: { ...BLOCKING, timeout: SUSPEND_TIMEOUT, 'suspend-timeout': SUSPEND_TIMEOUT },
+    apply: (servers, server, blocking) => servers.stop(server, blocking),
+  },
+  kill: KILL,
+  destroy: KILL,
+} as const satisfies Record<string, Verb>;
+
+const STATE_REPLY = { type: 'STRING', description: 'The state of the server afterwards.' } as const;
+
+const RESTART: OperationDefinition = {
+  description: 'Stops a running server, and starts it with the current configuration.',
+  kind: 'runtime',
+  parameters: START_PARAMETERS,
+  reply: STATE_REPLY,
+  run: (place, { blocking }) => restart(place, blocking === true),
+};
+
+export const SERVER_LIFECYCLE: Readonly<Record<string, OperationDefinition>> = {
+  ...Object.fromEntries(Object.entries(VERBS).map(([name, verb]) => [name, serverOperation(verb)])),
+  restart: RESTART,
+  reload: {
+    ...RESTART,
+    description: 'Restarts a running server, which is the only way that a process can reload.',
+    run: (place, parameters) =>
+      stateOf(place) === 'STOPPED'
+        ? withWarnings({ result: 'STOPPED' }, [`${labelOf(place)} is stopped, so it was not reloaded.`])
+        : RESTART.run(place, parameters),
+  },
+};
+
+export const SERVER_STATUS: AttributeDefinition = {
+  type: 'STRING',
+  description: 'The state of the server. DISABLED is a stopped one whose auto-start is false.',
+  allowed: ['DISABLED', 'STARTING', 'STARTED', 'STOPPING', 'STOPPED', 'FAILED'],
+  runtime: true,
+  read: (place) => {
+    const autoStart = field(place.resource.attributes, 'auto-start');
+    const disabled = resolvedValue(place, autoStart, place.definition.attributes['auto-start']) === false;
+    return disabled && stateOf(place) === 'STOPPED' ? 'DISABLED' : stateOf(place);
+  },
+};
+
+export const SERVER_CONFIG_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
+  remove: {
+    ...REMOVE,
+    description: 'Removes a stopped server.',
+    run: (place, parameters) => {
+      if (stateOf(place) === 'STOPPED') return REMOVE.run(place, parameters);
+      throw new OperationError(`${labelOf(place)} is ${stateOf(place)}. Stop it before you remove it.`);
+    },
+  },
+};
+
+export function serversOf({ scope }: Place): ServerAccess {
+  if (!scope.servers)
+    throw new OperationError('Servers can be controlled only by their running host controller.');
+  return scope.servers;
+}
+
+function serverOperation({ description, parameters, apply }: Verb): OperationDefinition {
+  const replies = 'blocking' in parameters;
+  return {
+    description: `${description} of the server.`,
+    kind: 'runtime',
+    parameters,
+    ...(replies && { reply: STATE_REPLY }),
+    run: async (place, { blocking }) => {
+      await apply(serversOf(place), nameOf(place), blocking === true);
+      return replies ? { result: stateOf(place) } : {};
+    },
+  };
+}
+
+async function restart(place: Place, blocking: boolean): Promise<OperationResult> {
+  const state = stateOf(place);
+  if (state === 'STOPPED' || state === 'STOPPING') {
+    throw new OperationError(`${labelOf(place)} is ${state}, so it cannot be restarted. Start it instead.`);
+  }
+  await serversOf(place).restart(nameOf(place), blocking);
+  // Its old processes may still be stopping, but a script that sees STOPPING would give up on it.
+  return { result: blocking ? stateOf(place) : 'STARTING' };
+}
+
+function stateOf(place: Place): string {
+  return (place.scope.servers?.status(nameOf(place)).state ?? 'stopped').toUpperCase();
+}
+
+function labelOf(place: Place): string {
+  return `${hostOf(place.address)}/${nameOf(place)}`;
+}
