@@ -5,7 +5,6 @@ import { Expression, isList, Property, TypeValue, type Value, VALUE_TYPES } from
 /** How deep lists and objects may lie within each other. */
 export const MAX_NESTING = 100;
 
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"|-?\d[\d.eE+-]*/g;
 const BASE64 = /^[A-Za-z0-9+/\s]*={0,2}$/;
 
 /** Reads WildFly's JSON form. A whole number too big for an INT is a LONG, with all its digits. */
@@ -16,17 +15,37 @@ export function fromJson(text: string): Value {
   } catch (error) {
     throw new OperationError(`This is not valid JSON: ${messageOf(error)}.`);
   }
-  // JSON.parse rounds big numbers, so each is set aside as text and its index is parsed in its place.
-  const numbers: string[] = [];
-  const indexed = json.replace(STRING_OR_NUMBER, (token) =>
-    token.startsWith('"') ? token : String(numbers.push(token) - 1),
-  );
+  const { indexed, numbers } = setNumbersAside(json);
   return revive(JSON.parse(indexed), numbers, 0);
 }
 
 /** Writes WildFly's JSON form, down to its spacing, which monitoring scripts search for. */
 export function toJson(value: Value, pretty = false): string {
   return write(value, pretty ? '\n' : undefined);
+}
+
+/** JSON.parse rounds big numbers, so each is kept as text and its index is parsed in its place. */
+function setNumbersAside(json: string): { indexed: string; numbers: string[] } {
+  const tokens = /"|-?\d[\d.eE+-]*/g;
+  const numbers: string[] = [];
+  let indexed = '';
+  let copied = 0;
+  for (let token = tokens.exec(json); token; token = tokens.exec(json)) {
+    if (token[0] === '"') {
+      tokens.lastIndex = endOfString(json, tokens.lastIndex);
+      continue;
+    }
+    indexed += json.slice(copied, token.index) + String(numbers.push(token[0]) - 1);
+    copied = tokens.lastIndex;
+  }
+  return { indexed: indexed + json.slice(copied), numbers };
+}
+
+/** A regular expression would overflow its stack on a string with millions of escapes. */
+function endOfString(json: string, start: number): number {
+  let index = start;
+  while (json[index] !== '"') index += json[index] === '\\' ? 2 : 1;
+  return index + 1;
 }
 
 function revive(parsed: unknown, numbers: readonly string[], depth: number): Value {
