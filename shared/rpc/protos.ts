@@ -1,7 +1,14 @@
 import { join } from 'node:path';
 import type { MethodDefinition, ServiceDefinition } from '@grpc/grpc-js';
 import { loadSync, type PackageDefinition } from '@grpc/proto-loader';
+import protobuf from 'protobufjs/minimal.js';
 import { HOME } from '../installation.ts';
+
+// Each level of a value is three messages deep, so the default of 100 would stop at 33 levels. This
+// leaves room for the deepest value that a user may send, inside the model and an answer about it.
+const RECURSION_LIMIT = 512;
+Object.assign(protobuf.util, { recursionLimit: RECURSION_LIMIT });
+Object.assign(protobuf.Reader, { recursionLimit: RECURSION_LIMIT });
 
 const PACKAGE = 'reeve.v1';
 const loaded = new Map<string, PackageDefinition>();

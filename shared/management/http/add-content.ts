@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http';
 import { finished, type Readable } from 'node:stream';
 import type { Busboy } from 'busboy';
-import { messageOf } from '../../errors.ts';
+import { messageOf, Refusal } from '../../errors.ts';
 import { CutOff } from '../../rpc/chunks.ts';
-import { HttpRefusal, requireMediaType, type Exchange, type Reply } from './exchange.ts';
+import { requireMediaType, type Exchange, type Reply } from './exchange.ts';
 
 const ADVICE = 'With curl, use -F file=@app.zip.';
 
@@ -36,7 +36,7 @@ function firstFile(request: IncomingMessage, form: Busboy): Promise<Readable> {
     // The file may fail before anyone reads it. Its reader is told all the same.
     form.on('file', (_name, file) => resolve(file.on('error', () => undefined)));
     form.on('error', (error) => reject(malformed(error)));
-    form.on('close', () => reject(new HttpRefusal(400, `The form has no file in it. ${ADVICE}`)));
+    form.on('close', () => reject(new Refusal(`The form has no file in it. ${ADVICE}`)));
     // A pipe does not pass on the failure of its source.
     finished(request, (error) => error && form.destroy(new CutOff()));
     request.pipe(form);
@@ -53,5 +53,5 @@ async function* bytesOf(file: Readable): AsyncIterable<Uint8Array> {
 
 function malformed(error: unknown): Error {
   if (error instanceof CutOff) return error;
-  return new HttpRefusal(400, `The multipart form cannot be read: ${messageOf(error)}. ${ADVICE}`);
+  return new Refusal(`The multipart form cannot be read: ${messageOf(error)}. ${ADVICE}`);
 }

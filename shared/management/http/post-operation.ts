@@ -1,4 +1,4 @@
-import { messageOf } from '../../errors.ts';
+import { messageOf, Refusal } from '../../errors.ts';
 import { decodeText } from '../../files/text.ts';
 import { CutOff } from '../../rpc/chunks.ts';
 import { fromJson } from '../../values/json.ts';
@@ -50,10 +50,10 @@ function parseBody(bytes: Buffer): ValueObject {
   try {
     body = fromJson(decodeText(bytes).text);
   } catch (error) {
-    throw new HttpRefusal(400, `The request's body cannot be read. ${messageOf(error)}`);
+    throw new Refusal(`The request's body cannot be read. ${messageOf(error)}`);
   }
   if (isObject(body)) return body;
-  throw new HttpRefusal(400, 'The body must be one JSON object, such as {"operation":"read-resource"}.');
+  throw new Refusal('The body must be one JSON object, such as {"operation":"read-resource"}.');
 }
 
 function isOn(flag: Value): boolean {

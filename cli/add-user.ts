@@ -1,0 +1,23 @@
+import { codeOf, messageOf, Refusal } from '../shared/errors.ts';
+import { checkPassword, checkUser } from './add-user/account.ts';
+import { parseArguments, USAGE } from './add-user/arguments.ts';
+import { askForAccount } from './add-user/questions.ts';
+import { report } from './add-user/report.ts';
+import { saveAccount } from './add-user/save-account.ts';
+
+async function addUser(words: readonly string[]): Promise<void> {
+  const { help, file, user, password } = parseArguments(words);
+  if (help) return console.log(USAGE);
+  if (user !== undefined) checkUser(user);
+  if (password !== undefined) checkPassword(password);
+  const account = user && password ? { user, password } : await askForAccount({ user, password });
+  console.log(report(account, await saveAccount(file, account)));
+}
+
+try {
+  await addUser(process.argv.slice(2));
+} catch (error) {
+  if (!(error instanceof Refusal) && !codeOf(error)) throw error;
+  console.error(messageOf(error));
+  process.exitCode = 1;
+}

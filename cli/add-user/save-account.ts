@@ -1,0 +1,73 @@
+import { createHash } from 'node:crypto';
+import { once } from 'node:events';
+import { lchown, mkdir, readFile, realpath, stat } from 'node:fs/promises';
+import { createServer, type Server } from 'node:net';
+import { dirname } from 'node:path';
+import { setTimeout as pause } from 'node:timers/promises';
+import { codeOf, messageOf, Refusal } from '../../shared/errors.ts';
+import { readProperties, withProperty } from '../../shared/files/properties.ts';
+import { accountHash } from '../../shared/security/proof.ts';
+import { declaredRealm, DEFAULT_REALM, emptyUsersFile } from '../../shared/security/users-file.ts';
+import { writeAtomically } from '../../shared/storage/atomic-file.ts';
+import type { Account } from './account.ts';
+
+export interface Saved {
+  readonly file: string;
+  readonly realm: string;
+  /** The user was there before. */
+  readonly updated: boolean;
+  readonly readableByAll: boolean;
+}
+
+const LOCK_ATTEMPTS = 400;
+const LOCK_PAUSE = 25;
+
+export async function saveAccount(file: string, account: Account): Promise<Saved> {
+  let lock: Server | undefined;
+  try {
+    await mkdir(dirname(file), { recursive: true });
+    lock = await lockFolder(await realpath(dirname(file)));
+    return await rewrite(file, account);
+  } catch (error) {
+    if (!codeOf(error)) throw error;
+    throw new Refusal(
+      `Cannot update ${file}: ${messageOf(error)}. Run this as the controller's user, or name its folder with -dc.`,
+    );
+  } finally {
+    lock?.close();
+  }
+}
+
+async function rewrite(file: string, { user, password }: Account): Promise<Saved> {
+  const existing = await readFile(file).catch((error: unknown) => {
+    if (codeOf(error) !== 'ENOENT') throw error;
+  });
+  const before = existing ?? emptyUsersFile();
+  const realm = declaredRealm(before) ?? DEFAULT_REALM;
+  const updated = readProperties(before, file).has(user);
+  await writeAtomically(file, withProperty(before, user, accountHash(user, realm, password), file), 0o600);
+  if (!existing && process.getuid?.() === 0) await giveToFolderOwner(file);
+  return { file, realm, updated, readableByAll: ((await stat(file)).mode & 0o004) !== 0 };
+}
+
+/** Or a controller that does not run as root could not read what `sudo add-user.sh` made. */
+async function giveToFolderOwner(file: string): Promise<void> {
+  const { uid, gid } = await stat(dirname(file));
+  await lchown(file, uid, gid);
+}
+
+/** Two runs at once would each drop the other's account. An abstract socket is a lock that no crash leaves. */
+async function lockFolder(folder: string): Promise<Server> {
+  const name = `\0reeve-add-user-${createHash('sha256').update(folder).digest('hex')}`;
+  for (let attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
+    const lock = createServer((socket) => socket.destroy());
+    try {
+      await once(lock.listen(name), 'listening');
+      return lock;
+    } catch (error) {
+      if (codeOf(error) !== 'EADDRINUSE') throw error;
+      await pause(LOCK_PAUSE);
+    }
+  }
+  throw new Refusal(`Another add-user.sh is at work in ${folder}. Try again once it has ended.`);
+}

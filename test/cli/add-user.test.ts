@@ -1,0 +1,62 @@
+import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { execa } from 'execa';
+import { expect, test } from 'vitest';
+import { HOME } from '../../shared/installation.ts';
+import { accountLine, openController } from '../shared/management/controller.ts';
+import { scratchFolder } from '../support/folders.ts';
+
+const addUser = (words, input = '') => execa(join(HOME, 'bin/add-user.sh'), words, { input, reject: false });
+const usersIn = (folder) => join(folder, 'mgmt-users.properties');
+
+test('before the first start it makes a private file, and prints the secret', async () => {
+  const base = join(scratchFolder(), 'domain');
+  const { stdout, exitCode } = await addUser([`-Djboss.domain.base.dir=${base}`, 'slave', 'pä55']);
+  const file = usersIn(join(base, 'configuration'));
+  expect(exitCode).toBe(0);
+  expect(stdout).toContain("Added user 'slave'");
+  expect(stdout).toContain('<secret value="cMOkNTU="/>');
+  expect(readFileSync(file, 'utf8')).toContain(accountLine({ user: 'slave', password: 'pä55' }));
+  expect(statSync(file).mode & 0o777).toBe(0o600);
+});
+
+test("a new password changes one line, under the file's realm", async () => {
+  const folder = scratchFolder();
+  const text = (hash) => `# café\r\n#$REALM_NAME=Shop$ note\r\nbob=${hash}\r\n#old=1\r\n`;
+  writeFileSync(usersIn(folder), text('0'), 'latin1');
+  const { stdout } = await addUser(['-dc', folder, '--user=bob', '-p', '-new']);
+  expect(stdout).toContain("Updated the password of user 'bob'");
+  const hash = accountLine({ user: 'bob', password: '-new' }, 'Shop').trim().slice(4);
+  expect(readFileSync(usersIn(folder), 'latin1')).toBe(text(hash));
+});
+
+test('accounts that are added at once all log in at a running controller', async () => {
+  const controller = await openController();
+  const users = ['a=b c', '#x', '__proto__', 'jörg\\'];
+  await Promise.all(users.map((user) => addUser(['-dc', controller.folder, '-u', user, 'secret'])));
+  for (const user of users) {
+    expect(await controller.whoami({ credentials: { user, password: 'secret' } })).toMatchObject({ user });
+  }
+});
+
+test('it asks for what is left out', async () => {
+  const folder = scratchFolder();
+  await addUser([`-Djboss.domain.config.dir=${folder}`], 'bob\r\nsecret\r\nsecret\r\n');
+  expect(readFileSync(usersIn(folder), 'utf8')).toContain(accountLine({ user: 'bob', password: 'secret' }));
+});
+
+test.each([
+  [['bob'], 'one\ntwo\n', 'passwords differ'],
+  [[], '', 'Nothing was changed'],
+  [['bob', ''], '', 'password is empty'],
+  [['a\nb', 'x'], '', 'cannot be a user name'],
+  [['$local', 'x'], '', 'Choose another'],
+  [['bob', 'two', 'words'], '', 'Quote a password'],
+  [['-g', 'admins'], '', 'no option -g'],
+  [['-u'], '', '-u needs a value'],
+])('%j is refused', async (words, input, cause) => {
+  const folder = scratchFolder();
+  const { stderr, exitCode } = await addUser(['-dc', folder, ...words], input);
+  expect(stderr).toContain(cause);
+  expect([exitCode, existsSync(usersIn(folder))]).toEqual([1, false]);
+});
