@@ -1,3 +1,5 @@
+import { Refusal } from '../errors.ts';
+
 /**
  * An element with all of its markup, so that `sourceOf` gives back the text that it was read from.
  * Edits make new elements and share the rest.
@@ -26,7 +28,7 @@ export interface XmlElement {
   /** Empty for `<a/>`. */
   readonly endTag: string;
   /** How the file had it before an edit gave it its first child. */
-  readonly whenEmpty?: { readonly tagEnd: string; readonly gap: string; readonly endTag: string };
+  readonly whenEmpty?: { readonly tagEnd: string; readonly gap: string; readonly selfClosing: boolean };
 }
 
 /** One attribute in a start tag: the space before it, its name, and its value in quotes. */
@@ -45,19 +47,54 @@ export function attributesAt(text: string, from: number): RegExpExecArray[] {
   return found;
 }
 
-/** The elements at a path such as `servers/server`, all in the namespace of `parent`. An empty path is `parent`. */
-export function elementsAt(parent: XmlElement, path: string): XmlElement[] {
-  return stepsOf(path).reduce(
-    (found, name) =>
-      found.flatMap(({ children }) => children.filter((child) => isNamed(child, name, parent))),
-    [parent],
+/** Something is wrong with an element. Whoever knows the file's name adds it and the line. */
+export class XmlFault extends Refusal {
+  constructor(
+    readonly element: XmlElement,
+    cause: string,
+  ) {
+    super(cause);
+  }
+}
+
+/** The children with one of these names in their parent's own namespace. */
+export function childrenNamed(parent: XmlElement | undefined, ...names: readonly string[]): XmlElement[] {
+  if (!parent) return [];
+  return parent.children.filter(
+    (child) => names.includes(child.name) && child.namespace === parent.namespace,
   );
+}
+
+/** The one element at a path such as `management/security-realms`. The empty path is `parent`. */
+export function elementAt(parent: XmlElement, path: string): XmlElement | undefined {
+  return stepsOf(path).reduce((outer: XmlElement | undefined, name) => onlyChild(outer, name), parent);
+}
+
+/** The child with one of these names. Refuses a second one. */
+export function onlyChild(
+  parent: XmlElement | undefined,
+  ...names: readonly string[]
+): XmlElement | undefined {
+  const [first, second] = childrenNamed(parent, ...names);
+  if (!first || !second) return first;
+  throw new XmlFault(
+    second,
+    `<${second.name}> conflicts with <${first.name}> on line ${first.line}. Keep one.`,
+  );
+}
+
+export function requiredAttribute(element: XmlElement, name: string): string {
+  const value = element.attributes.get(name);
+  if (!value) throw new XmlFault(element, `<${element.name}> needs the attribute ${name}.`);
+  return value;
 }
 
 export function stepsOf(path: string): string[] {
   return path === '' ? [] : path.split('/');
 }
 
-export function isNamed(child: XmlElement, name: string, parent: XmlElement): boolean {
-  return child.name === name && child.namespace === parent.namespace;
+/** A path's last step, and the path before it. */
+export function splitPath(path: string): [outer: string, last: string] {
+  const slash = path.lastIndexOf('/');
+  return [path.slice(0, Math.max(slash, 0)), path.slice(slash + 1)];
 }

@@ -1,7 +1,50 @@
-/** Where a resource stands in its parent's element. */
+import type { Value } from '../values/value.ts';
+import type { Layout } from './edit.ts';
+import type { XmlElement } from './element.ts';
+
+/**
+ * Where a resource stands. A resource without a mapping is not in the file, and neither is anything
+ * below it. A path is a list of element names such as `servers/server`.
+ */
 export interface XmlResourceMapping {
-  readonly path: string;
+  /**
+   * From the parent's element. Further paths are older forms, which are read and edited but never
+   * created. The empty path shares the parent's element, and such a resource always exists.
+   */
+  readonly path: string | readonly string[];
+  /** The resource is the root of a file of its own, and `path` names that element. */
+  readonly file?: boolean;
+  /** The XML attribute that holds the resource's name, where that is not `name`. */
+  readonly key?: string;
+  /** Says what is wrong with a name, if anything. */
+  readonly checkName?: (name: string) => string | undefined;
+  /** A child element that tells this type from another one at the same path. */
+  readonly having?: string;
+  /** The namespace of a subsystem that Reeve declares. */
+  readonly namespace?: string;
+  /** Stands for every other subsystem. Each is named by its namespace, and held as text in `xml`. */
+  readonly foreign?: boolean;
+  /** The schema's order of the elements inside, at any depth. */
+  readonly order?: readonly string[];
+  /** Elements inside that the schema demands even when they are empty. */
+  readonly required?: readonly string[];
 }
 
-/** Where an attribute stands in its resource's element. */
-export type XmlAttributeMapping = string;
+/**
+ * Where an attribute stands in its resource's element: a place such as `heap/@size`, several places
+ * with the current form first, a codec, or `false` where the file has no room for it.
+ * Without a mapping it is the XML attribute of the same name.
+ */
+export type XmlAttributeMapping = string | readonly string[] | XmlCodec | false;
+
+/** Reads and writes a value whose shape in the file is not one XML attribute. */
+export interface XmlCodec {
+  /** Every element and attribute that it understands, as paths and places. */
+  readonly covers: readonly string[];
+  /** Null where the file says nothing. Text is converted to the declared types afterwards. */
+  read(element: XmlElement): Value;
+  /** Changes as little as it can. */
+  write(element: XmlElement, value: Value, layout: Layout): XmlElement;
+  /** The value that the file holds for `value`, where it cannot tell two with one meaning apart. */
+  saved?(value: Value, resourceName: string): Value;
+}

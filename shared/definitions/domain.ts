@@ -1,0 +1,62 @@
+import type { ResourceDefinition } from '../model/definition.ts';
+import { ROOT_ATTRIBUTES, ROOT_OPERATIONS } from '../operations/controller.ts';
+import { ROOT_DEPLOYMENT_OPERATIONS } from '../operations/deployments.ts';
+import { DOMAIN_LIFECYCLE } from '../operations/lifecycle.ts';
+import { word } from './attributes.ts';
+import { DEPLOYMENT } from './deployment.ts';
+import { EXTENSION } from './extension.ts';
+import { HOST } from './host.ts';
+import { INTERFACE } from './interface.ts';
+import { DOMAIN_PATH } from './path.ts';
+import { PROFILE } from './profile.ts';
+import { ROLLOUT_PLANS } from './rollout-plans.ts';
+import { SERVER_GROUP } from './server-group.ts';
+import { SOCKET_BINDING_GROUP } from './socket-binding-group.ts';
+import { SYSTEM_PROPERTY } from './system-property.ts';
+
+/** The root of the model, and of `domain.xml`. */
+export const DOMAIN: ResourceDefinition = {
+  type: 'domain',
+  description: 'The managed domain.',
+  fixed: true,
+  attributes: {
+    ...ROOT_ATTRIBUTES,
+    name: word('A name for people to know the domain by.', { default: 'Unnamed Domain' }),
+    'domain-organization': word('Who runs the domain.'),
+    'access-control-provider': word('How the file wants users authorized.', {
+      hidden: true,
+      xml: 'management/access-control/@provider',
+    }),
+  },
+  children: [
+    EXTENSION,
+    SYSTEM_PROPERTY,
+    DOMAIN_PATH,
+    PROFILE,
+    INTERFACE,
+    SOCKET_BINDING_GROUP,
+    DEPLOYMENT,
+    SERVER_GROUP,
+    ROLLOUT_PLANS,
+    HOST,
+  ],
+  operations: { ...ROOT_OPERATIONS, ...ROOT_DEPLOYMENT_OPERATIONS, ...DOMAIN_LIFECYCLE },
+  xml: {
+    path: 'domain',
+    file: true,
+    order: [
+      'extensions',
+      'system-properties',
+      'paths',
+      'management',
+      'profiles',
+      'interfaces',
+      'socket-binding-groups',
+      'deployments',
+      'deployment-overlays',
+      'server-groups',
+      'host-excludes',
+      'management-client-content',
+    ],
+  },
+};

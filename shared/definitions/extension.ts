@@ -1,0 +1,9 @@
+import type { ResourceDefinition } from '../model/definition.ts';
+import { ownName } from './attributes.ts';
+
+export const EXTENSION: ResourceDefinition = {
+  type: 'extension',
+  description: 'A WildFly module that provides subsystems. Reeve keeps it in the file and loads nothing.',
+  attributes: { module: ownName('The name of the module.') },
+  xml: { path: 'extensions/extension', key: 'module' },
+};

@@ -1,0 +1,71 @@
+import type { ResourceDefinition } from '../model/definition.ts';
+import { HOST_ATTRIBUTES, HOST_OPERATIONS } from '../operations/controller.ts';
+import { HOST_LIFECYCLE } from '../operations/lifecycle.ts';
+import { SERVER } from '../operations/server-view.ts';
+import { text, word } from './attributes.ts';
+import { DISCOVERY_OPTIONS, DOMAIN_CONTROLLER } from './domain-controller.ts';
+import { EXTENSION } from './extension.ts';
+import { folderNameFault } from './folder-name.ts';
+import { foreignSubsystem } from './foreign-subsystem.ts';
+import { INTERFACE } from './interface.ts';
+import { HOST_JVM } from './jvm.ts';
+import { MANAGEMENT } from './management.ts';
+import { HOST_PATH } from './path.ts';
+import { SERVER_CONFIG } from './server-config.ts';
+import { SYSTEM_PROPERTY } from './system-property.ts';
+
+/** A host below the domain's root, and the root of `host.xml`. */
+export const HOST: ResourceDefinition = {
+  type: 'host',
+  description: 'A host controller and its servers.',
+  fixed: true,
+  attributes: {
+    ...HOST_ATTRIBUTES,
+    name: word("The host's name in the domain. Without one it is jboss.host.name.", {
+      restart: 'host',
+      check: (name) => (typeof name === 'string' ? folderNameFault(name) : undefined),
+    }),
+    organization: word('Who runs the host.'),
+    'domain-controller': DOMAIN_CONTROLLER,
+    'directory-grouping': text(
+      'Whether folders are servers/NAME/log (by-server) or log/servers/NAME (by-type).',
+      {
+        default: 'by-server',
+        allowed: ['by-type', 'by-server'],
+        restart: 'server',
+        xml: 'servers/@directory-grouping',
+      },
+    ),
+  },
+  children: [
+    EXTENSION,
+    SYSTEM_PROPERTY,
+    HOST_PATH,
+    MANAGEMENT,
+    DISCOVERY_OPTIONS,
+    INTERFACE,
+    HOST_JVM,
+    SERVER_CONFIG,
+    SERVER,
+    foreignSubsystem('profile/subsystem'),
+  ],
+  operations: { ...HOST_OPERATIONS, ...HOST_LIFECYCLE },
+  xml: {
+    path: 'host',
+    file: true,
+    order: [
+      'extensions',
+      'system-properties',
+      'paths',
+      'vault',
+      'management',
+      'domain-controller',
+      'interfaces',
+      'jvms',
+      'servers',
+      'profile',
+      'socket-binding-group',
+    ],
+    required: ['domain-controller', 'local', 'remote'],
+  },
+};

@@ -1,0 +1,19 @@
+import type { ResourceDefinition } from '../model/definition.ts';
+import { ownName, restarting, text, word } from './attributes.ts';
+
+/** In the domain, a path may be only a name, which each host fills in. */
+export const DOMAIN_PATH = pathDefinition(false);
+export const HOST_PATH = pathDefinition(true);
+
+function pathDefinition(required: boolean): ResourceDefinition {
+  return {
+    type: 'path',
+    description: 'A named place in the file system.',
+    attributes: restarting('server', {
+      name: ownName('The name that relative-to refers to.'),
+      path: text('The file or folder.', { required }),
+      'relative-to': word('The named path that it lies below, such as jboss.server.data.dir.'),
+    }),
+    xml: { path: 'paths/path' },
+  };
+}
