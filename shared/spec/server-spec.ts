@@ -34,7 +34,14 @@ export interface SocketsSpec {
   readonly portOffset: number;
   readonly defaultInterface: string;
   readonly bindings: Readonly<Record<string, BindingSpec>>;
-  readonly outbound: Readonly<Record<string, { readonly host: string; readonly port: number }>>;
+  readonly outbound: Readonly<Record<string, OutboundSpec>>;
+}
+
+export interface OutboundSpec {
+  readonly host: string;
+  readonly port: number;
+  /** For a local destination, the server's own socket binding that it leads to. */
+  readonly binding?: string;
 }
 
 export interface BindingSpec {

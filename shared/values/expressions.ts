@@ -69,7 +69,11 @@ function evaluate(body: string, resolution: Resolution, depth: number): string |
     first ??= name;
   } while (body[end] === ',');
 
-  if (body[end] === ':') return expand(body.slice(end + 1), resolution, depth);
+  if (body[end] === ':') {
+    // As in a property's value, $$ is an escape only beside an expression.
+    const fallback = body.slice(end + 1);
+    return fallback.includes('${') ? expand(fallback, resolution, depth) : fallback;
+  }
   return typeof first === 'string' ? { reason: `\${${body}} has no value. ${remedyFor(first)}` } : first;
 }
 

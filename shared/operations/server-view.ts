@@ -1,0 +1,129 @@
+import { textOf } from '../engine/attributes.ts';
+import { nameOf } from '../engine/places.ts';
+import { hostOf } from '../model/address.ts';
+import type { OperationDefinition, Place, ResourceDefinition } from '../model/definition.ts';
+import { OperationError } from '../model/operation.ts';
+import { childrenOf, resource, type Resource } from '../model/resource.ts';
+import type { ServerState } from '../spec/server-status.ts';
+import { resolveExpression } from '../values/expressions.ts';
+import { Expression, type ValueObject } from '../values/value.ts';
+import { SERVER_LIFECYCLE, serversOf } from './server-control.ts';
+import { DEPLOYMENT_VIEW } from './server-view/deployments.ts';
+import { PROCESS_ATTRIBUTES, processAttributes } from './server-view/processes.ts';
+import { defined, runningSpec, runtimeAttribute, statusOf } from './server-view/running.ts';
+import { INTERFACE_VIEW, PATH_VIEW, PROPERTY_VIEW } from './server-view/settings.ts';
+import { SOCKET_GROUP_VIEW } from './server-view/sockets.ts';
+
+const MAX_OUTPUT_LINES = 10_000;
+
+/** WildFly's own mixture of cases, which scripts compare with. */
+const STATES: Readonly<Record<ServerState, string>> = {
+  stopped: 'STOPPED',
+  starting: 'starting',
+  started: 'running',
+  stopping: 'stopping',
+  failed: 'FAILED',
+};
+
+const READ_OUTPUT: OperationDefinition = {
+  description: "Reads what the server's processes have printed.",
+  kind: 'read',
+  parameters: {
+    lines: {
+      type: 'INT',
+      description: 'How many of the last lines are read, where there is no cursor.',
+      default: 100,
+      min: 0,
+      max: MAX_OUTPUT_LINES,
+    },
+    cursor: { type: 'STRING', description: 'From an earlier answer. Asks for what came since.' },
+  },
+  reply: {
+    type: 'OBJECT',
+    description: 'The output, and where it ends.',
+    fields: {
+      text: { type: 'STRING', description: 'The output.' },
+      cursor: { type: 'STRING', description: 'Where the next read goes on.' },
+    },
+  },
+  run: async (place, parameters) => {
+    const request = { lines: Number(parameters.lines), cursor: textOf(parameters, 'cursor') };
+    const { text, cursor } = await serversOf(place).readLog(nameOf(place), request);
+    return { result: { text, cursor } };
+  },
+};
+
+const RESOLVE_EXPRESSION: OperationDefinition = {
+  description: 'Resolves an expression with the properties that the running server has.',
+  kind: 'read',
+  parameters: { expression: { type: 'STRING', description: 'The expression.', expressions: true } },
+  reply: { type: 'STRING', description: 'Its value.' },
+  run: (place, { expression = null }) => {
+    const spec = runningSpec(place);
+    if (!spec)
+      throw new OperationError(`${hostOf(place.address)}/${nameOf(place)} is stopped. Start it first.`);
+    const text = expression instanceof Expression ? expression.text : expression;
+    if (typeof text !== 'string') return { result: null };
+    const { machine } = place.scope;
+    const properties = new Map([...machine.properties, ...Object.entries(spec.properties)]);
+    return {
+      result: resolveExpression(text, properties, { ...machine.environment, ...spec.jvm.environment }),
+    };
+  },
+};
+
+/** `/host=H/server=S`: a server as it runs. There is one for every `server-config`. */
+export const SERVER: ResourceDefinition = {
+  type: 'server',
+  description: 'A server as it runs now. It is configured by the server-config of the same name.',
+  attributes: {
+    name: runtimeAttribute('STRING', 'The name of the server.'),
+    host: runtimeAttribute('STRING', 'The name of its host.'),
+    'server-group': runtimeAttribute('STRING', 'The name of its group.'),
+    'profile-name': runtimeAttribute('STRING', 'The name of its profile.'),
+    'launch-type': runtimeAttribute('STRING', 'Always DOMAIN: it is started by a host controller.'),
+    'server-state': {
+      ...runtimeAttribute('STRING', 'Its state. With restart-required it runs, but on older settings.'),
+      allowed: [...Object.values(STATES), 'restart-required'],
+    },
+    'suspend-state': runtimeAttribute('STRING', 'RUNNING once it has started.'),
+    ...PROCESS_ATTRIBUTES,
+  },
+  children: [DEPLOYMENT_VIEW, INTERFACE_VIEW, PATH_VIEW, SOCKET_GROUP_VIEW, PROPERTY_VIEW],
+  operations: { ...SERVER_LIFECYCLE, 'read-output': READ_OUTPUT, 'resolve-expression': RESOLVE_EXPRESSION },
+  list: (host) =>
+    new Map(
+      [...childrenOf(host.resource, 'server-config')].map(([name, config]) => [
+        name,
+        lazily(() => attributesOf(host, name, config)),
+      ]),
+    ),
+};
+
+/** A read of one server lists them all, and must not ask each for its status. */
+function lazily(compute: () => ValueObject): Resource {
+  let attributes: ValueObject | undefined;
+  return {
+    get attributes() {
+      return (attributes ??= compute());
+    },
+    children: resource().children,
+  };
+}
+
+function attributesOf(host: Place, name: string, config: Resource): ValueObject {
+  const status = statusOf(host, name);
+  const { state, spec, restartRequired } = status;
+  const group = spec?.group ?? textOf(config.attributes, 'group');
+  const configured = childrenOf(host.tree, 'server-group').get(group ?? '');
+  return defined({
+    name,
+    host: nameOf(host),
+    'server-group': group,
+    'profile-name': spec?.profile ?? configured?.attributes.profile,
+    'launch-type': 'DOMAIN',
+    'server-state': state === 'started' && restartRequired ? 'restart-required' : STATES[state],
+    'suspend-state': state === 'started' ? 'RUNNING' : undefined,
+    ...(state !== 'stopped' && processAttributes(status.deployments, status)),
+  });
+}

@@ -1,0 +1,76 @@
+import { nameOf } from '../../engine/places.ts';
+import type { ResourceDefinition } from '../../model/definition.ts';
+import { resource } from '../../model/resource.ts';
+import type { DeploymentSpec } from '../../spec/server-spec.ts';
+import type { DeploymentStatus } from '../../spec/server-status.ts';
+import type { ValueObject } from '../../values/value.ts';
+import { PROCESS_ATTRIBUTES, processAttributes } from './processes.ts';
+import { defined, runtimeAttribute, statusOf } from './running.ts';
+
+const STATUSES: Readonly<Record<DeploymentStatus['state'], string>> = {
+  ready: 'OK',
+  starting: 'STARTING',
+  failed: 'FAILED',
+  stopping: 'STOPPED',
+};
+
+export const DEPLOYMENT_VIEW: ResourceDefinition = {
+  type: 'deployment',
+  description: 'A deployment as the server runs it.',
+  attributes: {
+    name: { type: 'STRING', description: 'The name of the deployment.' },
+    'runtime-name': { type: 'STRING', description: 'The name that the server knows it by.' },
+    enabled: { type: 'BOOLEAN', description: 'Whether it is meant to run.' },
+    content: {
+      type: 'LIST',
+      description: 'What it runs.',
+      items: {
+        type: 'OBJECT',
+        description: 'Managed content has a hash, and unmanaged content a path.',
+        fields: {
+          hash: { type: 'BYTES', description: 'The SHA-1 of the content.' },
+          path: { type: 'STRING', description: 'The absolute path on this host.' },
+          archive: { type: 'BOOLEAN', description: 'Whether the path is an archive, and not a folder.' },
+        },
+      },
+    },
+    status: { ...runtimeAttribute('STRING', 'How it is doing.'), allowed: Object.values(STATUSES) },
+    version: runtimeAttribute(
+      'STRING',
+      "What the content calls its version, in package.json or a JAR's manifest.",
+    ),
+    ...PROCESS_ATTRIBUTES,
+  },
+  list: (server) => {
+    const { spec, state, deployments } = statusOf(server, nameOf(server));
+    return new Map(
+      spec?.deployments.map((deployment) => {
+        const status = deployments.find(({ name }) => name === deployment.name);
+        // A server that is starting or has failed may not have come as far as this deployment.
+        const standIn =
+          deployment.enabled && (state === 'starting' || state === 'failed') ? state : 'stopping';
+        const attributes = {
+          ...attributesOf(deployment, status),
+          status: STATUSES[status?.state ?? standIn],
+        };
+        return [deployment.name, resource(attributes)];
+      }),
+    );
+  },
+};
+
+function attributesOf(spec: DeploymentSpec, status: DeploymentStatus | undefined): ValueObject {
+  const { content } = spec;
+  return defined({
+    name: spec.name,
+    'runtime-name': spec.runtimeName,
+    enabled: spec.enabled,
+    content: [
+      content.kind === 'managed'
+        ? { hash: Uint8Array.from(Buffer.from(content.hash, 'hex')) }
+        : { path: content.path, archive: content.archive },
+    ],
+    version: status?.version,
+    ...(status && processAttributes([status], status)),
+  });
+}

@@ -1,0 +1,92 @@
+import { OperationError } from '../model/operation.ts';
+import { resource, type Resource } from '../model/resource.ts';
+import { deploymentsOf } from './deployments.ts';
+import { foldersOf } from './folders.ts';
+import { hostNameOf } from './host-name.ts';
+import { jvmOf } from './jvm.ts';
+import { LayeredProperties } from './layered-properties.ts';
+import { type Levels, levelsOf, referenced, subsystemsOf } from './levels.ts';
+import type { Machine } from './machine.ts';
+import { Paths } from './paths.ts';
+import { overlay, Resolved } from './resolved.ts';
+import { RuntimeSettings } from './runtime-settings.ts';
+import type { ServerFolders, ServerSpec } from './server-spec.ts';
+import { rootLogLevel, settingsOf } from './settings.ts';
+import { socketsOf } from './sockets.ts';
+import { defineProperties, systemPropertiesOf } from './system-properties.ts';
+
+/**
+ * All that one server needs to run. The server's own settings win over its host's, those over its
+ * group's, those over the domain's, and all over the host's `-D`. Throws an OperationError.
+ */
+export function serverSpec(
+  domain: Resource,
+  host: Resource,
+  server: string,
+  hostName: string,
+  machine: Machine,
+): ServerSpec {
+  const properties = new LayeredProperties(machine);
+  try {
+    const levels = levelsOf(
+      new Resolved(domain, [], properties.resolve),
+      new Resolved(host, [['host', hostName]], properties.resolve),
+      server,
+    );
+    defineProperties(properties, levels);
+    return specOf(levels, properties);
+  } catch (error) {
+    if (!(error instanceof OperationError)) throw error;
+    throw new OperationError(`Server ${hostName}/${server} cannot run. ${error.message}`);
+  }
+}
+
+/**
+ * The folders of a server, even of one that no longer fits the domain. Without `domain` they are
+ * found as if neither the domain nor the group set a property that moves them.
+ */
+export function serverFolders(
+  host: Resource,
+  server: string,
+  machine: Machine,
+  domain: Resource = resource(),
+): ServerFolders {
+  const properties = new LayeredProperties(machine);
+  const root = new Resolved(domain, [], properties.resolve);
+  const ownHost = new Resolved(host, [['host', hostNameOf(host, machine)]], properties.resolve);
+  const config =
+    ownHost.child('server-config', server) ??
+    new Resolved(resource(), [...ownHost.address, ['server-config', server]], properties.resolve);
+  const group = root.child('server-group', config.text('group') ?? '');
+  defineProperties(properties, { domain: root, group, host: ownHost, server: config });
+  return foldersOf(properties);
+}
+
+function specOf(levels: Levels, properties: LayeredProperties): ServerSpec {
+  const { domain, group, host, server } = levels;
+  const systemProperties = systemPropertiesOf(properties);
+  const profile = referenced(group, 'profile', domain, 'profile');
+  const subsystems = subsystemsOf(domain, profile);
+  const runtime = new RuntimeSettings(domain, profile);
+  const paths = new Paths(overlay([domain, host, server], 'path'), properties, host.name);
+  const network = { hostName: host.name, nics: properties.machine.nics, properties };
+  const { interfaces, sockets } = socketsOf(levels, network);
+  const level = rootLogLevel(subsystems.get('logging'));
+
+  return {
+    name: server.name,
+    host: host.name,
+    group: group.name,
+    profile: profile.name,
+    runtime: 'process',
+    folders: foldersOf(properties),
+    properties: systemProperties,
+    paths: paths.all(),
+    interfaces,
+    sockets,
+    jvm: jvmOf(levels),
+    settings: settingsOf(subsystems),
+    log: { ...(level && { level }), ...runtime.logLimits() },
+    deployments: deploymentsOf(levels, runtime, paths, sockets),
+  };
+}

@@ -1,0 +1,56 @@
+import type { Resource } from '../model/resource.ts';
+import { Expression } from '../values/value.ts';
+import type { HostSettings, Listener } from './controller-settings.ts';
+import { hostNameOf, onController } from './host-name.ts';
+import { addressOf } from './interfaces.ts';
+import type { Machine } from './machine.ts';
+import { masterOf } from './master-settings.ts';
+import { Paths } from './paths.ts';
+import { realmOf } from './realms.ts';
+import { overlay, type Resolved } from './resolved.ts';
+import { MAX_PORT } from './sockets.ts';
+
+const LISTENERS = [
+  ['http-interface', 9990],
+  ['native-interface', 9999],
+] as const;
+
+/** How a controller listens and finds its master. Throws an OperationError for what it cannot honour. */
+export function hostSettings(host: Resource, machine: Machine): HostSettings {
+  const name = hostNameOf(host, machine);
+  const model = onController(host, name, machine);
+  const paths = new Paths(overlay([model], 'path'), machine.properties, name);
+  const listeners = LISTENERS.flatMap(([kind, standardPort]): Listener[] => {
+    const source = model.child('core-service', 'management')?.child('management-interface', kind);
+    if (!source) return [];
+    refuseTls(source);
+    const address = addressFor(source, model, machine);
+    return [{ kind, address, ...portOf(source, standardPort), realm: realmOf(source, model, paths) }];
+  });
+  const master = masterOf(model, machine);
+  return { name, listeners, ...(master && { master }) };
+}
+
+function refuseTls(listener: Resolved): void {
+  const setting = ['ssl-context', 'secure-port'].find((name) => listener.has(name));
+  if (setting === undefined) return;
+  throw listener.fault(setting, 'Reeve cannot serve TLS from this setting. Remove it to listen without TLS.');
+}
+
+function addressFor(listener: Resolved, host: Resolved, { nics, properties }: Machine): string {
+  const name = listener.required('interface');
+  const source = host.child('interface', name);
+  if (!source) {
+    throw listener.fault(
+      'interface',
+      `This host has no interface ${name}. Add it to the host's <interfaces>.`,
+    );
+  }
+  return addressOf(source, { hostName: host.name, nics, properties });
+}
+
+function portOf(listener: Resolved, standard: number): Pick<Listener, 'port' | 'portProperty'> {
+  const raw = listener.raw('port');
+  const portProperty = raw instanceof Expression ? /^\$\{([\w.-]+)[,:}]/.exec(raw.text)?.[1] : undefined;
+  return { port: listener.integer('port', 0, MAX_PORT) ?? standard, ...(portProperty && { portProperty }) };
+}

@@ -1,0 +1,61 @@
+import { Expression, field, isList } from '../values/value.ts';
+import type { MasterSettings } from './controller-settings.ts';
+import { credentialsOf } from './credentials.ts';
+import { parseHost } from './interfaces.ts';
+import type { Machine } from './machine.ts';
+import { type Resolved, SettingError } from './resolved.ts';
+import { MAX_PORT } from './sockets.ts';
+
+const MASTER_ADDRESS = /^\$\{jboss\.domain\.(master|primary)\.address(,[^:]*)?\}$/;
+
+/** Where a slave finds its master, and what it logs in with. A master has none. */
+export function masterOf(host: Resolved, machine: Machine): MasterSettings | undefined {
+  const remote = host.part(field(host.raw('domain-controller'), 'remote'));
+  if (!remote) return undefined;
+  const stated = [...(remote.has('host') ? [remote] : []), ...staticDiscoveries(host)];
+  const sources = stated.length > 0 ? stated : [byFlags(remote, machine)];
+  const addresses = sources.map(addressOf);
+  const credentials = credentialsOf(remote, host, addresses);
+  return { addresses, ...(credentials && { credentials }) };
+}
+
+function staticDiscoveries(host: Resolved): Resolved[] {
+  const discovery = host.child('core-service', 'discovery-options');
+  const options = discovery?.raw('options');
+  if (!discovery || !isList(options)) return [];
+  return options.flatMap((option) => discovery.part(field(option, 'static-discovery')) ?? []);
+}
+
+/** A file that names no master, or only a kind of discovery that needs Java, leaves it to the flags. */
+function byFlags(remote: Resolved, { properties }: Machine): Resolved {
+  const host = properties.get('jboss.domain.master.address');
+  const port = properties.get('jboss.domain.master.port') ?? remote.raw('port');
+  const source = host === undefined ? undefined : remote.part({ ...remote.resource.attributes, host, port });
+  if (!source) throw noMasterAddress();
+  return source;
+}
+
+function addressOf(source: Resolved): MasterSettings['addresses'][number] {
+  const protocol = source.text('protocol');
+  if (protocol !== undefined && /https|tls/.test(protocol)) {
+    throw source.fault('protocol', `Reeve cannot reach a master by ${protocol}. Use remote+http.`);
+  }
+  const port = source.integer('port', 1, MAX_PORT) ?? (protocol === 'remote' ? 9999 : 9990);
+  return { address: hostOf(source), port };
+}
+
+function hostOf(source: Resolved): string {
+  const raw = source.raw('host');
+  const leftToFlag = raw instanceof Expression && MASTER_ADDRESS.test(raw.text);
+  if (leftToFlag && !source.resolve(`${raw.text.slice(0, -1)}:}`, 'host')) throw noMasterAddress();
+  const host = source.parsed('host', 'an IP address or a host name, with no port', parseHost);
+  if (host === undefined) throw noMasterAddress();
+  return host;
+}
+
+function noMasterAddress(): SettingError {
+  return new SettingError(
+    'This host is a slave, and does not know where its master is. ' +
+      'Start it with --master-address=HOST, or -Djboss.domain.master.address=HOST.',
+  );
+}

@@ -1,0 +1,35 @@
+import { OperationError } from '../model/operation.ts';
+import type { Resource } from '../model/resource.ts';
+import { type Assignment, assignmentsOf } from './deployments.ts';
+import { referenced } from './levels.ts';
+import { Resolved } from './resolved.ts';
+import { RuntimeSettings } from './runtime-settings.ts';
+
+/**
+ * Refuses two enabled deployments of a group that would listen on one socket binding. What only a
+ * host can tell is left to it: whether a JAR is a library, and what an expression comes to.
+ */
+export function checkPortClaims(domain: Resource, group: string): void {
+  const root = new Resolved(domain, [], (expression) => expression);
+  const serverGroup = root.child('server-group', group);
+  if (!serverGroup) return;
+  const programs = assignmentsOf(root, serverGroup).filter(
+    ({ enabled, runtimeName }) => enabled && !/\.jar$/i.test(runtimeName),
+  );
+  if (programs.length < 2) return;
+
+  const runtime = new RuntimeSettings(root, referenced(serverGroup, 'profile', root, 'profile'));
+  const claims = new Map<string, Assignment>();
+  for (const program of programs) {
+    const binding = runtime.certainBindingOf(program);
+    if (binding === undefined) continue;
+    const rival = claims.get(binding);
+    if (rival) {
+      throw new OperationError(
+        `${rival.name} and ${program.name} would both listen on the socket binding ${binding} in group ${group}. ` +
+          runtime.howToRebind(program, serverGroup.required('socket-binding-group')),
+      );
+    }
+    claims.set(binding, program);
+  }
+}

@@ -1,0 +1,39 @@
+import { defineFolders } from './folders.ts';
+import type { LayeredProperties } from './layered-properties.ts';
+import type { Resolved } from './resolved.ts';
+
+/** The host's `-D` properties that this one lists, with commas between them, do not reach its servers. */
+const EXCLUDED = 'jboss.host.server-excluded-properties';
+
+/** Lays a server's standard properties, then each level's, over the host's `-D` properties. */
+export function defineProperties(
+  properties: LayeredProperties,
+  { domain, group, host, server }: { domain: Resolved; group?: Resolved; host: Resolved; server: Resolved },
+): void {
+  properties.define('jboss.server.name', () => server.name);
+  properties.define(
+    'jboss.node.name',
+    () => properties.get('jboss.node.name') ?? `${host.name}:${server.name}`,
+  );
+  for (const level of [domain, group, host, server]) {
+    for (const property of level?.children('system-property') ?? []) {
+      properties.define(property.name, () => property.text('value') ?? '');
+    }
+  }
+  defineFolders(properties, host, server);
+}
+
+/**
+ * What a server is given, by name. Of the machine's own properties only its name is among them: one
+ * such as `user.dir` would change every spec when a controller is restarted from another folder.
+ */
+export function systemPropertiesOf(properties: LayeredProperties): Record<string, string> {
+  const { machine } = properties;
+  const excluded = (machine.properties.get(EXCLUDED) ?? '').split(',').map((name) => name.trim());
+  const inherited = [...machine.given, 'jboss.host.name'].filter((name) => !excluded.includes(name));
+  const values = [...new Set([...inherited, ...properties.defined()])].flatMap((name): [string, string][] => {
+    const value = properties.get(name);
+    return value === undefined ? [] : [[name, value]];
+  });
+  return Object.fromEntries(values.sort(([a], [b]) => (a < b ? -1 : 1)));
+}
