@@ -1,7 +1,6 @@
 import { resource } from '../model/resource.ts';
 import { Expression } from '../values/value.ts';
-import { parseXml } from '../xml/document.ts';
-import { elementsAt, type XmlElement } from '../xml/element.ts';
+import { parseXml, type XmlElement } from '../xml/document.ts';
 import { Resolved } from './resolved.ts';
 
 /** An element of a host's `elytron` subsystem, which Reeve keeps as XML. */
@@ -32,11 +31,15 @@ export class ElytronElement {
     return this.element.name;
   }
 
-  /** The elements at a path such as `http/http-authentication-factory`. `*` as its last step is any. */
+  /** The elements at a path such as `http/http-authentication-factory`. The step `*` is any. */
   at(path: string): ElytronElement[] {
-    const found = path.endsWith('/*')
-      ? elementsAt(this.element, path.slice(0, -2)).flatMap((parent) => parent.children)
-      : elementsAt(this.element, path);
+    const found = path
+      .split('/')
+      .reduce(
+        (parents, step) =>
+          parents.flatMap(({ children }) => children).filter(({ name }) => step === '*' || name === step),
+        [this.element],
+      );
     const { address } = this.settings;
     return found.map((element) => {
       const name = element.attributes.get('name');

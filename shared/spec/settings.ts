@@ -1,6 +1,6 @@
 import type { Resource } from '../model/resource.ts';
 import { parseXml } from '../xml/document.ts';
-import { elementsAt } from '../xml/element.ts';
+import { childrenNamed } from '../xml/element.ts';
 import type { Resolved } from './resolved.ts';
 import type { Json } from './server-spec.ts';
 
@@ -20,7 +20,8 @@ export function rootLogLevel(logging: Resolved | undefined): string | undefined 
   const xml = logging.raw('xml');
   if (typeof xml !== 'string') return logging.child('root-logger', 'ROOT')?.text('level');
   if (!rootLevels.has(logging.resource)) {
-    const [level] = elementsAt(parseXml(xml, logging.path), 'root-logger/level');
+    const [root] = childrenNamed(parseXml(xml, logging.path), 'root-logger');
+    const [level] = childrenNamed(root, 'level');
     rootLevels.set(logging.resource, level?.attributes.get('name'));
   }
   const level = rootLevels.get(logging.resource);
