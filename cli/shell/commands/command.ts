@@ -1,0 +1,15 @@
+import type { Shell } from '../shell.ts';
+import type { Arguments, Option, Signature } from '../syntax/arguments.ts';
+
+/** The one declaration of a command. Its parsing and its help derive from it. */
+export interface Command extends Signature {
+  readonly description: string;
+  /** A failure is thrown. `line` is the whole command as it was typed. */
+  readonly run: (shell: Shell, given: Arguments, line: string) => void | Promise<void>;
+}
+
+export const HEADERS: Option = {
+  name: '--headers',
+  value: '{...}',
+  description: 'Operation headers, such as {rollout a,b}.',
+};

@@ -1,0 +1,47 @@
+import { Refusal } from '../../../shared/errors.ts';
+import { suggestion } from '../suggestion.ts';
+import { BATCH_COMMANDS } from './batch.ts';
+import type { Command } from './command.ts';
+import { DEPLOY } from './deploy.ts';
+import { commandHelp, overview } from './help.ts';
+import { LOGS } from './logs.ts';
+import { NAVIGATION_COMMANDS } from './navigation.ts';
+import { ROLLOUT_PLAN } from './rollout-plan.ts';
+import { SESSION_COMMANDS } from './session.ts';
+import { STATUS } from './status.ts';
+import { UNDEPLOY } from './undeploy.ts';
+
+const HELP: Command = {
+  name: 'help',
+  operand: '[COMMAND]',
+  description: 'Lists the commands, or describes one.',
+  options: [{ name: '--commands', description: 'Print only the names.' }],
+  run({ output }, given) {
+    if (given.has('--commands')) output.list(commandNames().sort());
+    else output.print(given.word === undefined ? overview(COMMANDS) : commandHelp(findCommand(given.word)));
+  },
+};
+
+export const COMMANDS: readonly Command[] = [
+  STATUS,
+  LOGS,
+  DEPLOY,
+  UNDEPLOY,
+  ROLLOUT_PLAN,
+  ...BATCH_COMMANDS,
+  ...NAVIGATION_COMMANDS,
+  ...SESSION_COMMANDS,
+  HELP,
+];
+
+export function findCommand(name: string): Command {
+  const command = COMMANDS.find((known) => known.name === name);
+  if (command) return command;
+  throw new Refusal(
+    `There is no command '${name.slice(0, 80)}'.${suggestion(name, commandNames())} See: help`,
+  );
+}
+
+function commandNames(): string[] {
+  return COMMANDS.map(({ name }) => name);
+}

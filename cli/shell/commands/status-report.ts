@@ -1,0 +1,89 @@
+import { field, isList, type Value } from '../../../shared/values/value.ts';
+import { plainText } from '../results.ts';
+import { harmless } from '../terminal/harmless.ts';
+import { table } from '../terminal/table.ts';
+
+const HEADINGS = 'HOST SERVER GROUP STATE DEPLOYMENT VERSION HEALTH PID UPTIME RESTARTS PORTS'.split(' ');
+const SHORT_HASH = 8;
+const UNITS = [
+  ['d', 86_400],
+  ['h', 3600],
+  ['m', 60],
+  ['s', 1],
+] as const;
+
+/** A row for each deployment of each server, and below the table whatever has failed. */
+export function statusReport(hosts: readonly Value[]): string {
+  // Every row has every cell, so that awk and cut find a column by its number.
+  const rows = hosts.flatMap(hostRows).map((row) => HEADINGS.map((_, column) => row[column] || '-'));
+  return [table([HEADINGS, ...rows]).join('\n'), ...hosts.flatMap(hostFailures)].join('\n\n');
+}
+
+function hostRows(host: Value): string[][] {
+  const rows = items(host, 'servers').flatMap(serverRows);
+  if (rows.length > 0) return rows.map((row) => [cell(host, 'name'), ...row]);
+  return [[cell(host, 'name'), '', '', cell(host, 'failure') && 'unknown']];
+}
+
+function serverRows(server: Value): string[][] {
+  const start = [
+    cell(server, 'name'),
+    cell(server, 'server-group'),
+    cell(server, 'server-state').toLowerCase(),
+  ];
+  const rows = items(server, 'deployments').map((deployment) => [
+    ...start,
+    cell(deployment, 'name'),
+    cell(deployment, 'version') || cell(deployment, 'hash').slice(0, SHORT_HASH),
+    cell(deployment, 'status').toLowerCase(),
+    ...processCells(deployment),
+  ]);
+  return rows.length > 0 ? rows : [[...start, '', '', '', ...processCells(server)]];
+}
+
+function processCells(facts: Value): string[] {
+  const uptime = cell(facts, 'uptime');
+  const ports = items(facts, 'bound-ports').map(plainText).join(',');
+  return [cell(facts, 'pid'), uptime && duration(Number(uptime)), cell(facts, 'restarts'), ports];
+}
+
+function hostFailures(host: Value): string[] {
+  const name = cell(host, 'name');
+  const ofServers = items(host, 'servers').flatMap((server) => {
+    const place = `${name}/${cell(server, 'name')}`;
+    const ofDeployments = items(server, 'deployments').flatMap((deployment) =>
+      failure(`${place}, ${cell(deployment, 'name')}`, deployment),
+    );
+    // A server's own failure mostly repeats that of a deployment.
+    return ofDeployments.length > 0 ? ofDeployments : failure(place, server);
+  });
+  return [...failure(name, host), ...ofServers];
+}
+
+function failure(place: string, facts: Value): string[] {
+  const [cause, next] = [cell(facts, 'failure'), cell(facts, 'next-attempt')];
+  if (!cause) return [];
+  const lines = [`${place}: ${cause.trimEnd()}`, ...(next ? [`Next attempt: ${next}`] : [])];
+  return [harmless(lines.join('\n'))];
+}
+
+/** In its two largest units, such as `3h12m`. */
+function duration(milliseconds: number): string {
+  let seconds = Math.max(0, Math.floor(milliseconds / 1000));
+  const parts: string[] = [];
+  for (const [unit, size] of UNITS) {
+    if (seconds >= size || parts.length > 0) parts.push(`${Math.floor(seconds / size)}${unit}`);
+    seconds %= size;
+  }
+  return parts.slice(0, 2).join('') || '0s';
+}
+
+function cell(facts: Value, name: string): string {
+  const value = field(facts, name);
+  return value === null ? '' : plainText(value);
+}
+
+function items(facts: Value, name: string): readonly Value[] {
+  const value = field(facts, name);
+  return isList(value) ? value : [];
+}

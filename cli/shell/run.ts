@@ -1,0 +1,89 @@
+import { messageOf, Refusal } from '../../shared/errors.ts';
+import { productVersion } from '../../shared/installation.ts';
+import { COMMANDS } from './commands/commands.ts';
+import { Connection } from './connection.ts';
+import { LineFailure, OperationFailure } from './failure.ts';
+import { type Flags, parseFlags, usage } from './flags.ts';
+import { runLine } from './line.ts';
+import { commandsIn, fileLines, type Line, pipedLines } from './script.ts';
+import { Shell } from './shell.ts';
+import { splitCommands } from './syntax/command-list.ts';
+import { Output, type Streams } from './terminal/output.ts';
+import { Prompter } from './terminal/prompter.ts';
+
+/** Does what the flags ask, and gives the exit code once all output has been written. */
+export async function runCli(words: readonly string[], streams: Streams): Promise<number> {
+  const output = new Output(streams);
+  let succeeded = true;
+  try {
+    const flags = parseFlags(words);
+    if (flags.help) output.print(usage());
+    else if (flags.version) output.print(`Reeve ${productVersion()}`);
+    else succeeded = await runShell(flags, output, streams);
+  } catch (error) {
+    report(output, error);
+    succeeded = false;
+  }
+  return (await output.flush()) && succeeded ? 0 : 1;
+}
+
+async function runShell(flags: Flags, output: Output, streams: Streams): Promise<boolean> {
+  const script = await scriptOf(flags);
+  const prompter = streams.stdin.isTTY ? new Prompter(streams) : undefined;
+  const shell = new Shell(new Connection(flags, prompter), output, flags.json, runLine);
+  try {
+    if (flags.connect) await shell.connection.open();
+    if (script) return await runLines(shell, script, () => true);
+    if (prompter) {
+      await runLines(shell, commandsIn(typedLines(shell, prompter)), () => false);
+      return true;
+    }
+    // Piped commands go on after a failure, as in WildFly, but a batch never runs with a step missing.
+    return await runLines(shell, commandsIn(pipedLines(streams.stdin)), () => shell.batch !== undefined);
+  } finally {
+    shell.connection.close();
+  }
+}
+
+async function scriptOf({ file, command, commands }: Flags): Promise<Lines | undefined> {
+  if (file !== undefined) return commandsIn(await fileLines(file));
+  if (command !== undefined) return [{ text: command }];
+  if (commands === undefined) return undefined;
+  const isCommand = (name: string): boolean => COMMANDS.some((known) => known.name === name);
+  return splitCommands(commands, isCommand).map((text) => ({ text }));
+}
+
+type Lines = Iterable<Line> | AsyncIterable<Line>;
+
+async function runLines(shell: Shell, lines: Lines, stopsAtFailure: () => boolean): Promise<boolean> {
+  let succeeded = true;
+  for await (const line of lines) {
+    try {
+      await shell.run(line);
+    } catch (error) {
+      report(shell.output, error);
+      if (stopsAtFailure()) return false;
+      succeeded = false;
+    }
+    if (shell.ended) break;
+  }
+  if (shell.batch) shell.output.warn('The batch was never run. End it with run-batch.');
+  return succeeded;
+}
+
+async function* typedLines(shell: Shell, prompter: Prompter): AsyncGenerator<Line> {
+  for (let text; (text = await prompter.command(shell.prompt)) !== undefined;) yield { text };
+}
+
+/** What the controller answered goes to standard output, where scripts search it for its codes. */
+function report(output: Output, error: unknown): void {
+  const line = error instanceof LineFailure ? error : undefined;
+  const cause = line ? line.cause : error;
+  if (cause instanceof OperationFailure) {
+    output.print(cause.message);
+    if (line) output.complain(line.message);
+    return;
+  }
+  const stack = cause instanceof Error && !(cause instanceof Refusal) ? cause.stack : undefined;
+  output.complain(`${line ? `${line.place}: ` : ''}${stack ?? messageOf(cause)}`);
+}

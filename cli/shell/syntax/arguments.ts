@@ -1,0 +1,114 @@
+import { Refusal } from '../../../shared/errors.ts';
+import { suggestion } from '../suggestion.ts';
+import { type Headers, NO_HEADERS, parseHeaders } from './headers.ts';
+import type { Scanner } from './scanner.ts';
+
+export interface Option {
+  readonly name: string;
+  readonly alias?: string;
+  /** What help calls its value. An option without one is a switch. */
+  readonly value?: string;
+  readonly description: string;
+}
+
+/** What a command takes. */
+export interface Signature {
+  readonly name: string;
+  /** What help calls its one argument that is not an option, if it has one. */
+  readonly operand?: string;
+  readonly options?: readonly Option[];
+  /** The rest of the line is the operand, whatever it holds. */
+  readonly verbatim?: boolean;
+}
+
+export class Arguments {
+  constructor(
+    /** The operand as it was typed. */
+    readonly operand: Scanner | undefined,
+    private readonly given: ReadonlyMap<string, Scanner>,
+  ) {}
+
+  /** The operand without its quotes and escapes. */
+  get word(): string | undefined {
+    return this.operand && unquote(this.operand.rest);
+  }
+
+  has(option: string): boolean {
+    return this.given.has(option);
+  }
+
+  /** Whether there is no operand, and no option but this one. */
+  areOnly(option: string): boolean {
+    return !this.operand && [...this.given.keys()].every((name) => name === option);
+  }
+
+  text(option: string): string | undefined {
+    const value = this.given.get(option);
+    return value && unquote(value.rest);
+  }
+
+  /** The names of a list with commas, each once. */
+  list(option: string): string[] | undefined {
+    const names = this.text(option)?.split(',');
+    if (names?.some((name) => name.trim() === '')) {
+      throw new Refusal(`${option} has an empty name. Write it as a,b with no spaces.`);
+    }
+    return names && [...new Set(names.map((name) => name.trim()))];
+  }
+
+  headers(option = '--headers'): Headers {
+    const scanner = this.given.get(option)?.copy();
+    if (!scanner) return NO_HEADERS;
+    const quoted = scanner.take('"');
+    const headers = parseHeaders(scanner);
+    if (quoted) scanner.expect('"');
+    scanner.expectEnd();
+    return headers;
+  }
+
+  /** Refuses options that contradict each other. */
+  atMostOneOf(...options: string[]): void {
+    const [first, second] = options.filter((option) => this.has(option));
+    if (second) throw new Refusal(`${first} and ${second} cannot be used together.`);
+  }
+}
+
+/** Reads what follows a command's name. An option's value comes after `=`, or as the next word. */
+export function parseArguments(scanner: Scanner, signature: Signature): Arguments {
+  const given = new Map<string, Scanner>();
+  let operand: Scanner | undefined;
+  while (scanner.peek() !== '') {
+    if (signature.verbatim) return new Arguments(scanner, given);
+    const word = scanner.stretch(/\s/);
+    if (!word.rest.startsWith('-')) {
+      if (operand || !signature.operand) {
+        word.fail(`Unexpected '${word.rest}'`, undefined, `See: help ${signature.name}`);
+      }
+      operand = word;
+      continue;
+    }
+    const option = findOption(word.match(/^[^=]+/) ?? '', signature);
+    if (given.has(option.name)) throw new Refusal(`${option.name} is given twice.`);
+    const attached = word.take('=');
+    if (attached && !option.value) throw new Refusal(`${option.name} takes no value.`);
+    const value = option.value && !attached && scanner.peek() !== '-' ? scanner.stretch(/\s/) : word;
+    if (option.value && unquote(value.rest) === '') throw missingValue(option);
+    given.set(option.name, value);
+  }
+  return new Arguments(operand, given);
+}
+
+export function findOption(typed: string, { name, options = [] }: Signature): Option {
+  const option = options.find((known) => known.name === typed || known.alias === typed);
+  if (option) return option;
+  const names = options.map((known) => known.name);
+  throw new Refusal(`${name} has no option ${typed}.${suggestion(typed, names)} See: ${name} --help`);
+}
+
+export function missingValue({ name, value }: Option): Refusal {
+  return new Refusal(`${name} needs a value: ${name}=${value}`);
+}
+
+function unquote(text: string): string {
+  return text.replace(/\\(.)|"/gs, '$1');
+}

@@ -1,0 +1,88 @@
+import type { Progress, ProgressState } from '../../../shared/management/management.ts';
+import type { Screen } from './output.ts';
+import { table } from './table.ts';
+
+const [RED, GREEN, YELLOW, CYAN, FAINT] = [31, 32, 33, 36, 2];
+
+/** In the order in which servers are given a row, where there are too few rows for all. */
+const COLOURS = new Map<ProgressState, number>([
+  ['updating', CYAN],
+  ['rolling-back', YELLOW],
+  ['rollback-failed', RED],
+  ['failed', RED],
+  ['restart-required', YELLOW],
+  ['rolled-back', YELLOW],
+  ['waiting', FAINT],
+  ['updated', GREEN],
+  ['skipped', FAINT],
+]);
+const STATES = [...COLOURS.keys()];
+
+const FRAME_MS = 50;
+const [WRAP_OFF, WRAP_ON, ERASE_BELOW] = ['\x1b[?7l', '\x1b[?7h', '\x1b[J'];
+
+/** A row for each server of a rollout, redrawn in place. Nothing is drawn until a server is reported. */
+export class LiveProgress {
+  private readonly servers = new Map<string, Progress>();
+  private height = 0;
+  private timer?: NodeJS.Timeout;
+
+  constructor(private readonly screen: Screen) {}
+
+  update(progress: Progress): void {
+    this.servers.set(JSON.stringify([progress.host, progress.server]), progress);
+    this.timer ??= setTimeout(() => this.draw(), FRAME_MS);
+  }
+
+  /** Leaves the last state on the screen. */
+  finish(): void {
+    if (this.timer) this.draw();
+  }
+
+  private draw(): void {
+    clearTimeout(this.timer);
+    this.timer = undefined;
+    const lines = frame([...this.servers.values()], this.screen);
+    const up = this.height > 0 ? `\x1b[${this.height}A` : '';
+    // Wide characters take two cells. Were a line to wrap, the next frame would start too low.
+    this.screen.stream.write(`${up}\r${ERASE_BELOW}${WRAP_OFF}${lines.join('\n')}${WRAP_ON}\n`);
+    this.height = lines.length;
+  }
+}
+
+/** The cursor cannot go up past the top of the window, so a frame is always lower than that. */
+function frame(servers: readonly Progress[], { stream, colour }: Screen): string[] {
+  const width = (stream.columns || 80) - 1;
+  const shown = mostUrgent(servers, Math.max(0, (stream.rows || 24) - 2));
+  const rows = shown.map(({ group, host, server, state, detail = '' }) => [
+    `${host}/${server}`,
+    state,
+    group,
+    detail.split('\n', 1).join(''),
+  ]);
+  const lines = table(rows).map((line, index) => {
+    const state = shown[index]?.state;
+    const code = colour && state ? COLOURS.get(state) : undefined;
+    return code ? `\x1b[${code}m${clip(line, width)}\x1b[0m` : clip(line, width);
+  });
+  return [...lines, clip(summary(servers), width)];
+}
+
+function mostUrgent(servers: readonly Progress[], room: number): Progress[] {
+  const byUrgency = servers.toSorted((a, b) => STATES.indexOf(a.state) - STATES.indexOf(b.state));
+  const chosen = new Set(byUrgency.slice(0, room));
+  return servers.filter((server) => chosen.has(server));
+}
+
+function summary(servers: readonly Progress[]): string {
+  const counts = STATES.flatMap((state) => {
+    const count = servers.filter((server) => server.state === state).length;
+    return count > 0 ? [`${count} ${state}`] : [];
+  });
+  return `${servers.length} server${servers.length === 1 ? '' : 's'}: ${counts.join(', ')}`;
+}
+
+function clip(line: string, width: number): string {
+  const characters = [...line];
+  return characters.length > width ? `${characters.slice(0, Math.max(0, width - 1)).join('')}…` : line;
+}
