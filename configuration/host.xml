@@ -3,7 +3,7 @@
     A master that also runs one server.
     The host is named after its machine, unless -Djboss.host.name says otherwise.
 -->
-<host xmlns="urn:jboss:domain:20.0">
+<host xmlns="urn:jboss:domain:16.0">
     <management>
         <security-realms>
             <security-realm name="ManagementRealm">

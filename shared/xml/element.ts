@@ -65,6 +65,14 @@ export function childrenNamed(parent: XmlElement | undefined, ...names: readonly
   );
 }
 
+/** Every element at a path such as `servers/server`. */
+export function elementsAt(parent: XmlElement, path: string): XmlElement[] {
+  return stepsOf(path).reduce(
+    (found, name) => found.flatMap((outer) => childrenNamed(outer, name)),
+    [parent],
+  );
+}
+
 /** The one element at a path such as `management/security-realms`. The empty path is `parent`. */
 export function elementAt(parent: XmlElement, path: string): XmlElement | undefined {
   return stepsOf(path).reduce((outer: XmlElement | undefined, name) => onlyChild(outer, name), parent);

@@ -1,0 +1,79 @@
+import { childrenOf, type Resource, resourceAt } from '../model/resource.ts';
+import { field, type Value } from '../values/value.ts';
+import { itemsOf } from '../xml/codecs.ts';
+import { textOf } from '../xml/drafts.ts';
+
+const TLS_PROTOCOL = /remote\+tls|https-remoting|remote\+https/;
+
+/**
+ * The security settings in a domain's or a host's tree that Reeve would have to ignore, each as a
+ * sentence. A controller must not start while there are any. A realm that nothing uses does not count,
+ * and Elytron's realms are checked where they are read.
+ */
+export function unhonouredSecurity(tree: Resource): string[] {
+  const management = resourceAt(tree, [['core-service', 'management']]);
+  const listeners = [...childrenOf(management, 'management-interface')];
+  return [
+    ...accessControl(tree),
+    ...listeners.flatMap(([name, listener]) => ofListener(name, listener, management)),
+    ...ofMasterLink(tree, management),
+    ...[...childrenOf(tree, 'host').values()].flatMap(unhonouredSecurity),
+  ];
+}
+
+function accessControl(domain: Resource): string[] {
+  const provider = textOf(field(domain.attributes, 'access-control-provider')) ?? 'simple';
+  if (provider.toLowerCase() === 'simple') return [];
+  return [
+    `<access-control> has provider="${provider}", and Reeve has no roles. ` +
+      'Set provider="simple" if every account may do everything.',
+  ];
+}
+
+function ofListener(name: string, { attributes }: Resource, management: Resource | undefined): string[] {
+  const tls = ['ssl-context', 'secure-port']
+    .filter((setting) => field(attributes, setting) !== null)
+    .map(
+      (setting) =>
+        `<${name}> asks for TLS with ${setting}, which Reeve cannot serve. Remove it to do without.`,
+    );
+  // A realm's certificate turns on TLS for the native port. The HTTP one needs a secure-port for it.
+  const matters = (feature: string): boolean =>
+    name === 'native-interface' || feature !== 'server-identities/ssl';
+  return [...tls, ...ofRealm(management, field(attributes, 'security-realm'), `<${name}>`, matters)];
+}
+
+function ofMasterLink(host: Resource, management: Resource | undefined): string[] {
+  const remote = field(field(host.attributes, 'domain-controller'), 'remote');
+  if (remote === null) return [];
+  const options = itemsOf(
+    field(resourceAt(host, [['core-service', 'discovery-options']])?.attributes, 'options'),
+  );
+  const tls = [remote, ...options.map((option) => field(option, 'static-discovery'))]
+    .map((place) => textOf(field(place, 'protocol')) ?? '')
+    .filter((protocol) => TLS_PROTOCOL.test(protocol))
+    .map(
+      (protocol) =>
+        `The master is to be reached by ${protocol}, and Reeve has no TLS. Use remote+http to do without.`,
+    );
+  // Towards its master a host uses its own identity and its trust store, never the realm's accounts.
+  const matters = (feature: string): boolean => /^server-identities|truststore$/.test(feature);
+  return [...tls, ...ofRealm(management, field(remote, 'security-realm'), '<remote>', matters)];
+}
+
+function ofRealm(
+  management: Resource | undefined,
+  name: Value,
+  user: string,
+  matters: (feature: string) => boolean,
+): string[] {
+  if (typeof name !== 'string') return [];
+  return itemsOf(field(childrenOf(management, 'security-realm').get(name)?.attributes, 'unsupported'))
+    .map((feature) => textOf(feature) ?? '')
+    .filter(matters)
+    .map(
+      (feature) =>
+        `${user} uses the security realm ${name}, whose ${feature} Reeve cannot honour. ` +
+        'Remove it, and use <properties> with accounts from bin/add-user.sh.',
+    );
+}
