@@ -35,7 +35,7 @@ function describeValue(definition: ValueDefinition): ValueObject {
   return {
     // WildFly has no word for "any type", and calls such a value a string.
     type: new TypeValue(type === 'UNDEFINED' ? 'STRING' : type),
-    description: noEffect ? `${description} It has no effect: ${noEffect.replace(/\.$/, '')}.` : description,
+    description: noEffect ? `${description} It has no effect. ${noEffect}` : description,
     'expressions-allowed': definition.expressions === true,
     required: definition.required === true,
     nillable: !isRequired(definition),

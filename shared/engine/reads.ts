@@ -121,7 +121,9 @@ async function readAttribute(
 ): Promise<Value> {
   const own = attribute.read ? await attribute.read(place) : field(place.resource.attributes, name);
   const fallback = options['include-defaults'] ? attribute.default : null;
-  const value = own ?? attribute.fallback?.(place) ?? fallback ?? null;
+  // A host whose file gives it no name still has one.
+  const implied = name === 'name' ? place.address.at(-1)?.[1] : undefined;
+  const value = own ?? implied ?? fallback ?? null;
   if (!options['resolve-expressions']) return value;
   if (hostOf(place.address) !== undefined) return resolvedValue(place, value, attribute);
   throw new OperationError(

@@ -1,8 +1,8 @@
 import { type Address, formatAddress } from '../model/address.ts';
-import type { OperationDefinition, ResourceDefinition } from '../model/definition.ts';
+import type { OperationDefinition, ResourceDefinition, ValueDefinition } from '../model/definition.ts';
 import type { Answer, Operation } from '../model/operation.ts';
 import { childrenOf, type Resource } from '../model/resource.ts';
-import { field, isList, sameValue, type ValueObject } from '../values/value.ts';
+import { field, isList, sameValue, type Value, type ValueObject } from '../values/value.ts';
 import { choices } from './errors.ts';
 import { childDefinition } from './places.ts';
 
@@ -27,14 +27,10 @@ export function strayWarnings(operation: Operation, { parameters = {} }: Operati
     );
 }
 
-/** Names the parameters that were given other values than their defaults, to no effect. */
 export function idleWarnings(given: ValueObject, { parameters = {} }: OperationDefinition): string[] {
-  return Object.entries(parameters).flatMap(([name, { noEffect, default: fallback = null }]) => {
-    const value = field(given, name);
-    return noEffect && value !== null && !sameValue(value, fallback)
-      ? [hasNoEffect(`'${name}'`, noEffect)]
-      : [];
-  });
+  return Object.entries(parameters).flatMap(([name, each]) =>
+    noEffect(`'${name}'`, field(given, name), each),
+  );
 }
 
 /** Says which settings of a changed resource, or of any below it, do not take effect now. */
@@ -50,8 +46,8 @@ export function changeWarnings(
   const changed = declared.filter(
     ([name]) => !sameValue(field(before?.attributes, name), field(after?.attributes, name)),
   );
-  const warnings = changed.flatMap(([name, { noEffect }]) =>
-    noEffect && field(after?.attributes, name) !== null ? [hasNoEffect(`'${name}' of ${at}`, noEffect)] : [],
+  const warnings = changed.flatMap(([name, attribute]) =>
+    noEffect(`'${name}' of ${at}`, field(after?.attributes, name), attribute),
   );
   if ((before && after ? changed : declared).some(([, attribute]) => attribute.restart === 'host')) {
     warnings.push(`The change to ${at} takes effect when the controller restarts.`);
@@ -67,6 +63,8 @@ export function changeWarnings(
   return warnings;
 }
 
-function hasNoEffect(subject: string, reason: string): string {
-  return `${subject} has no effect: ${reason.replace(/\.$/, '')}.`;
+/** Whoever gives the default expects no effect, and is not warned. */
+function noEffect(subject: string, value: Value, definition: ValueDefinition): string[] {
+  const isSet = value !== null && !sameValue(value, definition.default ?? null);
+  return isSet && definition.noEffect ? [`${subject} has no effect. ${definition.noEffect}`] : [];
 }

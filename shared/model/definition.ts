@@ -43,8 +43,6 @@ export interface AttributeDefinition extends ValueDefinition {
   readonly hidden?: boolean;
   /** Computes the value, which is then read-only and not stored. */
   readonly read?: (place: Place) => Value | Promise<Value>;
-  /** Computes the default of a stored attribute, where that depends on the place. */
-  readonly fallback?: (place: Place) => Value;
   readonly xml?: XmlAttributeMapping;
 }
 

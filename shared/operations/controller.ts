@@ -2,8 +2,7 @@ import { productVersion } from '../installation.ts';
 import type { AttributeDefinition, OperationDefinition, Place } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
 import type { Value, ValueType } from '../values/value.ts';
-import { ROOT_DEPLOYMENT_OPERATIONS } from './deployments.ts';
-import { DOMAIN_LIFECYCLE, HOST_LIFECYCLE } from './lifecycle.ts';
+import { HOST_LIFECYCLE } from './lifecycle.ts';
 
 type Attributes = Readonly<Record<string, AttributeDefinition>>;
 
@@ -46,8 +45,6 @@ export const HOST_ATTRIBUTES: Attributes = {
 };
 
 export const ROOT_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
-  ...ROOT_DEPLOYMENT_OPERATIONS,
-  ...DOMAIN_LIFECYCLE,
   composite: {
     description: 'Runs several operations as one change, which is kept or dropped as a whole.',
     kind: 'write',

@@ -32,7 +32,7 @@ export const START_PARAMETERS: Definitions = {
     description: 'The mode that a server starts in.',
     allowed: ['normal', 'suspend'],
     default: 'normal',
-    noEffect: 'a process takes requests as soon as it listens',
+    noEffect: 'A process takes requests as soon as it listens.',
   },
 };
 
@@ -40,7 +40,7 @@ const SUSPEND_TIMEOUT = {
   type: 'INT',
   description: 'How many seconds to wait for requests to finish.',
   default: 0,
-  noEffect: "a process has its profile's stop-timeout to finish",
+  noEffect: "A process has its profile's stop-timeout to finish.",
 } as const;
 
 const KILL: Verb = {
@@ -53,9 +53,7 @@ export const VERBS = {
   start: {
     description: 'Starts the processes',
     parameters: START_PARAMETERS,
-    apply: async (servers, server, blocking) => {
-      if (servers.status(server).state !== 'started') await servers.start(server, blocking);
-    },
+    apply: (servers, server, blocking) => servers.start(server, blocking),
   },
   stop: {
     description: 'Stops the processes gracefully',
