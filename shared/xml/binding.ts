@@ -3,6 +3,7 @@ import { place } from './codecs.ts';
 import {
   childrenNamed,
   elementAt,
+  onlyChild,
   requiredAttribute,
   splitPath,
   XmlFault,
@@ -76,13 +77,23 @@ export function instancesOf(element: XmlElement, parent: Binding, child: Binding
       return subsystemsIn(holder, parent, child).map((found) => ({ ...found, wrapper }));
     }
     return childrenNamed(holder, name)
-      .filter((found) => mapping.having === undefined || elementAt(found, mapping.having))
+      .filter((found) => mapping.having === undefined || kindOf(found, parent, child) === mapping.having)
       .map((found) => ({
         name: key ? requiredAttribute(found, key) : (definition.name ?? ''),
         element: found,
         wrapper,
       }));
   });
+}
+
+/** Which of the types that share a path an element is. */
+function kindOf(element: XmlElement, parent: Binding, child: Binding): string {
+  const kinds = parent.children
+    .filter(({ paths }) => paths[0] === child.paths[0])
+    .flatMap(({ mapping }) => mapping.having ?? []);
+  const found = onlyChild(element, ...kinds);
+  if (found) return found.name;
+  throw new XmlFault(element, `<${element.name}> needs ${kinds.map((kind) => `<${kind}>`).join(' or ')}.`);
 }
 
 function subsystemsIn(holder: XmlElement, parent: Binding, child: Binding): Omit<Instance, 'wrapper'>[] {

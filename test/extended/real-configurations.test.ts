@@ -1,0 +1,50 @@
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { DOMAIN } from '../../shared/definitions/domain.ts';
+import { HOST } from '../../shared/definitions/host.ts';
+import { validateTree } from '../../shared/engine/validate.ts';
+import { changesBetween } from '../../shared/model/changes.ts';
+import { childrenOf } from '../../shared/model/resource.ts';
+import { readConfiguration } from '../../shared/xml/configuration.ts';
+import { difference, remove, set } from '../shared/xml/files.ts';
+import { edits } from '../shared/xml/random-edits.ts';
+
+const REFERENCE = fileURLToPath(new URL('../../../shared/', import.meta.url));
+const FOLDERS = ['real-configs', 'conformance/fixture'];
+
+const files = FOLDERS.filter((folder) => existsSync(join(REFERENCE, folder))).flatMap((folder) =>
+  readdirSync(join(REFERENCE, folder), { recursive: true })
+    .filter((name) => name.endsWith('.xml'))
+    .map((name) => join(folder, name)),
+);
+
+test('the reference files are at hand', ({ skip }) => {
+  skip(files.length === 0 && process.env.CI !== 'true', `there are no files in ${REFERENCE}`);
+  expect(files).not.toEqual([]);
+});
+
+test.each(files)('%s loads, and edits leave the rest of it alone', (name) => {
+  const definition = basename(name).startsWith('domain') ? DOMAIN : HOST;
+  const read = (bytes) => readConfiguration(bytes, name, definition);
+  const file = read(readFileSync(join(REFERENCE, name)));
+  if (definition === DOMAIN) validateTree(DOMAIN, file.tree);
+
+  const added = set(file, 'system-property=probe', { value: '1' });
+  expect(Buffer.compare(remove(added, 'system-property=probe').bytes, file.bytes)).toBe(0);
+  expect(Buffer.compare(remove(read(added.bytes), 'system-property=probe').bytes, file.bytes)).toBe(0);
+
+  const [type, change] =
+    definition === DOMAIN ? ['server-group', { profile: 'other' }] : ['jvm', { 'max-heap-size': '77m' }];
+  for (const child of childrenOf(file.tree, type).keys()) {
+    expect(difference(file, set(file, `${type}=${child}`, change))).toHaveLength(2);
+  }
+
+  const property = fc.property(fc.array(edits(definition), { minLength: 20, maxLength: 20 }), (steps) => {
+    const edited = steps.reduce((current, step) => current.withTree(step(current.tree)), file);
+    expect(changesBetween(read(edited.bytes).tree, edited.tree)).toEqual([]);
+  });
+  fc.assert(property, { seed: 6, numRuns: 3 });
+});

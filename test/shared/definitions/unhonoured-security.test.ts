@@ -1,0 +1,50 @@
+import { expect, test } from 'vitest';
+import { unhonouredSecurity } from '../../../shared/definitions/unhonoured-security.ts';
+import { domainXml, hostXml, readDomain, readHost } from '../xml/files.ts';
+
+const SSL = '<server-identities><ssl><keystore path="k"/></ssl></server-identities>';
+const authentication = (kind) => `<authentication><local/><${kind}/></authentication>`;
+const listener = (kind, attributes = 'security-realm="R"', socket = '') =>
+  `<${kind}-interface ${attributes}><socket interface="m" port="1" ${socket}/></${kind}-interface>`;
+
+function faults({ realm = '', interfaces = '', role }) {
+  const management = `<management>
+    <security-realms><security-realm name="R">${realm}</security-realm></security-realms>
+    <management-interfaces>${interfaces}</management-interfaces>
+  </management>`;
+  return unhonouredSecurity(readHost(hostXml(management, role)).tree);
+}
+
+test.each(['ldap', 'jaas', 'truststore', 'plug-in', 'kerberos', 'users'])(
+  '%s counts in a realm in use',
+  (kind) => {
+    const realm = authentication(kind);
+    expect(faults({ realm, interfaces: listener('http') })).toEqual([
+      expect.stringContaining(`authentication/${kind}`),
+    ]);
+    expect(faults({ realm, interfaces: listener('http', '') })).toEqual([]);
+  },
+);
+
+test.each([
+  [{ interfaces: listener('http', 'ssl-context="c"') }, 'ssl-context'],
+  [{ interfaces: listener('http', '', 'secure-port="9993"') }, 'secure-port'],
+  [{ realm: SSL, interfaces: listener('native') }, 'server-identities/ssl'],
+  [{ role: '<remote host="dc" protocol="remote+https"/>' }, 'remote+https'],
+  [{ realm: authentication('truststore'), role: '<remote host="dc" security-realm="R"/>' }, 'truststore'],
+])('TLS is never dropped silently (%#)', (host, named) => {
+  expect(faults(host)).toEqual([expect.stringContaining(named)]);
+});
+
+test('a certificate that no port serves is no obstacle', () => {
+  expect(faults({ realm: SSL, interfaces: listener('http') })).toEqual([]);
+});
+
+test('roles cannot be honoured', () => {
+  const faultsWith = (provider) =>
+    unhonouredSecurity(
+      readDomain(domainXml(`<management><access-control provider="${provider}"/></management>`)).tree,
+    );
+  expect(faultsWith('rbac')).toEqual([expect.stringContaining('provider="rbac"')]);
+  expect(faultsWith('simple')).toEqual([]);
+});

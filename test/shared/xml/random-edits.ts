@@ -1,0 +1,99 @@
+import fc from 'fast-check';
+import { resource, resourceAt, withResource } from '../../../shared/model/resource.ts';
+import { conform, conformFields } from '../../../shared/values/conform.ts';
+
+const AWKWARD = fc.string({ unit: fc.constantFrom(...'ab <>&"\'\n\t\ré日😀'), minLength: 1, maxLength: 5 });
+
+/** Edits of every kind that a root's declarations allow. Each takes a tree and gives the next. */
+export function edits(root, text = AWKWARD) {
+  const kinds = kindsBelow(root, []).map(({ definition, trail }) =>
+    fc
+      .record({
+        choice: fc.nat(),
+        name: definition.name
+          ? fc.constant(definition.name)
+          : fc.constantFrom('x', 'y', '__proto__', 'é &"z'),
+        removes: fc.nat(3).map((roll) => roll === 0 && !definition.fixed),
+        values: fieldValues(stored(definition), text),
+      })
+      .map((edit) => (tree) => apply(tree, definition, trail, edit)),
+  );
+  return fc.oneof(...kinds);
+}
+
+function kindsBelow(definition, trail) {
+  const mapped = (definition.children ?? []).filter(({ xml }) => xml && !xml.file && !xml.foreign);
+  return [{ definition, trail }, ...mapped.flatMap((child) => kindsBelow(child, [...trail, child]))];
+}
+
+function stored({ attributes }) {
+  const entries = Object.entries(attributes);
+  return Object.fromEntries(entries.filter(([, each]) => !each.read && !each.hidden && each.xml !== false));
+}
+
+function apply(tree, definition, trail, { choice, name, removes, values }) {
+  const address = [];
+  for (const { type, name: fixed } of trail.slice(0, -1)) {
+    const names = [...(resourceAt(tree, address).children.get(type)?.keys() ?? [])];
+    const parent = fixed ?? names[choice % names.length];
+    if (!names.includes(parent)) return tree;
+    address.push([type, parent]);
+  }
+  if (trail.length > 0) address.push([definition.type, name]);
+  if (removes) return withResource(tree, address, undefined);
+
+  const existing = resourceAt(tree, address) ?? resource();
+  const hidden = Object.entries(existing.attributes).filter(([key]) => definition.attributes[key].hidden);
+  const filled = definition.type === 'deployment' && 'runtime-name' in definition.attributes;
+  const implied = {
+    ...(filled && { 'runtime-name': name }),
+    ...(definition.nameReferences && { enabled: false }),
+  };
+  const attributes = { ...Object.fromEntries(hidden), ...implied, ...values };
+  return withResource(tree, address, { ...existing, attributes });
+}
+
+function fieldValues(fields, text) {
+  const entries = Object.entries(fields).map(([name, each]) => {
+    const absent = each.required && !each.alternatives ? 0 : each.alternatives?.length > 5 ? 9 : 1;
+    const value = valueOf(each, text, name).map((found) =>
+      fits(() => conform(found, each, name)) ? found : null,
+    );
+    return [
+      name,
+      fc.oneof({ arbitrary: value, weight: 1 }, { arbitrary: fc.constant(null), weight: absent }),
+    ];
+  });
+  return fc
+    .record(Object.fromEntries(entries))
+    .filter((values) => fits(() => conformFields({ ...values }, fields)))
+    .map((values) => conformFields({ ...values }, fields));
+}
+
+/** Leaves out what a file cannot tell from nothing: empty lists and objects, and criteria that are false. */
+function valueOf(definition, text, name) {
+  const { type, allowed, items, fields, expressions, min = 0, max = 3, description } = definition;
+  const expression = expressions ? [fc.constant('${a.b:1}')] : [];
+  if (allowed) return fc.constantFrom(...allowed);
+  if (name === 'includes') return fc.array(fc.constantFrom('x', 'y'), { minLength: 1, maxLength: 2 });
+  if (type === 'BOOLEAN' && /^(The (card|address)|Listen)/.test(description)) return fc.constant(true);
+  if (type === 'BOOLEAN') return fc.oneof(fc.boolean(), ...expression);
+  if (type === 'INT') return fc.oneof(fc.integer({ min, max }), ...expression);
+  if (type === 'STRING') return fc.oneof(text, ...expression);
+  if (type === 'BYTES') return fc.uint8Array({ minLength: 20, maxLength: 20 });
+  if (type === 'LIST') return fc.array(valueOf(items, text), { minLength: 1, maxLength: max });
+  if (!fields)
+    return fc.dictionary(text, valueOf(items, text), { minKeys: 1, maxKeys: 3, noNullPrototype: true });
+  return fieldValues(fields, text).filter(
+    (value) => (name === 'local' || Object.keys(value).length > 0) && !(value.hash && value.archive),
+  );
+}
+
+function fits(attempt) {
+  try {
+    attempt();
+    return true;
+  } catch {
+    return false;
+  }
+}
