@@ -1,0 +1,186 @@
+import { messageOf, Refusal } from '../../shared/errors.ts';
+import type { DeploymentSpec, ServerSpec } from '../../shared/spec/server-spec.ts';
+import type { DeploymentStatus, LogChunk, LogRequest } from '../../shared/spec/server-status.ts';
+import type { Driver, Order, Standing } from '../servers/driver.ts';
+import { describeFailure } from '../servers/failure.ts';
+import { OutputLog } from '../servers/output/output-log.ts';
+import type { Trial } from '../servers/runtime.ts';
+import type { Survivor } from './adoption.ts';
+import { bindingOf } from './launch/environment.ts';
+import { loadSpawn } from './launch/spawn.ts';
+import { checkedLaunch, type Host, ready } from './launcher.ts';
+import { deploymentOf, differing, enabled, isNamed, open, planFor, type ProcessPlan } from './plan.ts';
+import type { LaunchRecord } from './records.ts';
+import { Supervisor } from './supervisor.ts';
+
+/** One deployment's supervisor, and the newest plan that it serves. */
+interface Slot {
+  readonly supervisor: Supervisor;
+  plan: ProcessPlan;
+  deployment: DeploymentSpec;
+  onFailure?: Order['onFailure'];
+}
+
+/** Runs one server as a process for each enabled deployment. */
+export class ProcessDriver implements Driver<ProcessPlan> {
+  private current: ProcessPlan | undefined;
+  private standing: Standing<ProcessPlan> | undefined;
+  private readonly slots = new Map<string, Slot>();
+  /** Those that are being stopped. Nothing is spawned until they are gone, since ports may change hands. */
+  private readonly retiring = new Map<Slot, Promise<void>>();
+  private readonly output: OutputLog;
+
+  constructor(
+    private readonly name: string,
+    private readonly host: Host,
+  ) {
+    this.output = new OutputLog(host.log);
+  }
+
+  plan(spec: ServerSpec): ProcessPlan {
+    return planFor(spec, this.current);
+  }
+
+  async prepare(spec: ServerSpec, replace: Trial['replace']): Promise<ProcessPlan> {
+    const plan = planFor(spec, this.current, replace);
+    await this.forEachChanged(plan, replace, (deployment) => open(plan, deployment, this.host));
+    await this.forEachChanged(plan, replace, async (deployment) => {
+      if (checkedLaunch(plan, deployment, this.host)) await loadSpawn();
+    });
+    return plan;
+  }
+
+  canTake(spec: ServerSpec): boolean {
+    return differing(this.current, this.plan(spec)).size === 0;
+  }
+
+  async run(plan: ProcessPlan, { replace, goal, onFailure }: Order): Promise<void> {
+    const changed = differing(this.current, plan);
+    const outdated = [...this.slots.keys()].filter((name) => changed.has(name) || isNamed(name, replace));
+    for (const name of outdated) this.retire(name, 'stop');
+    this.current = plan;
+    this.output.cap(plan.spec.folders.log, plan.spec.log);
+
+    const changesNothing = outdated.length === 0 && this.slots.size === enabled(plan.spec).length;
+    const outcomes = [...this.retiring.values()];
+    for (const deployment of enabled(plan.spec)) {
+      const kept = this.slots.get(deployment.name);
+      const slot = Object.assign(kept ?? this.addSlot(plan, deployment), { plan, deployment });
+      const isUp = kept?.supervisor.status().state === 'ready';
+      // A deployment that is down has no say in a change to its neighbours.
+      const isJudged = !isUp && (!kept || changesNothing);
+      slot.onFailure = isUp || isJudged ? onFailure : undefined;
+      slot.supervisor.refresh();
+      if (!isJudged) continue;
+      slot.supervisor.start();
+      outcomes.push(slot.supervisor.reaches(goal));
+    }
+    await Promise.all(outcomes);
+  }
+
+  /** Takes over the processes of `plan`, which is to be run next. */
+  adopt(plan: ProcessPlan, survivors: readonly Survivor[]): void {
+    this.current = plan;
+    for (const { launch, group } of survivors) {
+      const deployment = deploymentOf(plan, launch.deployment);
+      if (deployment) this.addSlot(plan, deployment).supervisor.adopt(launch, group);
+    }
+  }
+
+  async halt(how: 'stop' | 'kill'): Promise<void> {
+    this.current = undefined;
+    for (const { supervisor } of this.retiring.keys()) void supervisor.halt(how);
+    for (const name of [...this.slots.keys()]) this.retire(name, how);
+    await Promise.all(this.retiring.values());
+    await Promise.all([this.save(), this.current ? undefined : this.output.release()]);
+  }
+
+  record(standing: Standing<ProcessPlan> | undefined): Promise<void> {
+    this.standing = standing;
+    return this.save();
+  }
+
+  deployments(): DeploymentStatus[] {
+    const shown = this.current
+      ? enabled(this.current.spec).flatMap(({ name }) => this.slots.get(name) ?? [])
+      : [...this.retiring.keys()];
+    return shown.map(({ supervisor, plan, deployment }) => {
+      const version = plan.contents.get(deployment.name)?.version;
+      return { ...supervisor.status(), ...(version !== undefined && { version }) };
+    });
+  }
+
+  readLog(folder: string, request: LogRequest): Promise<LogChunk> {
+    return this.output.read(folder, request);
+  }
+
+  /** Whether it runs the unpacked content of that hash, or may go back to it. */
+  needs(hash: string): boolean {
+    const plans = [
+      this.current,
+      this.standing?.lastGood,
+      ...[...this.retiring.keys()].map(({ plan }) => plan),
+    ];
+    return plans.some((plan) =>
+      [...(plan?.contents.values() ?? [])].some((content) => content.hash === hash),
+    );
+  }
+
+  private async forEachChanged(
+    plan: ProcessPlan,
+    replace: Trial['replace'],
+    work: (deployment: DeploymentSpec) => Promise<void>,
+  ): Promise<void> {
+    const changed = differing(this.current, plan);
+    for (const deployment of enabled(plan.spec)) {
+      if (!changed.has(deployment.name) && !isNamed(deployment.name, replace)) continue;
+      await work(deployment).catch((error: unknown) => {
+        throw new Refusal(describeFailure(deployment.name, plan.spec, messageOf(error)));
+      });
+    }
+  }
+
+  private addSlot(plan: ProcessPlan, deployment: DeploymentSpec): Slot {
+    const { name } = deployment;
+    const supervisor = new Supervisor({
+      name,
+      binding: bindingOf(plan.spec, deployment),
+      rules: () => slot.deployment.process,
+      ready: async () => {
+        await Promise.all(this.retiring.values());
+        if (this.slots.get(name) !== slot) return undefined;
+        return ready(slot.plan, slot.deployment, this.host, this.output);
+      },
+      record: () => this.save(),
+      outputSince: (position) => this.output.since(plan.spec.folders.log, position).catch(() => ''),
+      describe: (cause, output) => describeFailure(name, plan.spec, cause, output),
+      onFailure: (failure) => {
+        this.host.log.warn({ server: this.name, deployment: name }, failure);
+        slot.onFailure?.(failure);
+      },
+    });
+    const slot: Slot = { supervisor, plan, deployment };
+    this.slots.set(name, slot);
+    return slot;
+  }
+
+  private retire(name: string, how: 'stop' | 'kill'): void {
+    const slot = this.slots.get(name);
+    if (!slot) return;
+    this.slots.delete(name);
+    slot.onFailure = undefined;
+    const gone = slot.supervisor.halt(how).then(() => void this.retiring.delete(slot));
+    this.retiring.set(slot, gone);
+  }
+
+  private save(): Promise<void> {
+    const launchesOf = (slots: Iterable<Slot>, retiring: boolean): LaunchRecord[] =>
+      [...slots]
+        .flatMap(({ supervisor }) => supervisor.launch() ?? [])
+        .map((launch) => ({ ...launch, retiring }));
+    return this.host.records.save(this.name, () => ({
+      standing: this.standing,
+      launches: [...launchesOf(this.slots.values(), false), ...launchesOf(this.retiring.keys(), true)],
+    }));
+  }
+}

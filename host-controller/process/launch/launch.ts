@@ -1,0 +1,98 @@
+import { dirname, join } from 'node:path';
+import type { DeploymentSpec, ServerSpec } from '../../../shared/spec/server-spec.ts';
+import { parseSize } from '../../../shared/values/quantities.ts';
+import type { Start } from '../content/inspect.ts';
+import { type Environment, environmentOf, sortedProperties } from './environment.ts';
+
+/** Exactly what is handed to the kernel. */
+export interface Launch {
+  /** The words of the `launch-command`, which go before `command`. */
+  readonly prefix: readonly string[];
+  readonly command: readonly string[];
+  readonly folder: string;
+  readonly environment: ReadonlyMap<string, string>;
+}
+
+export interface LaunchInputs {
+  readonly spec: ServerSpec;
+  readonly deployment: DeploymentSpec;
+  readonly folder: string;
+  readonly start: Exclude<Start, { kind: 'library' }>;
+  readonly libraries: readonly string[];
+}
+
+const DEFAULT_PATH = '/usr/local/bin:/usr/bin:/bin';
+
+export function launchOf(inputs: LaunchInputs, inherited: Environment): Launch {
+  const { spec, deployment, folder } = inputs;
+  const environment = environmentOf(spec, deployment, inherited).set('PWD', folder);
+  environment.set('PATH', searchPath(inputs, environment.get('PATH') || DEFAULT_PATH));
+  if (inputs.start.kind !== 'java') addNodeSettings(environment, inputs);
+  // A shell command may start either kind of VM, and each reads only its own variables.
+  if (inputs.start.kind === 'shell') addJavaSettings(environment, inputs);
+  return { prefix: words(spec.jvm.launchCommand ?? ''), command: commandOf(inputs), folder, environment };
+}
+
+function commandOf({ spec, start, folder, libraries }: LaunchInputs): string[] {
+  switch (start.kind) {
+    case 'shell':
+    case 'script':
+      return ['/bin/sh', '-c', start.command];
+    case 'node':
+      return ['node', start.main];
+    case 'java': {
+      const java = spec.jvm.javaHome ? join(spec.jvm.javaHome, 'bin', 'java') : 'java';
+      // `-jar` ignores every class path but the JAR's own.
+      const main =
+        libraries.length === 0 && start.path !== folder
+          ? ['-jar', start.path]
+          : ['-cp', [start.path, ...libraries].join(':'), start.mainClass];
+      return [java, ...javaOptions(spec), ...main];
+    }
+  }
+}
+
+/** The controller's own `node` comes last, for a host that has no other. */
+function searchPath({ spec, start, folder }: LaunchInputs, path: string): string {
+  const { javaHome } = spec.jvm;
+  const folders = path.split(':');
+  if (start.kind === 'shell' && javaHome) folders.unshift(join(javaHome, 'bin'));
+  if (start.kind === 'script') folders.unshift(join(folder, 'node_modules', '.bin'));
+  if (!folders.includes(dirname(process.execPath))) folders.push(dirname(process.execPath));
+  return folders.join(':');
+}
+
+function addNodeSettings(environment: Map<string, string>, { spec }: LaunchInputs): void {
+  const bytes = parseSize(spec.jvm.maxHeapSize ?? '');
+  if (bytes) prepend(environment, 'NODE_OPTIONS', `--max-old-space-size=${Math.ceil(bytes / 1024 ** 2)}`);
+}
+
+function addJavaSettings(environment: Map<string, string>, { spec, libraries }: LaunchInputs): void {
+  // The `java` launcher splits this variable itself. It knows both kinds of quote, and no escapes.
+  const quoted = javaOptions(spec).map((option) => `"${option.replaceAll('"', `"'"'"`)}"`);
+  if (quoted.length > 0) prepend(environment, 'JDK_JAVA_OPTIONS', quoted.join(' '));
+  if (libraries.length === 0) return;
+  environment.set('CLASSPATH', [environment.get('CLASSPATH') ?? '.', ...libraries].join(':'));
+}
+
+function javaOptions(spec: ServerSpec): string[] {
+  const { heapSize, maxHeapSize, stackSize, options } = spec.jvm;
+  return [
+    ...(heapSize ? [`-Xms${heapSize}`] : []),
+    ...(maxHeapSize ? [`-Xmx${maxHeapSize}`] : []),
+    ...(stackSize ? [`-Xss${stackSize}`] : []),
+    ...options,
+    ...sortedProperties(spec).map(([name, value]) => `-D${name}=${value}`),
+  ];
+}
+
+/** Of two options the later wins, so one that the user wrote into the variable still does. */
+function prepend(environment: Map<string, string>, name: string, options: string): void {
+  environment.set(name, `${options} ${environment.get(name) ?? ''}`.trim());
+}
+
+/** Splits at white space outside quotes. Nothing is expanded. */
+function words(text: string): string[] {
+  const found = text.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? [];
+  return found.map((word) => word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
+}

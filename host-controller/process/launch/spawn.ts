@@ -1,0 +1,58 @@
+import { mkdir, readFile } from 'node:fs/promises';
+import type { Options, Result } from 'execa';
+import type { ServerSpec } from '../../../shared/spec/server-spec.ts';
+import { writeAtomically } from '../../../shared/storage/atomic-file.ts';
+import { ProcessGroup } from '../system/group.ts';
+import { factsOf, TOKEN_VARIABLE } from '../system/processes.ts';
+import { configFile } from './environment.ts';
+import type { Launch } from './launch.ts';
+
+export interface Spawned {
+  /** Absent where the program could not be run at all. */
+  readonly group: ProcessGroup | undefined;
+  /** Says how the leader ended, as in `exited with code 1`. */
+  readonly ended: Promise<string>;
+}
+
+/** Synchronous, so that nothing can come between the decision to spawn and knowing the pid. */
+export type Spawn = (launch: Launch, token: string, output: number) => Spawned;
+
+export async function loadSpawn(): Promise<Spawn> {
+  const { execa } = await import('execa');
+  return ({ prefix, command, folder, environment }, token, output) => {
+    const [program = '', ...parameters] = [...prefix, ...command];
+    const options: Options = {
+      cwd: folder,
+      env: { ...Object.fromEntries(environment), [TOKEN_VARIABLE]: token },
+      // execa's types list only the lowest descriptors, though it passes on any.
+      stdio: ['ignore', output as 3, output as 3],
+      extendEnv: false,
+      detached: true,
+      cleanup: false,
+      buffer: false,
+      reject: false,
+    };
+    const child = execa(program, parameters, options);
+    const { pid } = child;
+    // A child stays in /proc until it is reaped, which takes a turn of the event loop.
+    const startTime = pid === undefined ? 0 : (factsOf(pid)?.startTime ?? 0);
+    const group = pid === undefined ? undefined : new ProcessGroup({ pid, startTime }, token);
+    return { group, ended: child.then(describeEnd) };
+  };
+}
+
+/** Makes the server's folders and its `REEVE_CONFIG` file. */
+export async function furnish(spec: ServerSpec): Promise<void> {
+  const { log, data, tmp } = spec.folders;
+  await Promise.all([log, data, tmp].map((folder) => mkdir(folder, { recursive: true })));
+  const text = `${JSON.stringify({ format: 1, subsystems: spec.settings }, undefined, 2)}\n`;
+  // Writing only a change lets a process respawn on a full disk.
+  const before = await readFile(configFile(spec), 'utf8').catch(() => undefined);
+  if (text !== before) await writeAtomically(configFile(spec), text, 0o600);
+}
+
+function describeEnd({ exitCode, signal, originalMessage }: Result): string {
+  if (signal !== undefined) return `was killed by ${signal}`;
+  if (exitCode !== undefined) return `exited with code ${exitCode}`;
+  return `could not be started: ${originalMessage ?? 'the system gave no reason'}`;
+}

@@ -1,0 +1,85 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { DeploymentSpec, ServerSpec } from '../../shared/spec/server-spec.ts';
+import type { Plan } from '../servers/driver.ts';
+import type { Trial } from '../servers/runtime.ts';
+import { type Content, type ContentSources, openContent } from './content/content.ts';
+import type { Environment } from './launch/environment.ts';
+import { type Launch, launchOf } from './launch/launch.ts';
+
+export interface ProcessPlan extends Plan {
+  /** By deployment, filled in as content is opened. This is what ties an unmanaged archive to its bytes. */
+  readonly contents: Map<string, Content>;
+}
+
+/** Takes over from `current` the content that is not deployed anew. */
+export function planFor(
+  spec: ServerSpec,
+  current: ProcessPlan | undefined,
+  replace: Trial['replace'] = [],
+): ProcessPlan {
+  const contents = new Map<string, Content>();
+  for (const { name, content } of enabled(spec)) {
+    const opened = current?.contents.get(name);
+    const isSame = current && isDeepStrictEqual(deploymentOf(current, name)?.content, content);
+    if (opened && isSame && !isNamed(name, replace)) contents.set(name, opened);
+  }
+  return { spec, contents };
+}
+
+export async function open(
+  plan: ProcessPlan,
+  deployment: DeploymentSpec,
+  from: ContentSources,
+): Promise<void> {
+  const { name } = deployment;
+  plan.contents.set(name, await openContent(deployment, plan.contents.get(name)?.hash, from));
+}
+
+/** Absent for a library. Content that has not been opened is taken for a command, which gets every setting. */
+export function launchIn(
+  { spec, contents }: ProcessPlan,
+  deployment: DeploymentSpec,
+  inherited: Environment,
+): Launch | undefined {
+  const unopened: Content = { folder: '', start: { kind: 'shell', command: '' } };
+  const { folder, start } = contents.get(deployment.name) ?? unopened;
+  if (start.kind === 'library') return undefined;
+  const libraries = enabled(spec).flatMap(({ name }) => {
+    const other = contents.get(name)?.start;
+    return other?.kind === 'library' ? other.path : [];
+  });
+  return launchOf({ spec, deployment, folder, start, libraries }, inherited);
+}
+
+/** The deployments whose process is not the same in both plans, or that only one of them has. */
+export function differing(a: ProcessPlan | undefined, b: ProcessPlan): Set<string> {
+  const names = [...(a ? enabled(a.spec) : []), ...enabled(b.spec)].map(({ name }) => name);
+  return new Set(names.filter((name) => !a || !isDeepStrictEqual(inputsOf(a, name), inputsOf(b, name))));
+}
+
+export function enabled(spec: ServerSpec): DeploymentSpec[] {
+  return spec.deployments.filter((deployment) => deployment.enabled);
+}
+
+export function deploymentOf(plan: Plan, name: string): DeploymentSpec | undefined {
+  return enabled(plan.spec).find((deployment) => deployment.name === name);
+}
+
+export function isNamed(name: string, replace: Trial['replace']): boolean {
+  return replace === 'all' || replace.includes(name);
+}
+
+/** All that a process is given at its launch, and so cannot be changed while it runs. */
+function inputsOf(plan: ProcessPlan, name: string): unknown {
+  const deployment = deploymentOf(plan, name);
+  if (!deployment) return undefined;
+  const { content, process } = deployment;
+  const launch = launchIn(plan, deployment, {});
+  const settings = { ...plan.spec.settings, runtime: null };
+  return [
+    content,
+    plan.contents.get(name)?.hash,
+    process.command,
+    launch && [launch, settings, plan.spec.folders],
+  ];
+}

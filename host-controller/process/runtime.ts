@@ -1,0 +1,81 @@
+import { join, resolve } from 'node:path';
+import type { Logger } from 'pino';
+import { messageOf } from '../../shared/errors.ts';
+import type { Runtime } from '../servers/runtime.ts';
+import { DrivenServer } from '../servers/server.ts';
+import { findOrphans } from './adoption.ts';
+import { Unpacked } from './content/unpacked.ts';
+import { ProcessDriver } from './driver.ts';
+import type { Environment } from './launch/environment.ts';
+import type { Host } from './launcher.ts';
+import type { ProcessPlan } from './plan.ts';
+import { checkPorts } from './port-claims.ts';
+import { Records } from './records.ts';
+
+export interface ProcessRuntimeOptions {
+  readonly dataFolder: string;
+  contentPath(hash: string): string;
+  /** The controller's own, which servers inherit. */
+  readonly environment: Environment;
+  readonly log: Logger;
+}
+
+interface Entry {
+  readonly server: DrivenServer<ProcessPlan>;
+  readonly driver: ProcessDriver;
+}
+
+const SWEEP_INTERVAL = 10 * 60 * 1000;
+
+/** Runs each deployment as a process group of its own. Call `adopt` before starting any server. */
+export function processRuntime(options: ProcessRuntimeOptions): Runtime {
+  const { environment, log } = options;
+  const dataFolder = resolve(options.dataFolder);
+  const host: Host = {
+    environment,
+    log,
+    contentPath: (hash) => options.contentPath(hash),
+    unpacked: new Unpacked(join(dataFolder, 'unpacked')),
+    records: new Records(join(dataFolder, 'servers'), log),
+  };
+  const entries = new Map<string, Entry>();
+  let adoption: Promise<readonly string[]> | undefined;
+
+  function entryOf(name: string): Entry {
+    const known = entries.get(name);
+    if (known) return known;
+    const driver = new ProcessDriver(name, host);
+    const entry = { driver, server: new DrivenServer(name, driver, Date.now) };
+    entries.set(name, entry);
+    return entry;
+  }
+
+  async function adopt(): Promise<readonly string[]> {
+    const orphans = await findOrphans(host.records, log);
+    for (const { name, standing, survivors, crashed } of orphans) {
+      const { server, driver } = entryOf(name);
+      if (server.status().state !== 'stopped') continue;
+      driver.adopt(standing.running, survivors);
+      server.resume(standing);
+      // A failure on the way back is logged and shown in the status, like any other.
+      if (crashed) server.revert().catch(() => undefined);
+    }
+    // Only now is it known which content the survivors need.
+    setInterval(sweep, SWEEP_INTERVAL).unref();
+    return orphans.map(({ name }) => name);
+  }
+
+  function sweep(): void {
+    const isNeeded = (hash: string): boolean =>
+      [...entries.values()].some(({ driver }) => driver.needs(hash));
+    host.unpacked.sweep(isNeeded, Date.now()).catch((error: unknown) => {
+      log.warn(`Could not remove unpacked content that is no longer used: ${messageOf(error)}`);
+    });
+  }
+
+  return {
+    server: (name) => entryOf(name).server,
+    adopt: () => (adoption ??= adopt()),
+    check: (spec) => checkPorts(spec, host),
+  };
+}

@@ -1,0 +1,75 @@
+import { open, readFile, rename, stat, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+
+// A position counts bytes from the first that a server ever wrote, so rotation does not change it.
+// Only the position at which the live file starts is stored: the backups lie end to end before it.
+
+export interface Segment {
+  readonly path: string;
+  readonly start: number;
+  readonly end: number;
+}
+
+/** Number 0 is the file that processes write to, and 1 is the newest backup. */
+export function outputFile(folder: string, number = 0): string {
+  return join(folder, number === 0 ? 'output.log' : `output.log.${number}`);
+}
+
+export async function liveSegment(folder: string): Promise<Segment> {
+  const path = outputFile(folder);
+  const start = await readStart(folder);
+  return { path, start, end: start + ((await sizeOf(path)) ?? 0) };
+}
+
+/** The backups before `live`, oldest first. */
+export async function backupSegments(folder: string, live: Segment): Promise<Segment[]> {
+  const segments: Segment[] = [];
+  for (let end = live.start; ;) {
+    const path = outputFile(folder, segments.length + 1);
+    const size = await sizeOf(path);
+    if (size === undefined) return segments;
+    segments.unshift({ path, start: end - size, end });
+    end -= size;
+  }
+}
+
+export async function readRange(segments: readonly Segment[], from: number, to: number): Promise<Buffer> {
+  const parts: Buffer[] = [];
+  for (const { path, start, end } of segments) {
+    const first = Math.max(from, start);
+    const length = Math.min(to, end) - first;
+    if (length <= 0) continue;
+    const file = await open(path);
+    try {
+      const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, first - start);
+      parts.push(buffer.subarray(0, bytesRead));
+    } finally {
+      await file.close();
+    }
+  }
+  return Buffer.concat(parts);
+}
+
+/** Not synced: under a flood that takes long, and the live file would grow all the while. */
+export async function writeStart(folder: string, start: number): Promise<void> {
+  const path = positionFile(folder);
+  await writeFile(`${path}.new`, JSON.stringify({ format: 1, start }));
+  await rename(`${path}.new`, path);
+}
+
+async function readStart(folder: string): Promise<number> {
+  try {
+    const { start } = JSON.parse(await readFile(positionFile(folder), 'utf8')) as { start: number };
+    return Number.isSafeInteger(start) ? start : 0;
+  } catch {
+    return 0;
+  }
+}
+
+function positionFile(folder: string): string {
+  return join(folder, '.output-position.json');
+}
+
+async function sizeOf(path: string): Promise<number | undefined> {
+  return (await stat(path).catch(() => undefined))?.size;
+}

@@ -1,0 +1,72 @@
+import { mkdirSync, openSync } from 'node:fs';
+import { isDeepStrictEqual } from 'node:util';
+import type { Logger } from 'pino';
+import { messageOf } from '../../../shared/errors.ts';
+import type { LogSpec } from '../../../shared/spec/server-spec.ts';
+import type { LogChunk, LogRequest } from '../../../shared/spec/server-status.ts';
+import { Turns } from '../turns.ts';
+import { liveSegment, outputFile } from './files.ts';
+import { watchGrowth } from './growth.ts';
+import { readChunk, readSince } from './read.ts';
+import { rotate } from './rotate.ts';
+
+/** Below this, the marker of one rotation would soon cause the next. */
+const SMALLEST_CAP = 1024;
+
+/** What one server's processes print. They write to the file themselves, so they need no controller. */
+export class OutputLog {
+  /** Keeps reads out of the middle of a rotation. */
+  private readonly turns = new Turns();
+  private capped: { folder: string; limits: LogSpec; end: AbortController } | undefined;
+  private lastProblem: string | undefined;
+
+  constructor(private readonly log: Logger) {}
+
+  /** A descriptor for a process, which the caller closes. */
+  open(folder: string): number {
+    mkdirSync(folder, { recursive: true });
+    return openSync(outputFile(folder), 'a', 0o640);
+  }
+
+  /** Keeps the file near its cap until `release`. */
+  cap(folder: string, limits: LogSpec): void {
+    if (this.capped?.folder === folder && isDeepStrictEqual(this.capped.limits, limits)) return;
+    this.capped?.end.abort();
+    const end = new AbortController();
+    this.capped = { folder, limits, end };
+    const limit = Math.max(limits.maxBytes, SMALLEST_CAP);
+    void watchGrowth(outputFile(folder), limit, () => this.rotate(folder, limits), end.signal);
+  }
+
+  /** Resolves after a last rotation, if one is due. */
+  async release(): Promise<void> {
+    const { capped } = this;
+    this.capped = undefined;
+    capped?.end.abort();
+    if (capped) await this.rotate(capped.folder, capped.limits);
+  }
+
+  position(folder: string): Promise<number> {
+    return this.turns.take(async () => (await liveSegment(folder)).end);
+  }
+
+  since(folder: string, position: number): Promise<string> {
+    return this.turns.take(() => readSince(folder, position));
+  }
+
+  read(folder: string, request: LogRequest): Promise<LogChunk> {
+    return this.turns.take(() => readChunk(folder, request));
+  }
+
+  private async rotate(folder: string, limits: LogSpec): Promise<void> {
+    const maxBytes = Math.max(limits.maxBytes, SMALLEST_CAP);
+    try {
+      await this.turns.take(() => rotate(folder, { ...limits, maxBytes }));
+      this.lastProblem = undefined;
+    } catch (error) {
+      const problem = `Could not rotate ${outputFile(folder)}: ${messageOf(error)}`;
+      if (problem !== this.lastProblem) this.log.error(problem);
+      this.lastProblem = problem;
+    }
+  }
+}

@@ -1,0 +1,83 @@
+import { ftruncateSync, readSync, writeSync } from 'node:fs';
+import { appendFile, type FileHandle, open, rename, rm } from 'node:fs/promises';
+import type { LogSpec } from '../../../shared/spec/server-spec.ts';
+import { backupSegments, liveSegment, outputFile, type Segment, writeStart } from './files.ts';
+
+const BLOCK = 256 * 1024;
+const MARKER = '[reeve] The output was rotated here. Lines written at this moment may be missing.\n';
+
+/**
+ * Copies the live file into backups and empties it. Processes keep their descriptor, and `O_APPEND` takes
+ * them to the new end. A file of several caps becomes several backups, so that each stays near the cap.
+ */
+export async function rotate(folder: string, { maxBytes, backups }: LogSpec): Promise<void> {
+  const live = await liveSegment(folder);
+  const size = live.end - live.start;
+  if (size < maxBytes) return;
+  const pieces = Math.min(backups, Math.floor(size / maxBytes));
+  const block = Buffer.allocUnsafe(BLOCK);
+  const file = await open(live.path, 'a+');
+  try {
+    let late: Buffer;
+    try {
+      await makeRoom(folder, live, pieces, backups);
+      await copyPieces(file, folder, { size, pieces, maxBytes }, block);
+    } finally {
+      // Even when the disk is too full for a backup: emptying the file is what frees it.
+      late = empty(file, size, block.subarray(0, Math.ceil(maxBytes / 2)));
+    }
+    if (pieces > 0) await appendFile(outputFile(folder, 1), late);
+    await writeStart(folder, live.end + late.length);
+  } finally {
+    await file.close();
+  }
+}
+
+async function makeRoom(folder: string, live: Segment, pieces: number, backups: number): Promise<void> {
+  for (let number = (await backupSegments(folder, live)).length; number > 0; number--) {
+    const path = outputFile(folder, number);
+    if (number + pieces > backups) await rm(path, { force: true });
+    else await rename(path, outputFile(folder, number + pieces));
+  }
+}
+
+async function copyPieces(
+  file: FileHandle,
+  folder: string,
+  { size, pieces, maxBytes }: { size: number; pieces: number; maxBytes: number },
+  block: Buffer,
+): Promise<void> {
+  let end = size;
+  for (let number = 1; number <= pieces; number++) {
+    const rough = size - number * maxBytes;
+    const takesTheRest = number === pieces && rough < maxBytes;
+    const start = takesTheRest ? 0 : await nextLine(file, rough, block.subarray(0, end - rough));
+    await copy(file, start, end, outputFile(folder, number), block);
+    end = start;
+  }
+}
+
+async function nextLine(file: FileHandle, position: number, block: Buffer): Promise<number> {
+  const { bytesRead } = await file.read(block, 0, block.length, position);
+  return position + block.subarray(0, bytesRead).indexOf('\n') + 1;
+}
+
+async function copy(file: FileHandle, start: number, end: number, to: string, block: Buffer): Promise<void> {
+  const backup = await open(to, 'w', 0o640);
+  try {
+    for (let position = start; position < end; position += BLOCK) {
+      const { bytesRead } = await file.read(block, 0, Math.min(BLOCK, end - position), position);
+      await backup.writeFile(block.subarray(0, bytesRead));
+    }
+  } finally {
+    await backup.close();
+  }
+}
+
+/** Returns what came during the copy. Synchronous, to keep the moment in which a line is lost short. */
+function empty({ fd }: FileHandle, copied: number, block: Buffer): Buffer {
+  const length = readSync(fd, block, 0, block.length, copied);
+  ftruncateSync(fd);
+  writeSync(fd, MARKER);
+  return block.subarray(0, length);
+}

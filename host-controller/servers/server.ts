@@ -1,0 +1,176 @@
+import { messageOf, Refusal } from '../../shared/errors.ts';
+import type { ServerSpec } from '../../shared/spec/server-spec.ts';
+import type { LogChunk, LogRequest, ServerStatus } from '../../shared/spec/server-status.ts';
+import type { Driver, Order, Plan, Standing } from './driver.ts';
+import { Interrupted, type Server, type Trial } from './runtime.ts';
+import { runningStatus } from './status.ts';
+import { Turns, unlessAborted } from './turns.ts';
+
+interface OpenTrial {
+  readonly wasDown: boolean;
+  /** Tells whoever waits for the trial, or has been told that it succeeded. */
+  onFailure: (reason: string) => void;
+}
+
+/** Keeps a server's running and last good spec, over any runtime. It does no I/O and sets no timer. */
+export class DrivenServer<P extends Plan> implements Server {
+  private standing: Standing<P> | undefined;
+  private stopping: { readonly spec: ServerSpec } | undefined;
+  private trial: OpenTrial | undefined;
+  private wayBack: Promise<void> | undefined;
+  private turns = new Turns();
+  /** Ends the attempts that are under way or wait for their turn. */
+  private attempts = new AbortController();
+
+  constructor(
+    private readonly name: string,
+    private readonly driver: Driver<P>,
+    private readonly now: () => number,
+  ) {}
+
+  status(): ServerStatus {
+    if (this.standing) return runningStatus(this.standing, this.driver.deployments());
+    if (!this.stopping) return { state: 'stopped', deployments: [] };
+    return { state: 'stopping', spec: this.stopping.spec, deployments: this.driver.deployments() };
+  }
+
+  canTake(spec: ServerSpec): boolean {
+    return !this.standing || this.driver.canTake(spec);
+  }
+
+  start(spec: ServerSpec): Promise<void> {
+    if (!this.standing) {
+      const ready = this.begin(spec);
+      return this.turns.take(() => ready);
+    }
+    // A failed server has nothing to lose, and `spec` may hold the cure.
+    return this.turns.take(async () => {
+      if (!this.trial && this.status().state === 'failed') await this.begin(spec);
+    });
+  }
+
+  /** Carries on from an earlier controller. A trial that it left open is still to be kept or reverted. */
+  resume(standing: Standing<P>): void {
+    if (standing.running !== standing.lastGood) this.trial = { wasDown: false, onFailure: ignore };
+    this.run(standing, { replace: [], goal: 'ready' }).catch(ignore);
+  }
+
+  stop(): Promise<void> {
+    return this.halt('stop');
+  }
+
+  kill(): Promise<void> {
+    return this.halt('kill');
+  }
+
+  attempt(spec: ServerSpec, { replace, onLateFailure }: Trial): Promise<void> {
+    const { signal } = this.attempts;
+    return this.turns.take(async () => {
+      signal.throwIfAborted();
+      if (!this.standing) throw this.interruption();
+      this.wayBack = undefined;
+      const running = await unlessAborted(this.driver.prepare(spec, replace), signal);
+      signal.throwIfAborted();
+
+      const failed = new AbortController();
+      const trial: OpenTrial = {
+        wasDown: this.trial?.wasDown ?? this.status().state !== 'started',
+        onFailure: (reason) => failed.abort(new Refusal(reason)),
+      };
+      this.trial = trial;
+      // An earlier trial may have failed meanwhile, and this one overtakes its way back.
+      this.wayBack = undefined;
+      const healthy = this.run({ ...this.standing, running }, { replace, goal: 'healthy' });
+      healthy.catch((error: unknown) => this.fail(trial, messageOf(error)));
+      await unlessAborted(unlessAborted(healthy, failed.signal), signal);
+      failed.signal.throwIfAborted();
+      trial.onFailure = onLateFailure;
+    });
+  }
+
+  async keep(): Promise<void> {
+    // A stop ends the trial, which leaves nothing to keep.
+    const kept = this.turns.take(async () => {
+      if (!this.trial || !this.standing) return;
+      this.trial = undefined;
+      this.standing = { ...this.standing, lastGood: this.standing.running };
+      await this.driver.record(this.standing);
+    });
+    await kept.catch(ignore);
+  }
+
+  async revert(): Promise<void> {
+    this.endAttempts(new Refusal(`The change to ${this.name} was rolled back before it had proved healthy.`));
+    this.goBack();
+    const { wayBack } = this;
+    try {
+      await wayBack;
+    } finally {
+      if (this.wayBack === wayBack) this.wayBack = undefined;
+    }
+  }
+
+  readLog(folder: string, request: LogRequest): Promise<LogChunk> {
+    return this.driver.readLog(folder, request);
+  }
+
+  private begin(spec: ServerSpec): Promise<void> {
+    const plan = this.driver.plan(spec);
+    this.wayBack = undefined;
+    return this.run({ running: plan, lastGood: plan, startedAt: this.now() }, { replace: [], goal: 'ready' });
+  }
+
+  private run(standing: Standing<P>, order: Order): Promise<void> {
+    const { trial } = this;
+    this.standing = standing;
+    const recorded = this.driver.record(standing);
+    const reached = this.driver.run(standing.running, {
+      ...order,
+      onFailure: (reason) => this.fail(trial, reason),
+    });
+    const done = Promise.all([recorded, reached]).then(ignore);
+    // A stop may come before anyone waits for this.
+    done.catch(ignore);
+    return done;
+  }
+
+  private fail(trial: OpenTrial | undefined, reason: string): void {
+    if (!trial || trial !== this.trial) return;
+    this.goBack();
+    trial.onFailure(reason);
+  }
+
+  private goBack(): void {
+    const { trial, standing } = this;
+    if (!trial || !standing) return;
+    this.trial = undefined;
+    const back = this.run({ ...standing, running: standing.lastGood }, { replace: [], goal: 'healthy' });
+    this.wayBack = this.turns.take(() => (trial.wasDown ? back.catch(ignore) : back));
+    this.wayBack.catch(ignore);
+  }
+
+  private async halt(how: 'stop' | 'kill'): Promise<void> {
+    const spec = this.standing?.running.spec ?? this.stopping?.spec;
+    if (!spec) return;
+    const stopping = { spec };
+    this.stopping = stopping;
+    this.standing = this.trial = this.wayBack = undefined;
+    this.endAttempts(this.interruption());
+    this.turns.interrupt(this.interruption());
+    this.turns = new Turns();
+
+    await Promise.all([this.driver.record(undefined), this.driver.halt(how)]);
+    if (this.stopping === stopping) this.stopping = undefined;
+  }
+
+  private endAttempts(reason: Error): void {
+    this.attempts.abort(reason);
+    this.attempts = new AbortController();
+  }
+
+  private interruption(): Interrupted {
+    return new Interrupted(`${this.name} was stopped.`);
+  }
+}
+
+function ignore(): void {}

@@ -1,0 +1,30 @@
+/** Runs calls one after another, until it is interrupted. */
+export class Turns {
+  private last: Promise<unknown> = Promise.resolve();
+  private readonly interruption = new AbortController();
+
+  take<T>(call: () => Promise<T>): Promise<T> {
+    const { signal } = this.interruption;
+    const result = this.last.then(() => {
+      signal.throwIfAborted();
+      return unlessAborted(call(), signal);
+    });
+    this.last = result.catch(() => undefined);
+    return result;
+  }
+
+  /** Rejects the call that runs and all that wait. */
+  interrupt(reason: Error): void {
+    this.interruption.abort(reason);
+  }
+}
+
+/** Stops waiting for `work` when the signal fires. The work itself goes on. */
+export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
+  return new Promise((resolve, reject) => {
+    const abort = (): void => reject(signal.reason as Error);
+    if (signal.aborted) abort();
+    else signal.addEventListener('abort', abort);
+    void work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
+  });
+}
