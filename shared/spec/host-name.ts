@@ -1,3 +1,4 @@
+import { folderNameFault } from '../definitions/folder-name.ts';
 import { OperationError } from '../model/operation.ts';
 import type { Resource } from '../model/resource.ts';
 import { resolveExpression } from '../values/expressions.ts';
@@ -6,8 +7,15 @@ import { Resolved } from './resolved.ts';
 
 /** The name in `host.xml`, else the machine's. */
 export function hostNameOf(host: Resource, machine: Machine): string {
-  const name = onController(host, '*', machine).text('name') || machine.properties.get('jboss.host.name');
-  if (!name) throw new OperationError('This host has no name. Start it with -Djboss.host.name=NAME.');
+  const unnamed = onController(host, '*', machine);
+  // The model keeps the name as plain text, though files write an expression there too.
+  const stated = unnamed.resolve(unnamed.text('name') ?? '', 'name');
+  const name = stated || (machine.properties.get('jboss.host.name') ?? '');
+  const fault = folderNameFault(name);
+  if (fault) {
+    const remedy = stated ? 'Change the name in its file.' : 'Start it with -Djboss.host.name=NAME.';
+    throw new OperationError(`This host cannot be called ${JSON.stringify(name)}: ${fault}. ${remedy}`);
+  }
   return name;
 }
 

@@ -1,7 +1,10 @@
 import { OperationError } from '../model/operation.ts';
-import { circularProperties, MAX_EXPRESSION_DEPTH, resolveExpression } from '../values/expressions.ts';
+import { circularProperties, resolveExpression } from '../values/expressions.ts';
 import type { Machine } from './machine.ts';
 import type { Resolver } from './resolved.ts';
+
+/** Each link may nest expressions to their own limit, and all of it must fit on the stack. */
+const MAX_CHAIN = 32;
 
 interface Layer {
   readonly name: string;
@@ -41,9 +44,9 @@ export class LayeredProperties {
     if (this.open.includes(layer)) {
       throw circularProperties([...new Set(this.open.map(({ name }) => name))], layer.name);
     }
-    if (this.open.length >= MAX_EXPRESSION_DEPTH) {
+    if (this.open.length >= MAX_CHAIN) {
       throw new OperationError(
-        `More than ${MAX_EXPRESSION_DEPTH} properties each refer to the next. Shorten the chain.`,
+        `More than ${MAX_CHAIN} properties each refer to the next. Shorten the chain.`,
       );
     }
     this.open.push(layer);

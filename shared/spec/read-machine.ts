@@ -90,7 +90,7 @@ function folders(given: ReadonlyMap<string, string>): Map<string, string> {
   return found;
 }
 
-/** Node lists only the cards that are up and have an address, and no others could be bound to. */
+/** Node lists only the cards that are up and have an address. */
 function readNics(): Nic[] {
   return Object.entries(networkInterfaces()).map(([name, addresses = []]) => {
     const flags = readFlags(name.replace(/:.*/s, ''));

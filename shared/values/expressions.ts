@@ -3,7 +3,7 @@ import { OperationError } from '../model/operation.ts';
 export type Properties = Pick<ReadonlyMap<string, string>, 'get'>;
 export type Environment = Readonly<Record<string, string | undefined>>;
 
-export const MAX_EXPRESSION_DEPTH = 64;
+const MAX_DEPTH = 64;
 const MAX_LOOKUPS = 10_000;
 const MAX_LENGTH = 2 ** 20;
 
@@ -31,7 +31,7 @@ export function resolveExpression(text: string, properties: Properties, environm
 }
 
 function expand(text: string, resolution: Resolution, depth: number): string | Unresolved {
-  if (depth > MAX_EXPRESSION_DEPTH) throw tooLarge(`is nested more than ${MAX_EXPRESSION_DEPTH} deep`);
+  if (depth > MAX_DEPTH) throw tooLarge(`is nested more than ${MAX_DEPTH} deep`);
   let result = '';
   let position = 0;
   for (let dollar = text.indexOf('$'); dollar >= 0; dollar = text.indexOf('$', position)) {

@@ -1,0 +1,195 @@
+import { describe, expect, test } from 'vitest';
+import { hostSettings } from '../../../shared/spec/host-settings.ts';
+import { hostOf, machine, properties } from './models.ts';
+
+const USERS = 'path="mgmt-users.properties" relative-to="jboss.domain.config.dir"';
+const ACCOUNTS = { file: '/base/configuration/mgmt-users.properties', plainText: false };
+const SOCKET = '<socket interface="public" port="${jboss.management.http.port:9990}"/>';
+
+function settingsOf({ realm, ports = '', elytron, more = '', given = {}, environment = {}, ...parts }) {
+  const realms = `<security-realms><security-realm name="Realm">${realm}</security-realm></security-realms>`;
+  const host = `${more}
+    <management>${realm === undefined ? '' : realms}<management-interfaces>${ports}</management-interfaces></management>
+    ${elytron ? `<profile><subsystem xmlns="urn:wildfly:elytron:18.0">${elytron}</subsystem></profile>` : ''}`;
+  return hostSettings(hostOf({ host, ...parts }), machine(given, environment));
+}
+
+test("a host has the name in its file, else the machine's", () => {
+  const given = { 'jboss.host.name': 'web1' };
+  const names = ['name="alpha"', '', 'name="${jboss.host.name}-b"'].map(
+    (attributes) => settingsOf({ attributes, given }).name,
+  );
+  expect(names).toEqual(['alpha', 'web1', 'web1-b']);
+  expect(() => settingsOf({ attributes: '', given: { 'jboss.host.name': 'a/b' } })).toThrow(
+    '-Djboss.host.name',
+  );
+});
+
+describe('listeners', () => {
+  const ports = `<http-interface security-realm="Realm">${SOCKET}</http-interface>`;
+
+  test('each has its address, port and realm, and one with no realm admits only local users', () => {
+    const settings = settingsOf({
+      realm: `<authentication><properties ${USERS}/></authentication>`,
+      ports: `<native-interface interface="public" port="9999"/>${ports}`,
+      given: { 'jboss.management.http.port': '19990' },
+    });
+    expect(settings).toEqual({
+      name: 'alpha',
+      listeners: [
+        {
+          kind: 'http-interface',
+          address: '127.0.0.1',
+          port: 19990,
+          portProperty: 'jboss.management.http.port',
+          realm: { name: 'Realm', users: ACCOUNTS, local: false },
+        },
+        {
+          kind: 'native-interface',
+          address: '127.0.0.1',
+          port: 9999,
+          realm: { name: 'ManagementRealm', local: true },
+        },
+      ],
+    });
+  });
+
+  test("the host's system properties, which are for servers, do not move one", () => {
+    const more = properties({ 'jboss.bind.address': '0.0.0.0' });
+    expect(settingsOf({ realm: '', ports, more }).listeners[0].address).toBe('127.0.0.1');
+  });
+
+  test.each([
+    [{ ports }, 'no security realm Realm'],
+    [{ ports, realm: '<authentication><ldap connection="c" base-dn="d"/></authentication>' }, '<ldap>'],
+    [{ ports: `<http-interface ssl-context="tls">${SOCKET}</http-interface>` }, 'ssl-context of'],
+    [{ ports: '<http-interface interface="public" secure-port="9993"/>' }, 'secure-port of'],
+    [{ ports: '<http-interface interface="nope" port="1"/>' }, 'no interface nope'],
+    [
+      {
+        ports: `<native-interface security-realm="Realm">${SOCKET}</native-interface>`,
+        realm: '<server-identities><ssl/></server-identities>',
+      },
+      '<ssl>',
+    ],
+  ])('%j is refused', (parts, message) => expect(() => settingsOf(parts)).toThrow(message));
+});
+
+describe('Elytron realms', () => {
+  const mechanisms = (names) =>
+    `<mechanism-configuration>${names.map((name) => `<mechanism mechanism-name="${name}"/>`).join('')}</mechanism-configuration>`;
+  const realmOf = ({
+    accounts = `<properties-realm name="users"><users-properties ${USERS} digest-realm-name="Digest"/></properties-realm>`,
+    http = ['DIGEST'],
+    sasl = ['JBOSS-LOCAL-USER', 'DIGEST-MD5'],
+    domain = 'name="domain"',
+  }) =>
+    settingsOf({
+      ports: `<http-interface http-authentication-factory="http">
+        <http-upgrade enabled="true" sasl-authentication-factory="sasl"/>${SOCKET}
+      </http-interface>`,
+      elytron: `
+        <security-domains>
+          <security-domain ${domain} default-realm="users"><realm name="local"/><realm name="users"/></security-domain>
+        </security-domains>
+        <security-realms><identity-realm name="local" identity="$local"/>${accounts}</security-realms>
+        <http><http-authentication-factory name="http" security-domain="domain">${mechanisms(http)}</http-authentication-factory></http>
+        <sasl><sasl-authentication-factory name="sasl" security-domain="domain">${mechanisms(sasl)}</sasl-authentication-factory></sasl>`,
+    }).listeners[0].realm;
+
+  test('the factories lead to the accounts', () => {
+    expect(realmOf({})).toEqual({ name: 'Digest', users: ACCOUNTS, local: true });
+  });
+
+  test('without the local mechanism, local users need an account too', () => {
+    expect(realmOf({ sasl: ['DIGEST-MD5'] }).local).toBe(false);
+  });
+
+  test.each([
+    [{ accounts: '<ldap-realm name="users"/>' }, 'cannot check users by ldap-realm'],
+    [{ http: ['CLIENT_CERT'] }, 'cannot check users by CLIENT_CERT'],
+    [{ domain: 'name="domain" realm-mapper="m"' }, 'realm-mapper of'],
+    [{ domain: 'name="other"' }, 'has no domain in <security-domains>'],
+  ])('%j is refused', (parts, message) => expect(() => realmOf(parts)).toThrow(message));
+});
+
+describe('the master', () => {
+  const discovery = (...all) =>
+    `<discovery-options>${all.map((one, index) => `<static-discovery name="d${index}" ${one}/>`).join('')}</discovery-options>`;
+
+  test('its own address is tried first, then each static discovery', () => {
+    const role = `<remote host="a" port="9999">${discovery('host="[::1]" port="${p:1}"', 'host="c" port="2"')}</remote>`;
+    expect(settingsOf({ role }).master).toEqual({
+      addresses: [
+        { address: 'a', port: 9999 },
+        { address: '::1', port: 1 },
+        { address: 'c', port: 2 },
+      ],
+    });
+  });
+
+  test.each([
+    '<remote/>',
+    `<remote>${discovery('host="${jboss.domain.primary.address}" port="9990"')}</remote>`,
+  ])('%s needs the flag', (role) => {
+    expect(() => settingsOf({ role })).toThrow('--master-address=HOST');
+    const { addresses } = settingsOf({ role, given: { 'jboss.domain.master.address': 'm' } }).master;
+    expect(addresses).toEqual([{ address: 'm', port: 9990 }]);
+  });
+
+  test('a TLS protocol is refused', () => {
+    expect(() => settingsOf({ role: '<remote host="a" port="1" protocol="remote+https"/>' })).toThrow(
+      'remote+https',
+    );
+  });
+});
+
+describe('credentials', () => {
+  const fromSecret = (secret, { user = '', PASS } = {}) =>
+    settingsOf({
+      role: `<remote host="m" port="9990" security-realm="Realm" ${user}/>`,
+      realm: `<server-identities>${secret}</server-identities>`,
+      environment: { PASS },
+    }).master.credentials;
+
+  test("a secret is Base64, for the user name or else the host's", () => {
+    const secret = `<secret value="${Buffer.from('pässword').toString('base64')}"/>`;
+    expect(fromSecret(secret)).toEqual({ user: 'alpha', password: 'pässword' });
+    expect(fromSecret(secret, { user: 'username="ops"' }).user).toBe('ops');
+  });
+
+  test.each([
+    ['c2VjcmV0IQ==', 'secret!'],
+    ['secret!', 'secret!'],
+    ['password', 'password'],
+    ['', undefined],
+  ])('an expression that comes to %j is the password %j', (PASS, password) => {
+    expect(fromSecret('<secret value="${env.PASS}"/>', { PASS })?.password).toBe(password);
+  });
+
+  test.each([
+    ['<secret value="secret!"/>', /^(?!.*secret!).*not a password in Base64/],
+    ['<secret value="${VAULT::a::b::1}"/>', /server-identity=secret: .*vault expression/],
+    ['<secret><credential-reference store="s" alias="a"/></secret>', /credential store/],
+  ])('%s is refused', (secret, message) => expect(() => fromSecret(secret)).toThrow(message));
+
+  const fromElytron = (reference, parent = '') =>
+    settingsOf({
+      role: '<remote host="m" port="9990" authentication-context="context"/>',
+      environment: { PASS: 'p$$' },
+      elytron: `<authentication-client>
+        <authentication-configuration name="base" ${parent}><credential-reference ${reference}/></authentication-configuration>
+        <authentication-configuration name="own" extends="base" authentication-name="slave"/>
+        <authentication-context name="context">
+          <match-rule match-host="elsewhere" authentication-configuration="base"/>
+          <match-rule authentication-configuration="own"/>
+        </authentication-context>
+      </authentication-client>`,
+    }).master.credentials;
+
+  test("Elytron's client gives the account of the rule that matches the master", () => {
+    expect(fromElytron('clear-text="${env.PASS}"')).toEqual({ user: 'slave', password: 'p$$' });
+    expect(() => fromElytron('store="vault" alias="a"')).toThrow('cannot open the credential store vault');
+    expect(() => fromElytron('clear-text="x"', 'extends="own"')).toThrow('circle');
+  });
+});
