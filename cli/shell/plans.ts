@@ -14,7 +14,7 @@ export function storedPlanAddress(name: string): Address {
   ];
 }
 
-/** Headers as they are sent. The controller knows no plan by name, so a stored one is fetched here. */
+/** Headers as they are sent. A stored plan is fetched here, so a missing one fails before any upload. */
 export async function resolveHeaders(shell: Shell, { plain, rollout }: Headers): Promise<ValueObject> {
   if (!rollout) return plain;
   if (rollout.stored === undefined) return { [PLAN_HEADER]: rollout.plan, ...plain };

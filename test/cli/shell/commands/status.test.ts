@@ -1,0 +1,64 @@
+import { expect, test } from 'vitest';
+import { controller, failure, sink, success } from '../cli.ts';
+
+const content = [{ hash: new Uint8Array(20).fill(0xab) }];
+const running = { pid: 41, uptime: 3_725_000n, restarts: 0, 'bound-ports': [8080, 8443] };
+const crashed = {
+  restarts: 3,
+  failure: 'exited with code 1\n  | \x1b[2Jboom',
+  'next-attempt': '2030-01-01T00:00:00Z',
+};
+const server = (state, deployment) => ({ 'server-group': 'web', 'server-state': state, deployment });
+const DOMAIN = {
+  'read-children-names': success(['away', 'empty', 'main']),
+  '/host=away:read-children-resources': failure('It did not answer.'),
+  '/host=empty:read-children-resources': success({}),
+  '/host=main:read-children-resources': success({
+    one: server('running', {
+      shop: { content, version: '1.2', status: 'OK', ...running },
+      off: { enabled: false },
+    }),
+    two: {
+      ...server('FAILED', { shop: { content, status: 'FAILED', ...crashed } }),
+      failure: 'shop has failed',
+    },
+    three: server('STOPPED', null),
+  }),
+};
+
+test('status shows every host and server, and what has failed', async () => {
+  const { command } = await controller(DOMAIN);
+  expect((await command('status')).stdout).toBe(`\
+HOST   SERVER  GROUP  STATE    DEPLOYMENT  VERSION   HEALTH  PID  UPTIME  RESTARTS  PORTS
+away   -       -      unknown  -           -         -       -    -       -         -
+empty  -       -      -        -           -         -       -    -       -         -
+main   one     web    running  shop        1.2       ok      41   1h2m    0         8080,8443
+main   two     web    failed   shop        abababab  failed  -    -       3         -
+main   three   web    stopped  -           -         -       -    -       -         -
+
+away: It did not answer.
+
+main/two, shop: exited with code 1
+  | \\u001b[2Jboom
+Next attempt: 2030-01-01T00:00:00Z
+`);
+});
+
+test('status gives the same facts as JSON', async () => {
+  const { cli } = await controller(DOMAIN);
+  const { hosts } = JSON.parse((await cli(['--output-json', 'status'])).stdout);
+  expect(hosts[0]).toEqual({ name: 'away', failure: 'It did not answer.', servers: [] });
+  expect(hosts[2].servers[0].deployments).toMatchObject([
+    { name: 'shop', hash: 'ab'.repeat(20), uptime: 3_725_000 },
+  ]);
+});
+
+test('logs gives a pipe the output as it is, and a terminal a harmless form', async () => {
+  const text = '\x1b[31mred\x1b[0m\r\n\x1b]52;c;x\x07\x9b\n';
+  const readOutput = ({ lines }) => success({ text: `${lines} ${text}`, cursor: 'c' });
+  const { command } = await controller({ '/host=h/server=s:read-output': readOutput });
+  expect((await command('logs h/s -n 5')).stdout).toBe(`5 ${text}`);
+  expect((await command('logs -n=0 h/s', { stdout: sink({ isTTY: true }) })).stdout).toBe(
+    '0 red\n\\u001b]52;c;x\\u0007\\u009b\n',
+  );
+});
