@@ -1,0 +1,118 @@
+// What a master and a host say to each other. proto/hosts.proto is the same conversation on the wire.
+import type { Change } from '../model/changes.ts';
+import { type Action, type Answer, type Operation, OperationError } from '../model/operation.ts';
+import type { Caller } from '../model/scope.ts';
+
+export const PROTOCOL_VERSION = 1;
+
+/** A host's share of a change. */
+export interface Proposal {
+  readonly caller: Caller;
+  /** The difference to the domain. */
+  readonly changes: readonly Change[];
+  readonly actions: readonly Action[];
+  /** The operations on this host's own subtree, in order. */
+  readonly steps: readonly Operation[];
+  /** Whether a server may be restarted for a setting that it cannot take while it runs. */
+  readonly mayRestart: boolean;
+}
+
+export type Command =
+  | { readonly type: 'ping' }
+  | { readonly type: 'execute'; readonly operation: Operation; readonly caller: Caller }
+  | { readonly type: 'preview'; readonly proposal: Proposal }
+  | { readonly type: 'prepare'; readonly transaction: string; readonly proposal: Proposal }
+  | { readonly type: 'update'; readonly transaction: string; readonly server: string }
+  | { readonly type: 'revert'; readonly transaction: string; readonly server: string }
+  | { readonly type: 'stage'; readonly transaction: string }
+  | {
+      readonly type: 'commit';
+      readonly transaction: string;
+      /** The revision that `changes` lead to. They are repeated for hosts that joined after `prepare`. */
+      readonly revision: number;
+      readonly changes: readonly Change[];
+    }
+  | { readonly type: 'abort'; readonly transaction: string };
+
+/** The reply to any command. Each fills in what it has to say. */
+export interface Reply {
+  /** One for `execute`, and one for each step of a proposal. */
+  readonly answers?: readonly Answer[];
+  /** The groups whose servers a proposal would change, running or not. */
+  readonly groups?: readonly string[];
+  /** The running servers that a proposal changes. */
+  readonly servers?: readonly AffectedServer[];
+  /** The proposal's own steps ask for no blocking, so the caller need not wait for the rollout. */
+  readonly detached?: boolean;
+  readonly outcome?: UpdateOutcome;
+}
+
+export interface AffectedServer {
+  readonly name: string;
+  readonly group: string;
+  /** It should be running, and is not. */
+  readonly down: boolean;
+  /** The milliseconds that its own timeouts allow for one update or rollback. */
+  readonly budget: number;
+}
+
+/** `skipped` is a server that was stopped before its turn was over. */
+export type UpdateOutcome = 'updated' | 'restart-required' | 'skipped';
+
+/** A host has refused a command, or the command has failed there. */
+export class HostRefusal extends OperationError {
+  constructor(
+    message: string,
+    /** The index of the proposal's step that was refused. */
+    readonly step?: number,
+  ) {
+    super(message);
+  }
+}
+
+/** Every command carries these, so that a repeat is harmless and a deposed master is refused. */
+export interface Envelope {
+  readonly id: string;
+  /** Absent for a command from the host's own management port. */
+  readonly epoch?: number;
+  readonly command: Command;
+}
+
+export interface Registration {
+  readonly name: string;
+  readonly protocol: number;
+  /** The master's transactions that the host holds and has no verdict for. */
+  readonly pending: readonly string[];
+}
+
+export interface Welcome {
+  readonly protocol: number;
+  readonly epoch: number;
+  readonly revision: number;
+  /** The whole committed domain, as its difference from nothing. */
+  readonly model: readonly Change[];
+  /** The verdicts on the registration's pending transactions. One in neither list is still running. */
+  readonly committed: readonly string[];
+  readonly aborted: readonly string[];
+}
+
+/** A server that had taken a change has died while its rollout still runs. */
+export interface LateFailure {
+  readonly transaction: string;
+  readonly server: string;
+  readonly reason: string;
+}
+
+/** A host as its master sees it, whether in this process or across the network. */
+export interface HostEnd {
+  /** Rejects with a HostRefusal, or with any other error where the host cannot be reached. */
+  handle(envelope: Envelope): Promise<Reply>;
+  /** Ends a network link. */
+  close?(): void;
+}
+
+/** A master as its host sees it. */
+export interface MasterEnd {
+  report(failure: LateFailure): void;
+  fetchContent(hash: string): AsyncIterable<Uint8Array>;
+}

@@ -1,0 +1,214 @@
+// The messages of proto/hosts.proto, and their conversion to and from those of commands.ts.
+import type { ServiceDefinition } from '@grpc/grpc-js';
+import { operationValue, parseOperation } from '../engine/request.ts';
+import type { AddressStep } from '../model/address.ts';
+import type { Change } from '../model/changes.ts';
+import type { Action, Answer } from '../model/operation.ts';
+import type { Caller } from '../model/scope.ts';
+import { loadService } from '../rpc/protos.ts';
+import { fromWire, toWire, type WireValue } from '../rpc/values.ts';
+import { isObject } from '../values/value.ts';
+import {
+  type AffectedServer,
+  type Command,
+  HostRefusal,
+  type LateFailure,
+  type Proposal,
+  type Registration,
+  type Reply,
+  type Welcome,
+} from './commands.ts';
+
+export function hostsService(): ServiceDefinition {
+  return loadService('hosts.proto', 'reeve.v1.Hosts');
+}
+
+export interface HostMessage {
+  readonly registration?: Registration;
+  readonly reply?: WireReply;
+  readonly lateFailure?: LateFailure;
+}
+
+export interface MasterMessage {
+  readonly epoch: string;
+  readonly welcome?: WireWelcome;
+  readonly command?: WireCommand;
+}
+
+interface WireWelcome extends Pick<Welcome, 'protocol' | 'committed' | 'aborted'> {
+  readonly revision: string;
+  readonly model: readonly WireChange[];
+}
+
+export interface WireCommand {
+  readonly id: string;
+  readonly transaction: string;
+  readonly ping?: object;
+  readonly execute?: { readonly operation: WireValue; readonly caller: Caller };
+  readonly preview?: WireProposal;
+  readonly prepare?: WireProposal;
+  readonly update?: string;
+  readonly revert?: string;
+  readonly stage?: object;
+  readonly commit?: { readonly revision: string; readonly changes: readonly WireChange[] };
+  readonly abort?: object;
+}
+
+interface WireProposal extends Pick<Proposal, 'caller' | 'mayRestart'> {
+  readonly changes: readonly WireChange[];
+  readonly actions: readonly WireAction[];
+  readonly steps: readonly WireValue[];
+}
+
+interface WireChange {
+  readonly address: readonly string[];
+  readonly attributes: WireValue;
+}
+
+interface WireAction {
+  readonly group: string;
+  readonly redeploy?: string;
+  readonly restart?: { readonly blocking: boolean };
+}
+
+export interface WireReply {
+  readonly id: string;
+  readonly refusal?: { readonly message: string; readonly step: number } | null;
+  readonly answers?: readonly { readonly result?: WireValue | null; readonly headers?: WireValue | null }[];
+  readonly groups?: readonly string[];
+  readonly servers?: readonly AffectedServer[];
+  readonly detached?: boolean;
+  readonly outcome?: string;
+}
+
+const OUTCOMES = { updated: 'UPDATED', 'restart-required': 'RESTART_REQUIRED', skipped: 'SKIPPED' } as const;
+
+export function welcomeToWire({ protocol, revision, model, committed, aborted }: Welcome): WireWelcome {
+  return { protocol, revision: String(revision), model: model.map(changeToWire), committed, aborted };
+}
+
+export function welcomeFromWire(epoch: number, wire: WireWelcome): Welcome {
+  return { ...wire, epoch, revision: Number(wire.revision), model: wire.model.map(changeFromWire) };
+}
+
+export function commandToWire(id: string, command: Command): WireCommand {
+  const head = { id, transaction: 'transaction' in command ? command.transaction : '' };
+  switch (command.type) {
+    case 'ping':
+    case 'stage':
+    case 'abort':
+      return { ...head, [command.type]: {} };
+    case 'execute':
+      return {
+        ...head,
+        execute: { operation: toWire(operationValue(command.operation)), caller: command.caller },
+      };
+    case 'preview':
+    case 'prepare':
+      return { ...head, [command.type]: proposalToWire(command.proposal) };
+    case 'update':
+    case 'revert':
+      return { ...head, [command.type]: command.server };
+    case 'commit':
+      return {
+        ...head,
+        commit: { revision: String(command.revision), changes: command.changes.map(changeToWire) },
+      };
+  }
+}
+
+export function commandFromWire(wire: WireCommand): Command {
+  const { transaction, execute, commit } = wire;
+  if (wire.ping) return { type: 'ping' };
+  if (execute) {
+    return {
+      type: 'execute',
+      operation: parseOperation(fromWire(execute.operation)),
+      caller: execute.caller,
+    };
+  }
+  if (wire.preview) return { type: 'preview', proposal: proposalFromWire(wire.preview) };
+  if (wire.prepare) return { type: 'prepare', transaction, proposal: proposalFromWire(wire.prepare) };
+  if (wire.update !== undefined) return { type: 'update', transaction, server: wire.update };
+  if (wire.revert !== undefined) return { type: 'revert', transaction, server: wire.revert };
+  if (wire.stage) return { type: 'stage', transaction };
+  if (commit) {
+    const changes = commit.changes.map(changeFromWire);
+    return { type: 'commit', transaction, revision: Number(commit.revision), changes };
+  }
+  if (wire.abort) return { type: 'abort', transaction };
+  throw new HostRefusal('This host does not know the command. It runs an older Reeve than the master.');
+}
+
+export function replyToWire(id: string, reply: Reply | HostRefusal): WireReply {
+  if (reply instanceof HostRefusal)
+    return { id, refusal: { message: reply.message, step: (reply.step ?? -1) + 1 } };
+  const answers = reply.answers?.map(({ result, headers }) => ({
+    result: result === undefined ? null : toWire(result),
+    headers: headers ? toWire(headers) : null,
+  }));
+  return { ...reply, id, answers, outcome: reply.outcome && OUTCOMES[reply.outcome] };
+}
+
+/** Throws the refusal that a reply holds. */
+export function replyFromWire(wire: WireReply): Reply {
+  const { refusal, groups, servers, detached } = wire;
+  if (refusal) throw new HostRefusal(refusal.message, refusal.step > 0 ? refusal.step - 1 : undefined);
+  const answers = wire.answers?.map((answer): Answer => {
+    const headers = answer.headers ? fromWire(answer.headers) : null;
+    return {
+      ...(answer.result && { result: fromWire(answer.result) }),
+      ...(isObject(headers) && { headers }),
+    };
+  });
+  const outcome = (Object.keys(OUTCOMES) as (keyof typeof OUTCOMES)[]).find(
+    (key) => OUTCOMES[key] === wire.outcome,
+  );
+  return { answers, groups, servers, detached, outcome };
+}
+
+function proposalToWire({ caller, mayRestart, changes, actions, steps }: Proposal): WireProposal {
+  return {
+    caller,
+    mayRestart,
+    changes: changes.map(changeToWire),
+    actions: actions.map(actionToWire),
+    steps: steps.map((step) => toWire(operationValue(step))),
+  };
+}
+
+function proposalFromWire({ caller, mayRestart, changes, actions, steps }: WireProposal): Proposal {
+  return {
+    caller,
+    mayRestart,
+    changes: changes.map(changeFromWire),
+    actions: actions.map(actionFromWire),
+    steps: steps.map((step) => parseOperation(fromWire(step))),
+  };
+}
+
+function changeToWire({ address, attributes }: Change): WireChange {
+  return { address: address.flat(), attributes: toWire(attributes) };
+}
+
+function changeFromWire(wire: WireChange): Change {
+  const attributes = fromWire(wire.attributes);
+  const address = wire.address.flatMap((type, index): AddressStep[] =>
+    index % 2 === 0 ? [[type, wire.address[index + 1] ?? '']] : [],
+  );
+  return { address, attributes: isObject(attributes) ? attributes : null };
+}
+
+function actionToWire(action: Action): WireAction {
+  const group = action.group ?? '';
+  return action.type === 'redeploy'
+    ? { group, redeploy: action.deployment }
+    : { group, restart: { blocking: action.blocking } };
+}
+
+function actionFromWire({ group, redeploy, restart }: WireAction): Action {
+  const where = group === '' ? {} : { group };
+  if (redeploy !== undefined) return { type: 'redeploy', deployment: redeploy, ...where };
+  if (restart) return { type: 'restart', blocking: restart.blocking, ...where };
+  throw new HostRefusal('This host does not know the action. It runs an older Reeve than the master.');
+}
