@@ -1,0 +1,180 @@
+import type { Logger } from 'pino';
+import { DOMAIN } from '../../shared/definitions/domain.ts';
+import { kindOf, runOperation } from '../../shared/engine/engine.ts';
+import { messageOf, Refusal } from '../../shared/errors.ts';
+import type { Management, Progress } from '../../shared/management/management.ts';
+import { formatAddress, hostOf } from '../../shared/model/address.ts';
+import { type Answer, OperationError } from '../../shared/model/operation.ts';
+import type { Caller, Scope } from '../../shared/model/scope.ts';
+import type { Value, ValueObject } from '../../shared/values/value.ts';
+import type { HostRegistry } from '../hosts/registry.ts';
+import { MASTER_ONLY } from '../store/replica-store.ts';
+import type { Store } from '../store/store.ts';
+import type { Coordinator } from '../transaction/coordinator.ts';
+import { type Headers, readHeaders } from './headers.ts';
+import { abortedResponse, failure, leftBehind, serverGroups, withWarnings } from './response.ts';
+import {
+  descriptionOf,
+  failedSteps,
+  leavesOf,
+  parseSteps,
+  type Step,
+  StepFailure,
+  successOf,
+} from './steps.ts';
+
+export interface DispatcherOptions extends Pick<Scope, 'machine' | 'controller' | 'content'> {
+  readonly store: Store;
+  readonly hosts: HostRegistry;
+  readonly coordinator: Coordinator;
+  readonly log: Logger;
+}
+
+interface Request {
+  readonly root: Step;
+  readonly headers: Headers;
+  readonly scope: Scope;
+  readonly answers: Map<Step, Answer>;
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+/** Answers the requests of a management port. Reads and runtime operations wait for no write. */
+export class Dispatcher implements Management {
+  constructor(private readonly options: DispatcherOptions) {}
+
+  async execute(
+    value: Value,
+    caller: Caller,
+    onProgress?: (progress: Progress) => void,
+  ): Promise<ValueObject> {
+    const { store, hosts, machine, controller, content, log } = this.options;
+    try {
+      const root = parseSteps(value);
+      const headers = readHeaders(root, store.current().tree);
+      const scope = {
+        caller,
+        machine,
+        controller,
+        content,
+        hosts: hosts.accessFor(caller, headers.deadline),
+      };
+      const request = { root, headers, scope, answers: new Map<Step, Answer>(), onProgress };
+      const steps = leavesOf(root);
+      const response = await (steps.some(isWrite) ? this.#write(request, steps) : this.#act(request, steps));
+      return withWarnings(response, headers.warnings);
+    } catch (error) {
+      if (error instanceof Refusal) return failure(error.message);
+      log.error({ err: error }, 'An operation has failed through a fault in Reeve.');
+      return failure(`The operation has failed through a fault in Reeve: ${messageOf(error)}`);
+    }
+  }
+
+  async addContent(bytes: AsyncIterable<Uint8Array>): Promise<string> {
+    if (!this.options.controller.master) throw new OperationError(MASTER_ONLY);
+    return this.options.content.add(bytes);
+  }
+
+  async #act(request: Request, steps: readonly Step[]): Promise<ValueObject> {
+    const { root, answers, headers } = request;
+    const failed = await this.#runEach(request, steps);
+    if (failed) return stepFailure(request, failed);
+    const ignoresPlan = headers.plan && steps.some((step) => kind(step) === 'runtime');
+    const warning =
+      'The rollout plan has no effect here: starting and stopping are immediate, and not undone.';
+    return withWarnings(successOf(root, answers), ignoresPlan ? [warning] : []);
+  }
+
+  /**
+   * Runtime operations cannot be undone, so they stay outside the transaction: those in front of the
+   * first write run before it, and the others once it has committed.
+   */
+  async #write(request: Request, all: readonly Step[]): Promise<ValueObject> {
+    const { root, headers, scope, answers, onProgress } = request;
+    const first = all.findIndex(isWrite);
+    const steps = all.slice(first).filter((step) => kind(step) !== 'runtime');
+    const last = all.slice(first).filter((step) => kind(step) === 'runtime');
+
+    const early = this.#misdirected(steps) ?? (await this.#runEach(request, all.slice(0, first)));
+    if (early) return stepFailure(request, early);
+
+    const conclusion = await this.options.coordinator
+      .run({ request: root, steps, headers, scope, onProgress })
+      .catch((error: unknown) => (error instanceof Refusal ? error : Promise.reject(error as Error)));
+    if (conclusion instanceof Refusal) {
+      const description =
+        conclusion instanceof StepFailure ? descriptionOf(root, conclusion) : conclusion.message;
+      return failure({ 'domain-failure-description': description });
+    }
+    this.#log(request, conclusion.cause ? 'was undone' : 'is done');
+    if (conclusion.cause) return abortedResponse(conclusion, conclusion.cause);
+
+    for (const [step, answer] of conclusion.answers) answers.set(step, answer);
+    const late = await this.#runEach(request, last);
+    const response = late
+      ? failure(descriptionOf(root, late), { 'rolled-back': false })
+      : { result: null, ...successOf(root, answers) };
+    return withWarnings({ outcome: null, ...response, 'server-groups': serverGroups(conclusion) }, [
+      ...(late
+        ? ["The composite's changes to the model are saved. Only starting or stopping has failed."]
+        : []),
+      ...leftBehind(conclusion),
+      ...conclusion.warnings,
+    ]);
+  }
+
+  /** Stops at the first failure, and returns it. All the steps see one revision. */
+  async #runEach({ scope, answers }: Request, steps: readonly Step[]): Promise<StepFailure | undefined> {
+    const { tree } = this.options.store.current();
+    for (const step of steps) {
+      const isDomains = hostOf(step.operation.address) === undefined;
+      if (isDomains && !scope.controller.master && kind(step) !== 'read')
+        return new StepFailure(step, MASTER_ONLY);
+      try {
+        answers.set(step, await runOperation(DOMAIN, tree, step.operation, scope));
+      } catch (error) {
+        if (error instanceof Refusal) return new StepFailure(step, error.message);
+        throw error;
+      }
+    }
+    return undefined;
+  }
+
+  /** The first step that this controller cannot get to where it belongs. */
+  #misdirected(steps: readonly Step[]): StepFailure | undefined {
+    const connected = new Set(this.options.hosts.names());
+    for (const step of steps) {
+      const host = hostOf(step.operation.address);
+      if (host === undefined || host === '*') {
+        if (!isWrite(step)) continue;
+        if (host === '*')
+          return new StepFailure(step, 'WFLYCTL0030: A change must name one host, not /host=*.');
+        if (!this.options.controller.master) return new StepFailure(step, MASTER_ONLY);
+      } else if (!connected.has(host)) {
+        return new StepFailure(step, `WFLYCTL0216: There is no connected host ${host}.`);
+      }
+    }
+    return undefined;
+  }
+
+  /** Parameters stay out of the log, since they may be passwords. */
+  #log({ root, scope: { caller } }: Request, ending: string): void {
+    const names = leavesOf(root).map(
+      ({ operation }) => `${formatAddress(operation.address)}:${operation.name}`,
+    );
+    const shown = names.slice(0, 3).join(', ') + (names.length > 3 ? ` and ${names.length - 3} more` : '');
+    const { revision } = this.options.store.current();
+    this.options.log.info({ caller, revision }, `${shown} by ${caller.user} ${ending}.`);
+  }
+}
+
+function stepFailure({ root, answers }: Request, failed: StepFailure): ValueObject {
+  return failure(descriptionOf(root, failed), root.steps && { result: failedSteps(root, answers, failed) });
+}
+
+function kind({ operation }: Step): ReturnType<typeof kindOf> {
+  return kindOf(DOMAIN, operation);
+}
+
+function isWrite(step: Step): boolean {
+  return kind(step) === 'write';
+}

@@ -1,0 +1,137 @@
+import { hostOf } from '../../shared/model/address.ts';
+import { field, isList, isObject, type Value, type ValueObject } from '../../shared/values/value.ts';
+import { type GroupRecord, hasChange, hasFailed, type ServerRecord } from '../rollout/rollout.ts';
+import type { Plan } from '../transaction/coordinator.ts';
+import type { Conclusion } from '../transaction/run.ts';
+import type { Cause } from '../transaction/transaction.ts';
+import { descriptionOf, failedSteps, numbered, type Step, StepFailure } from './steps.ts';
+
+const CAUSES_SHOWN = 3;
+
+export function failure(description: Value, more: ValueObject = {}): ValueObject {
+  return { outcome: 'failed', 'failure-description': description, 'rolled-back': true, ...more };
+}
+
+/** Adds to the warnings in a response's headers. */
+export function withWarnings(response: ValueObject, warnings: readonly string[]): ValueObject {
+  if (warnings.length === 0) return response;
+  const headers = field(response, 'response-headers');
+  const earlier = field(headers, 'warnings');
+  const all = [
+    ...(isList(earlier) ? earlier : []),
+    ...warnings.map((warning) => ({ warning, level: 'WARNING' })),
+  ];
+  return { ...response, 'response-headers': { ...(isObject(headers) && headers), warnings: all } };
+}
+
+/** The response to a transaction that was undone. */
+export function abortedResponse(conclusion: Conclusion, cause: Cause): ValueObject {
+  const { plan, groups, answers } = conclusion;
+  const { request } = plan.write;
+  const reached = groups.some(({ servers }) => servers.some(({ state }) => state !== 'waiting'));
+  return failure(describe(conclusion, cause), {
+    ...(reached && {
+      result: request.steps ? failedSteps(request, answers) : null,
+      'server-groups': serverGroups(conclusion),
+    }),
+  });
+}
+
+/** WildFly's `server-groups`: each server's own response, by group and host. */
+export function serverGroups({ plan, groups, cause }: Conclusion): Value {
+  const listed = groups.flatMap((group): [string, Value][] => {
+    const hosts = new Map<string, [string, Value][]>();
+    for (const server of group.servers) {
+      if (server.state === 'skipped') continue;
+      const response = serverResponse(server, plan, cause !== undefined);
+      hosts.set(server.host, [...(hosts.get(server.host) ?? []), [server.server, { response }]]);
+    }
+    const host = Object.fromEntries([...hosts].map(([name, servers]) => [name, Object.fromEntries(servers)]));
+    return hosts.size > 0 ? [[group.plan.name, { host }]] : [];
+  });
+  return listed.length > 0 ? Object.fromEntries(listed) : null;
+}
+
+/** What an operator must hear of a change that has committed: the servers that do not run it. */
+export function leftBehind({ groups }: Conclusion): string[] {
+  return groups.flatMap((group) => {
+    const behind = group.servers.filter((server) => !hasChange(server) && server.state !== 'skipped');
+    if (behind.length === 0) return [];
+    const names = behind.map(({ host, server }) => `${host}/${server}`).join(', ');
+    const why = hasFailed(group) ? ` Group ${group.plan.name} failed and was rolled back.` : '';
+    return [[`The change is saved, but is not running on ${names}.${why}`, ...causes(behind)].join('\n')];
+  });
+}
+
+function describe({ plan, groups }: Conclusion, cause: Cause): Value {
+  if (cause.type === 'domain') return { 'domain-failure-description': cause.message };
+  if (cause.type === 'servers') return rolloutReport(groups);
+  const byHost = [...cause.faults].map(([host, { message, step }]): [string, Value] => {
+    const refused = step === undefined ? undefined : plan.hostSteps.get(host)?.[step];
+    return [host, refused ? descriptionOf(plan.write.request, new StepFailure(refused, message)) : message];
+  });
+  return { 'host-failure-descriptions': Object.fromEntries(byHost) };
+}
+
+function rolloutReport(groups: readonly GroupRecord[]): string {
+  const servers = groups.flatMap((group) => group.servers);
+  const first = servers.find((server) => server.failure !== undefined);
+  const undone = servers.filter(({ state }) => state === 'rolled-back' || state === 'failed').length;
+  const verdicts = groups
+    .filter(hasFailed)
+    .map(
+      (group) =>
+        `Group ${group.plan.name} allows ${counted(group.allowance, 'failure')} and had ${group.failures}.`,
+    );
+  const summary = [
+    ...(verdicts.length > 0 ? verdicts : ['No server kept the change.']),
+    `${counted(undone, 'server')} ${undone === 1 ? 'was' : 'were'} rolled back, and the model is unchanged.`,
+    ...(first ? [`Full log: logs ${first.host}/${first.server}`] : []),
+  ];
+  return [...causes(servers), summary.join(' ')].join('\n');
+}
+
+function causes(servers: readonly ServerRecord[]): string[] {
+  const failures = servers.flatMap((server) => server.failure ?? []);
+  const stuck = servers.flatMap(({ host, server, revertFailure }) =>
+    revertFailure === undefined ? [] : `${host}/${server} could not be rolled back. ${revertFailure}`,
+  );
+  const shown = (all: string[], rest: string): string[] =>
+    all.length > CAUSES_SHOWN + 1
+      ? [...all.slice(0, CAUSES_SHOWN), `${all.length - CAUSES_SHOWN} more servers ${rest}.`]
+      : all;
+  return [...shown(failures, 'failed'), ...shown(stuck, 'could not be rolled back')];
+}
+
+function serverResponse(server: ServerRecord, plan: Plan, aborted: boolean): ValueObject {
+  if (aborted || !hasChange(server)) {
+    const description = [server.failure, server.revertFailure]
+      .filter((text) => text !== undefined)
+      .join('\n');
+    return {
+      outcome: 'failed',
+      ...(description !== '' && { 'failure-description': description }),
+      'rolled-back': server.state !== 'rollback-failed',
+    };
+  }
+  const steps = plan.write.steps.filter((step) => reaches(step, server, plan));
+  return {
+    outcome: 'success',
+    ...(plan.write.request.steps && { result: numbered(steps, () => ({ outcome: 'success' })) }),
+    ...(server.state === 'restart-required' && {
+      'response-headers': { 'operation-requires-restart': true, 'process-state': 'restart-required' },
+    }),
+  };
+}
+
+function reaches(step: Step, server: ServerRecord, plan: Plan): boolean {
+  const { address, name } = step.operation;
+  if (hostOf(address) === undefined) return plan.draft.groupsByStep.get(step)?.has(server.group) ?? false;
+  const [type, child] = address[1] ?? [];
+  const isOthers = type === 'server-config' && child !== server.server;
+  return hostOf(address) === server.host && !isOthers && !name.startsWith('read-');
+}
+
+function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}

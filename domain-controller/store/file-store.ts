@@ -1,0 +1,124 @@
+import { existsSync } from 'node:fs';
+import { readFile, realpath } from 'node:fs/promises';
+import type { Logger } from 'pino';
+import { DOMAIN } from '../../shared/definitions/domain.ts';
+import { messageOf, Refusal } from '../../shared/errors.ts';
+import type { Resource } from '../../shared/model/resource.ts';
+import { moveIntoPlace } from '../../shared/storage/atomic-file.ts';
+import {
+  ConfigurationFile,
+  digestOf,
+  type StagedConfiguration,
+} from '../../shared/storage/configuration-file.ts';
+import type { ContentRepository } from '../../shared/storage/content.ts';
+import { Journal, recordBoot, type SavedFile } from './journal.ts';
+import type { Entry, Revision, Store } from './store.ts';
+import { loadPlans, savePlans } from './stored-plans.ts';
+
+export interface FileStoreOptions {
+  readonly domainFile: string;
+  readonly journalFile: string;
+  readonly content: ContentRepository;
+  readonly now: () => number;
+  readonly log: Logger;
+}
+
+/** Keeps the domain in `domain.xml`. The journal's verdict is the commit; the rename only follows it. */
+export class FileStore implements Store {
+  /** Committed, but not yet renamed into place. */
+  #unplaced?: StagedConfiguration;
+
+  private constructor(
+    private readonly options: FileStoreOptions,
+    private readonly journal: Journal,
+    readonly file: ConfigurationFile,
+    readonly epoch: number,
+    private newest: Revision,
+  ) {}
+
+  static async open(options: FileStoreOptions): Promise<FileStore> {
+    const journal = await Journal.open(options.journalFile, options.now);
+    try {
+      const saved = journal.summary.file;
+      await finishRename(options.domainFile, saved);
+      const file = await ConfigurationFile.read(options.domainFile, DOMAIN);
+      const tree = await loadPlans(file.tree, options.content, options.log);
+      const { digest } = file;
+      const revision = saved?.digest === digest ? saved.revision : (saved?.revision ?? 0) + 1;
+      const epoch = await recordBoot(journal, options.now(), { revision, digest });
+      return new FileStore(options, journal, file, epoch, { revision, tree });
+    } catch (error) {
+      await journal.close();
+      throw error;
+    }
+  }
+
+  current(): Revision {
+    return this.newest;
+  }
+
+  async check(tree: Resource): Promise<void> {
+    if (!this.#unplaced) await this.file.check(tree);
+  }
+
+  record(entry: Entry): Promise<void> {
+    return this.journal.append(entry);
+  }
+
+  async commit(transaction: string, tree: Resource): Promise<Revision> {
+    if (tree === this.newest.tree) {
+      await this.journal.append({ type: 'committed', transaction });
+      return this.newest;
+    }
+    await this.#place();
+    await savePlans(this.newest.tree, tree, this.options.content);
+    const staged = await this.file.stage(tree);
+    const revision = this.newest.revision + 1;
+    const file = {
+      revision,
+      digest: staged.digest,
+      staged: { path: staged.path, replaces: this.file.digest },
+    };
+    await this.journal.append({ type: 'committed', transaction, file }).catch(async (error: unknown) => {
+      await staged.discard();
+      throw error;
+    });
+
+    this.#unplaced = staged;
+    await this.#place().catch((error: unknown) => this.options.log.error(messageOf(error)));
+    this.newest = { revision, tree };
+    return this.newest;
+  }
+
+  hasCommitted(transaction: string): boolean {
+    return this.journal.summary.committed.includes(transaction);
+  }
+
+  close(): Promise<void> {
+    return this.journal.close();
+  }
+
+  async #place(): Promise<void> {
+    const staged = this.#unplaced;
+    await staged?.commit().catch((error: unknown) => {
+      throw new Refusal(
+        `The last change is safe in ${staged.path}, which cannot be renamed to ${this.file.path}: ` +
+          `${messageOf(error)}. The next change or start tries again.`,
+      );
+    });
+    this.#unplaced = undefined;
+  }
+}
+
+/** A master that died between a verdict and its rename left the committed file beside the old one. */
+async function finishRename(domainFile: string, saved: SavedFile | undefined): Promise<void> {
+  if (!saved?.staged || !existsSync(saved.staged.path)) return;
+  const onDisk = await readFile(domainFile).catch(() => undefined);
+  if (onDisk && digestOf(onDisk) === saved.staged.replaces) {
+    return moveIntoPlace(saved.staged.path, await realpath(domainFile));
+  }
+  throw new Refusal(
+    `The master stopped while saving a change, which is in ${saved.staged.path}, and ${domainFile} is not ` +
+      'the file that it was to replace. Merge the two, delete the first, and start again.',
+  );
+}

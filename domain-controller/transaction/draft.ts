@@ -1,0 +1,69 @@
+import { DOMAIN } from '../../shared/definitions/domain.ts';
+import { runOperation } from '../../shared/engine/engine.ts';
+import { validateTree } from '../../shared/engine/validate.ts';
+import { Refusal } from '../../shared/errors.ts';
+import { type Change, changesBetween } from '../../shared/model/changes.ts';
+import type { Action, Answer } from '../../shared/model/operation.ts';
+import { childrenOf, type Resource } from '../../shared/model/resource.ts';
+import type { Scope } from '../../shared/model/scope.ts';
+import { checkPortClaims } from '../../shared/spec/port-claims.ts';
+import { type Step, StepFailure } from '../requests/steps.ts';
+import { withPlansHash } from '../store/stored-plans.ts';
+import { groupsReached } from './reach.ts';
+
+/** A request's steps on the domain, applied to one tree. Nothing has happened yet, so it may be dropped. */
+export interface Draft {
+  readonly base: Resource;
+  /** The same object as `base` where nothing differs. */
+  readonly tree: Resource;
+  readonly changes: readonly Change[];
+  readonly actions: readonly Action[];
+  readonly answers: ReadonlyMap<Step, Answer>;
+  readonly groups: ReadonlySet<string>;
+  readonly groupsByStep: ReadonlyMap<Step, ReadonlySet<string>>;
+}
+
+export async function draft(base: Resource, steps: readonly Step[], scope: Scope): Promise<Draft> {
+  let tree = base;
+  const actions: Action[] = [];
+  const answers = new Map<Step, Answer>();
+  const groupsByStep = new Map<Step, ReadonlySet<string>>();
+
+  for (const step of steps) {
+    const outcome = await runOperation(DOMAIN, tree, step.operation, scope).catch((error: unknown) => {
+      throw error instanceof Refusal ? new StepFailure(step, error.message) : error;
+    });
+    const next = outcome.tree ?? tree;
+    groupsByStep.set(step, groupsReached(next, changesBetween(tree, next), outcome.actions));
+    answers.set(step, { result: outcome.result, headers: outcome.headers });
+    actions.push(...(outcome.actions ?? []));
+    tree = next;
+  }
+
+  tree = withPlansHash(base, tree);
+  validateTree(DOMAIN, tree, base);
+  const changes = changesBetween(base, tree);
+  const groups = groupsReached(tree, changes, actions);
+  for (const group of groups) checkNewPortClaims(base, tree, group);
+  return { base, tree: changes.length > 0 ? tree : base, changes, actions, answers, groups, groupsByStep };
+}
+
+/** A clash that the file came with does not block changes that have nothing to do with it. */
+function checkNewPortClaims(before: Resource, after: Resource, group: string): void {
+  const clashIn = (domain: Resource): Refusal | undefined => {
+    try {
+      if (childrenOf(domain, 'server-group').has(group)) checkPortClaims(domain, group);
+      return undefined;
+    } catch (error) {
+      if (error instanceof Refusal) return error;
+      throw error;
+    }
+  };
+  const clash = clashIn(after);
+  if (!clash) return;
+  const enabled = (domain: Resource): number =>
+    [...childrenOf(childrenOf(domain, 'server-group').get(group), 'deployment').values()].filter(
+      ({ attributes }) => attributes.enabled === true,
+    ).length;
+  if (!clashIn(before) || enabled(after) > enabled(before)) throw clash;
+}
