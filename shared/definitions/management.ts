@@ -6,6 +6,8 @@ import { SECURITY_REALM } from './security-realm.ts';
 const NO_REMOTING = 'Reeve does not speak JBoss Remoting.';
 const NO_TLS = 'Reeve has no TLS, and does not start while this is set.';
 
+const PORT = port('The port to listen on.', { xml: ['socket/@port', '@port'] });
+
 const HTTP_UPGRADE = {
   enabled: truth('Has no effect: every management port takes slaves and the CLI.', { default: false }),
   'sasl-authentication-factory': word('The Elytron factory that admits slaves and the CLI.'),
@@ -44,6 +46,7 @@ const NATIVE_INTERFACE = managementInterface(
   'native-interface',
   'A second management port, as older files have it.',
   {
+    port: { ...PORT, required: true },
     'sasl-authentication-factory': word('The Elytron factory whose realm has the accounts.'),
   },
 );
@@ -86,7 +89,7 @@ function managementInterface(
         required: true,
         xml: ['socket/@interface', '@interface'],
       }),
-      port: port('The port to listen on.', { xml: ['socket/@port', '@port'] }),
+      port: PORT,
       'security-realm': word('The security realm with the accounts.'),
       'ssl-context': word('The Elytron context for TLS.', { noEffect: NO_TLS }),
       'sasl-protocol': text('The protocol name that SASL is told.', {

@@ -24,7 +24,7 @@ export function decodeText(bytes: Uint8Array, declared?: string): DecodedText {
   if (buffer[0] && buffer[1] === 0) return utf16(buffer, 'little', '');
   if (buffer[0] === 0 && buffer[1]) return utf16(buffer, 'big', '');
   if (declared !== undefined && !/^utf-?(8|16)/i.test(declared)) return declaredEncoding(buffer, declared);
-  return isUtf8(buffer) ? utf8(buffer, '') : latin1(buffer);
+  return isUtf8(buffer) ? utf8(buffer, '') : (mixed(buffer) ?? latin1(buffer));
 }
 
 /** Like `decodeText`, with the file's name in a refusal. */
@@ -66,15 +66,39 @@ function utf16(body: Buffer, endian: 'little' | 'big', mark: string): DecodedTex
 /** What Windows keeps at 0x80 to 0x9F, where Latin-1 has only control codes. Node 20 decodes these wrongly. */
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8DŽ\x8F\x90‘’“”•–—˜™š›œ\x9DžŸ';
 
+function latin1Character(byte: number): string {
+  return WINDOWS_1252[byte - 0x80] ?? String.fromCharCode(byte);
+}
+
 function latin1(body: Buffer): DecodedText {
-  const characterOf = (byte: number): string => WINDOWS_1252[byte - 0x80] ?? String.fromCharCode(byte);
   const upperHalf = Array.from({ length: 0x80 }, (_, index) => 0x80 + index);
-  const spellings = new Map(upperHalf.map((byte) => [characterOf(byte), String.fromCharCode(byte)]));
+  const spellings = new Map(upperHalf.map((byte) => [latin1Character(byte), String.fromCharCode(byte)]));
   return {
-    text: body.toString('latin1').replace(/[\x80-\x9F]/g, (code) => characterOf(code.charCodeAt(0))),
+    text: body.toString('latin1').replace(/[\x80-\x9F]/g, (code) => latin1Character(code.charCodeAt(0))),
     unicode: false,
     encode: encoderOf(spellings, 'Latin-1'),
   };
+}
+
+const UTF8_SEQUENCE_OR_BYTE =
+  /[\xC2-\xDF][\x80-\xBF]|[\xE0-\xEF][\x80-\xBF]{2}|[\xF0-\xF4][\x80-\xBF]{3}|[\x80-\xFF]/g;
+
+/** UTF-8 into which an editor has put some Latin-1. A line keeps its bytes for as long as it keeps its text. */
+function mixed(body: Buffer): DecodedText | undefined {
+  const raw = body.toString('latin1');
+  // Text that is all Latin-1 has next to none of these sequences.
+  if (!/[\xC3-\xC5\xD0\xD1][\x80-\xBF]|[\xE0-\xEF][\x80-\xBF]{2}/.test(raw)) return undefined;
+  const decode = (units: string): string => {
+    const bytes = Buffer.from(units, 'latin1');
+    return isUtf8(bytes) ? bytes.toString() : Array.from(bytes, latin1Character).join('');
+  };
+  const text = raw.replace(UTF8_SEQUENCE_OR_BYTE, decode);
+  const lines = new Map(
+    raw.split(/[\r\n]/).map((line) => [line.replace(UTF8_SEQUENCE_OR_BYTE, decode), line]),
+  );
+  const spell = (line: string): string => lines.get(line) ?? Buffer.from(line).toString('latin1');
+  const encode = (next: string): Buffer => Buffer.from(next.replace(/[^\r\n]+/g, spell), 'latin1');
+  return body.equals(encode(text)) ? { text, unicode: false, encode } : undefined;
 }
 
 /** Node cannot encode legacy encodings, so each character's bytes are learnt from the file itself. */

@@ -12,6 +12,7 @@ test.each([
   ['UTF-16BE with a mark', utf16be(`\uFEFF${TEXT}`)],
   ['UTF-16LE', Buffer.from(TEXT, 'utf16le')],
   ['UTF-16BE', utf16be(TEXT)],
+  ['UTF-8 with a stray byte', Buffer.from('name=caf\xC3\xA9 \x80\r\n', 'latin1')],
   ['Windows-1252', Buffer.from('name=caf\xE9 \x80\r\n', 'latin1')],
 ])('%s reads as the same text and is written back as it was', (_, bytes) => {
   const { text, encode } = decodeText(bytes);
