@@ -1,0 +1,63 @@
+import { appendFileSync, mkdirSync, renameSync, statSync } from 'node:fs';
+import { join } from 'node:path';
+import { type DestinationStream, type Logger, pino } from 'pino';
+
+const MAX_BYTES = 20 * 1024 * 1024;
+const COLOURS: Readonly<Record<string, number>> = { warn: 33, error: 31, fatal: 31 };
+
+interface Line {
+  readonly level: string;
+  readonly time: string;
+  readonly msg?: string;
+  readonly err?: { readonly stack?: string };
+}
+
+/** Logs JSON to `host-controller.log`, and the same readably to standard output. */
+export function openLog(folder: string): Logger {
+  mkdirSync(folder, { recursive: true });
+  const file = cappedFile(join(folder, 'host-controller.log'));
+  const colour = process.stdout.isTTY && !process.env.NO_COLOR;
+  // A closed pipe or terminal must not end a controller.
+  process.stdout.on('error', () => undefined);
+
+  return pino(
+    {
+      base: { pid: process.pid },
+      timestamp: pino.stdTimeFunctions.isoTime,
+      formatters: { level: (level) => ({ level }) },
+    },
+    {
+      write(json: string): void {
+        file.write(json);
+        process.stdout.write(readable(JSON.parse(json) as Line, colour));
+      },
+    },
+  );
+}
+
+/** Further lines are indented and control characters spelt out, so no message can pass for another. */
+export function readable({ level, time, msg = '', err }: Line, colour: boolean): string {
+  const clock = new Date(time).toTimeString().slice(0, 8);
+  const label = level.toUpperCase().padEnd(5);
+  const text = [msg, err?.stack ?? []]
+    .flat()
+    .join('\n')
+    .replace(/[^\P{Cc}\n\t]/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`)
+    .replaceAll('\n', `\n${' '.repeat(15)}`);
+  const code = colour ? COLOURS[level] : undefined;
+  return `${clock} ${code ? `\x1b[${code}m${label}\x1b[0m` : label} ${text}\n`;
+}
+
+/** At its cap the file becomes `.1`. It is opened for each line, so other tools may rotate it too. */
+function cappedFile(path: string): DestinationStream {
+  return {
+    write(line: string): void {
+      try {
+        if ((statSync(path, { throwIfNoEntry: false })?.size ?? 0) > MAX_BYTES) renameSync(path, `${path}.1`);
+        appendFileSync(path, line, { mode: 0o640 });
+      } catch {
+        // On a full disk supervision goes on, and the line still reaches standard output.
+      }
+    },
+  };
+}

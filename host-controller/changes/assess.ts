@@ -1,0 +1,77 @@
+import { DOMAIN } from '../../shared/definitions/domain.ts';
+import { runOperation } from '../../shared/engine/engine.ts';
+import { validateTree } from '../../shared/engine/validate.ts';
+import { Refusal } from '../../shared/errors.ts';
+import { HostRefusal, type Proposal } from '../../shared/link/commands.ts';
+import { applyChanges, changesBetween } from '../../shared/model/changes.ts';
+import { type Action, type Answer, OperationError } from '../../shared/model/operation.ts';
+import { resourceAt } from '../../shared/model/resource.ts';
+import type { Scope } from '../../shared/model/scope.ts';
+import { hostSettings } from '../../shared/spec/host-settings.ts';
+import type { HostModel } from '../host-model.ts';
+import { effectOn, type ServerEffect } from './effects.ts';
+
+/** What a proposal would do to this host. Working it out changes nothing. */
+export interface Assessment {
+  readonly base: HostModel;
+  readonly model: HostModel;
+  readonly answers: readonly Answer[];
+  /** By server, running or not. */
+  readonly effects: ReadonlyMap<string, ServerEffect>;
+  /** The groups that those servers are in, or leave. */
+  readonly groups: readonly string[];
+  readonly detached: boolean;
+}
+
+export async function assess(
+  base: HostModel,
+  proposal: Proposal,
+  scope: Scope,
+  isRunning: (server: string) => boolean,
+): Promise<Assessment> {
+  const { model, answers, actions } = await applySteps(base, proposal, scope);
+  validateTree(DOMAIN, model.mounted, base.mounted);
+  // A host file that the controller could not start from again must not be saved.
+  if (model.host !== base.host) hostSettings(model.host, model.machine);
+
+  const effects = new Map<string, ServerEffect>();
+  const groups = new Set<string>();
+  for (const server of model.servers.keys()) {
+    const before = base.servers.has(server) ? base.trySpec(server) : undefined;
+    const committed = before instanceof OperationError ? undefined : before;
+    const spec = model.trySpec(server);
+    if (spec instanceof OperationError) {
+      // A stopped server may be left unfinished for a while, as when a host has yet to fill in a path.
+      if (committed && isRunning(server)) throw spec;
+      continue;
+    }
+    const effect = effectOn(committed, spec, [...proposal.actions, ...actions], proposal.mayRestart);
+    if (!effect) continue;
+    effects.set(server, effect);
+    groups.add(spec.group).add(committed?.group ?? spec.group);
+  }
+  const detached = actions.some((action) => action.type === 'restart' && !action.blocking);
+  return { base, model, answers, effects, groups: [...groups], detached };
+}
+
+async function applySteps(
+  base: HostModel,
+  { changes, steps }: Proposal,
+  scope: Scope,
+): Promise<{ model: HostModel; answers: Answer[]; actions: Action[] }> {
+  const withDomain = base.with({ domain: applyChanges(base.domain, changes) });
+  let tree = withDomain.mounted;
+  const answers: Answer[] = [];
+  const actions: Action[] = [];
+  for (const [index, step] of steps.entries()) {
+    const outcome = await runOperation(DOMAIN, tree, step, scope).catch((error: unknown) => {
+      throw error instanceof Refusal ? new HostRefusal(error.message, index) : error;
+    });
+    tree = outcome.tree ?? tree;
+    answers.push({ result: outcome.result, headers: outcome.headers });
+    actions.push(...(outcome.actions ?? []));
+  }
+  const host = resourceAt(tree, [['host', base.name]]) ?? base.host;
+  const model = changesBetween(base.host, host).length > 0 ? withDomain.with({ host }) : withDomain;
+  return { model, answers, actions };
+}

@@ -1,0 +1,49 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { Action } from '../../shared/model/operation.ts';
+import type { ServerSpec } from '../../shared/spec/server-spec.ts';
+
+/** What a change asks of one server. */
+export interface ServerEffect {
+  readonly spec: ServerSpec;
+  /** The deployments whose processes are replaced even if they are no different. */
+  readonly replace: 'all' | readonly string[];
+  /** Whether processes may be stopped for it. If not, what they cannot take waits for a restart. */
+  readonly disruptive: boolean;
+}
+
+/** Compares a server's committed spec with its proposed one. Undefined where the change leaves it alone. */
+export function effectOn(
+  committed: ServerSpec | undefined,
+  spec: ServerSpec,
+  actions: readonly Action[],
+  mayRestart: boolean,
+): ServerEffect | undefined {
+  const own = actions.filter(({ group }) => group === undefined || group === spec.group);
+  if (own.some(({ type }) => type === 'restart')) return { spec, replace: 'all', disruptive: true };
+
+  const replace = spec.deployments
+    .filter(
+      ({ name, enabled }) => enabled && own.some((it) => it.type === 'redeploy' && it.deployment === name),
+    )
+    .map(({ name }) => name);
+  if (replace.length === 0 && isDeepStrictEqual(committed, spec)) return undefined;
+  const deploys = replace.length > 0 || !committed || !sameDeployments(committed, spec);
+  return { spec, replace, disruptive: deploys || mayRestart };
+}
+
+/** Whether two specs run the same content, whatever their settings. */
+export function sameDeployments(a: ServerSpec, b: ServerSpec): boolean {
+  const running = ({ deployments }: ServerSpec): unknown =>
+    deployments
+      .filter(({ enabled }) => enabled)
+      .map(({ name, runtimeName, content }) => [name, runtimeName, content]);
+  return isDeepStrictEqual(running(a), running(b));
+}
+
+/** The longest that a server's own timeouts let it take over one replacement. */
+export function budgetOf({ deployments }: ServerSpec): number {
+  return deployments.reduce(
+    (sum, { process }) => sum + process.stopTimeout + process.startTimeout + process.minHealthyTime,
+    0,
+  );
+}

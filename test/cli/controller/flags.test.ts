@@ -1,0 +1,30 @@
+import { expect, test } from 'vitest';
+import { parseFlags } from '../../../cli/controller/flags.ts';
+import { readable } from '../../../cli/controller/log.ts';
+
+test.each([
+  ['-b 0.0.0.0', { 'jboss.bind.address': '0.0.0.0' }],
+  ['-b=::1 -bmanagement=::1', { 'jboss.bind.address': '::1', 'jboss.bind.address.management': '::1' }],
+  ['-bprivate 127.0.0.2', { 'jboss.bind.address.private': '127.0.0.2' }],
+  ['-u 230.0.0.9', { 'jboss.default.multicast.address': '230.0.0.9' }],
+  ['-Da=b=c -Dflag -Dempty= -Da=later', { a: 'later', flag: 'true', empty: '' }],
+  ['--primary-port 9999', { 'jboss.domain.master.port': '9999', 'jboss.domain.primary.port': '9999' }],
+])('%s sets properties', (line, properties) => {
+  expect(Object.fromEntries(parseFlags(line.split(' ')).properties)).toEqual(properties);
+});
+
+test.each([
+  ['--host-config --admin-only', '--host-config needs a value'],
+  ['--host-conf=x', '--host-conf is not a flag'],
+  ['-P /no/such.properties', '/no/such.properties cannot be read'],
+])('%s is refused', (line, message) => {
+  expect(() => parseFlags(line.split(' '))).toThrow(message);
+});
+
+test('text in a log message cannot pass for a line of its own, or steer the terminal', () => {
+  const line = readable(
+    { level: 'info', time: '2026-01-01T00:00:00Z', msg: 'a\n00:00:00 ERROR b\x1b[2J\r' },
+    false,
+  );
+  expect(line.slice(9)).toBe(`INFO  a\n${' '.repeat(15)}00:00:00 ERROR b\\x1b[2J\\x0d\n`);
+});
