@@ -19,7 +19,7 @@ const COLOURS = new Map<ProgressState, number>([
 const STATES = [...COLOURS.keys()];
 
 const FRAME_MS = 50;
-const [WRAP_OFF, WRAP_ON, ERASE_BELOW] = ['\x1b[?7l', '\x1b[?7h', '\x1b[J'];
+const [WRAP_OFF, WRAP_ON, ERASE_LINE, ERASE_BELOW] = ['\x1b[?7l', '\x1b[?7h', '\x1b[2K', '\x1b[J'];
 
 /** A row for each server of a rollout, redrawn in place. Nothing is drawn until a server is reported. */
 export class LiveProgress {
@@ -44,8 +44,10 @@ export class LiveProgress {
     this.timer = undefined;
     const lines = frame([...this.servers.values()], this.screen);
     const up = this.height > 0 ? `\x1b[${this.height}A` : '';
+    // Lines are erased one by one: tmux copies a whole window that is erased into its history.
+    const body = lines.map((line) => `${ERASE_LINE}${line}\n`).join('');
     // Wide characters take two cells. Were a line to wrap, the next frame would start too low.
-    this.screen.stream.write(`${up}\r${ERASE_BELOW}${WRAP_OFF}${lines.join('\n')}${WRAP_ON}\n`);
+    this.screen.stream.write(`${up}\r${WRAP_OFF}${body}${WRAP_ON}${ERASE_BELOW}`);
     this.height = lines.length;
   }
 }

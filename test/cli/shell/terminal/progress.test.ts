@@ -4,7 +4,7 @@ import { gate } from '../../../shared/management/controller.ts';
 import { controller, sink, success } from '../cli.ts';
 
 const report = (server, state, detail) => ({ group: 'web', host: 'h', server, state, detail });
-const lastFrame = (text) => stripVTControlCharacters(text.split('\x1b[J').at(-1));
+const lastFrame = (text) => stripVTControlCharacters(text.split('\r').at(-1));
 
 test('a terminal sees each server move on, in place', async () => {
   const { open, opened } = gate();
