@@ -171,7 +171,6 @@ export class Fleet implements ServerAccess {
       try {
         spec = this.committedSpec(name);
         await this.provide(spec, true);
-        if (isWanted() && server.status().state !== 'stopped') await server.stop();
       } catch (error) {
         if (isWanted() && !this.isRunning(name)) this.faults.set(name, messageOf(error));
         throw error;

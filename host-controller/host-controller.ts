@@ -191,7 +191,8 @@ export class HostController implements HostEnd {
     const { model } = this.#committed;
     for (const name of model.servers.keys()) {
       const start = async (): Promise<void> => {
-        if (this.fleet.isRunning(name) || !startsAutomatically(model.domain, model.host, name, model.machine)) return;
+        if (this.fleet.isRunning(name) || !startsAutomatically(model.domain, model.host, name, model.machine))
+          return;
         await this.fleet.start(name, false);
       };
       start().catch((error: unknown) => this.options.log.error({ server: name }, messageOf(error)));

@@ -29,8 +29,15 @@ export class Reconciler {
       if (!committed.model.servers.has(name)) void fleet.stop(name, false);
       else if (fleet.faults.has(name)) fleet.start(name, false).catch(() => undefined);
       // Whoever holds a server reconciles again when they let go.
-      else if (!fleet.locks.isHeld(name) && this.#isBehind(name)) this.#enqueue(name);
+      else if (!fleet.locks.isHeld(name)) this.#settle(name);
     }
+  }
+
+  #settle(name: string): void {
+    const server = this.fleet.server(name);
+    // A server adopted in the middle of a change is still on trial, though the change may have committed.
+    if (isDeepStrictEqual(server.status().spec, this.committed.model.trySpec(name))) void server.keep();
+    else if (this.#isBehind(name)) this.#enqueue(name);
   }
 
   #enqueue(name: string): void {

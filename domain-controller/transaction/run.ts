@@ -40,6 +40,7 @@ export class Run {
   readonly #answers: Map<Step, Answer>;
   readonly #warnings: string[] = [];
   readonly #budgets = new Map<string, number>();
+  readonly #logged = new Set<string>();
   #detached: boolean;
   #verdictSent = false;
   #giveAnswer: (conclusion: Conclusion) => void = () => undefined;
@@ -180,10 +181,10 @@ export class Run {
     const { host, server, state, detail } = progress;
     this.plan.write.onProgress?.(progress);
     if (state === 'waiting') return;
-    this.around.log[detail ? 'warn' : 'debug'](
-      { transaction: this.id, ...progress },
-      `${host}/${server}: ${state}.`,
-    );
+    if (detail && !this.#logged.has(detail)) {
+      this.#logged.add(detail);
+      this.around.log.warn({ transaction: this.id, host, server, state }, detail);
+    }
     // Nothing waits for this record. A full disk shows at the verdict, which is waited for.
     this.around.store.record({ type: 'progress', transaction: this.id, progress }).catch(() => undefined);
   }

@@ -73,7 +73,7 @@ export class PendingChange {
       return {
         name,
         group: spec.group,
-        down: state === 'failed',
+        down: state !== 'started',
         budget: budgetOf(spec) + budgetOf(current),
       };
     });

@@ -1,5 +1,5 @@
 import type { ResourceDefinition } from '../model/definition.ts';
-import { HOST_ATTRIBUTES, HOST_OPERATIONS } from '../operations/controller.ts';
+import { HOST_ATTRIBUTES } from '../operations/controller.ts';
 import { HOST_LIFECYCLE } from '../operations/lifecycle.ts';
 import { SERVER } from '../operations/server-view.ts';
 import { text, word } from './attributes.ts';
@@ -49,7 +49,7 @@ export const HOST: ResourceDefinition = {
     SERVER,
     foreignSubsystem('profile/subsystem'),
   ],
-  operations: { ...HOST_OPERATIONS, ...HOST_LIFECYCLE },
+  operations: HOST_LIFECYCLE,
   xml: {
     path: 'host',
     file: true,

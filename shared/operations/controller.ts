@@ -2,7 +2,6 @@ import { productVersion } from '../installation.ts';
 import type { AttributeDefinition, OperationDefinition, Place } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
 import type { Value, ValueType } from '../values/value.ts';
-import { HOST_LIFECYCLE } from './lifecycle.ts';
 
 type Attributes = Readonly<Record<string, AttributeDefinition>>;
 
@@ -62,8 +61,6 @@ export const ROOT_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
     },
   },
 };
-
-export const HOST_OPERATIONS: Readonly<Record<string, OperationDefinition>> = HOST_LIFECYCLE;
 
 function computed(type: ValueType, description: string, read: (place: Place) => Value): AttributeDefinition {
   return { type, description, read };

@@ -22,8 +22,8 @@ async function heldRollout(domain, server, plan = rolling('a')) {
 
 test('a setting marks servers restart-required, and restart-servers takes it under a plan', async () => {
   const domain = await startDomain({ master: ['a1'], slave: ['a2'] });
-  await domain.deploy('v1', { before: "if (env.MODE === 'bad' && server === 'a2') process.exit(1);" });
-  const response = await domain.execute('/system-property=mode:add', { value: 'bad' });
+  await domain.deploy('v1', { before: "if (env.FLAVOUR === 'bad' && server === 'a2') process.exit(1);" });
+  const response = await domain.execute('/system-property=flavour:add', { value: 'bad' });
   expect(response['server-groups'].a.host.slave.a2.response).toEqual({
     outcome: 'success',
     'response-headers': { 'operation-requires-restart': true, 'process-state': 'restart-required' },
@@ -31,12 +31,12 @@ test('a setting marks servers restart-required, and restart-servers takes it und
 
   const restart = () => domain.cli('/server-group=a:restart-servers{rollout a(rolling-to-servers=true)}');
   expect(await restart()).toMatchObject({ exitCode: 1 });
-  expect(await domain.served('/env/MODE')).toEqual({ unset: 'a1 a2' });
+  expect(await domain.served('/env.FLAVOUR')).toEqual({ unset: 'a1 a2' });
   expect(await domain.read('a1', 'server-state')).toBe('restart-required');
 
-  await domain.must('/system-property=mode:write-attribute', { name: 'value', value: 'good' });
+  await domain.must('/system-property=flavour:write-attribute', { name: 'value', value: 'good' });
   expect(await restart()).toMatchObject({ exitCode: 0 });
-  expect(await domain.served('/env/MODE')).toEqual({ good: 'a1 a2' });
+  expect(await domain.served('/env.FLAVOUR')).toEqual({ good: 'a1 a2' });
   expect(await domain.read('a1', 'server-state')).toBe('running');
 });
 
@@ -81,10 +81,10 @@ test('a composite over the domain and two hosts is saved everywhere or nowhere',
 test("a slave's own port changes its host, and refuses to change the domain", async () => {
   const domain = await startDomain({ master: [], slave: ['a1'] });
   await domain.deploy('v1');
-  const own = '/host=slave/system-property=mode:add(value=own){allow-resource-service-restart=true}';
+  const own = '/host=slave/system-property=flavour:add(value=own){allow-resource-service-restart=true}';
   expect(await domain.cliOn('slave', own, '/server-group=a:read-resource')).toMatchObject({ exitCode: 0 });
-  expect(await domain.served('/env/MODE')).toEqual({ own: 'a1' });
-  expect(domain.xml('slave', 'host.xml')).toContain('<property name="mode" value="own"/>');
+  expect(await domain.served('/env.FLAVOUR')).toEqual({ own: 'a1' });
+  expect(domain.xml('slave', 'host.xml')).toContain('<property name="flavour" value="own"/>');
 
   for (const write of ['/system-property=p:add(value=1)', ':stop-servers', 'deploy app.zip --force']) {
     expect(await domain.cliOn('slave', write)).toMatchObject({

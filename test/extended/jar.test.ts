@@ -3,6 +3,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { rig, trial, writeFiles } from '../host-controller/process/rig.ts';
+import { need } from '../support/needs.ts';
 
 const SOURCES = {
   'Driver.java': 'package db; public class Driver {}',
@@ -27,7 +28,7 @@ const SOURCES = {
 test('a JAR gets its heap, its properties and the libraries beside it, also through a command', async ({
   skip,
 }) => {
-  skip(spawnSync('javac', ['-version']).status !== 0 && process.env.CI !== 'true', 'needs a JDK');
+  need({ skip }, spawnSync('javac', ['-version']).status === 0, 'a JDK');
   const { server, spec, app, served, folder } = await rig();
   const cwd = writeFiles(join(folder, 'java'), SOURCES);
   execFileSync('javac', ['-d', '.', ...Object.keys(SOURCES)], { cwd });

@@ -11,6 +11,7 @@ import { childrenOf } from '../../shared/model/resource.ts';
 import { readConfiguration } from '../../shared/xml/configuration.ts';
 import { difference, remove, set } from '../shared/xml/files.ts';
 import { edits } from '../shared/xml/random-edits.ts';
+import { need } from '../support/needs.ts';
 
 const REFERENCE = fileURLToPath(new URL('../../../shared/', import.meta.url));
 const FOLDERS = ['real-configs', 'conformance/fixture'];
@@ -22,7 +23,7 @@ const files = FOLDERS.filter((folder) => existsSync(join(REFERENCE, folder))).fl
 );
 
 test('the reference files are at hand', ({ skip }) => {
-  skip(files.length === 0 && process.env.CI !== 'true', `there are no files in ${REFERENCE}`);
+  need({ skip }, files.length > 0, 'the reference material');
   expect(files).not.toEqual([]);
 });
 

@@ -9,6 +9,7 @@ import { serverSpec } from '../../shared/spec/compute.ts';
 import { hostSettings } from '../../shared/spec/host-settings.ts';
 import { readConfiguration } from '../../shared/xml/configuration.ts';
 import { machine } from '../shared/spec/models.ts';
+import { need } from '../support/needs.ts';
 
 const CORPUS = join(HOME, '../shared/real-configs');
 const GIVEN = { 'jboss.domain.master.address': 'master', 'jboss.tx.node.1': '1', 'jboss.tx.node.2': '2' };
@@ -16,7 +17,7 @@ const GIVEN = { 'jboss.domain.master.address': 'master', 'jboss.tx.node.1': '1',
 const read = (file, definition) => readConfiguration(readFileSync(file), file, definition).tree;
 
 test("people's own host files give settings and specs, but for the one that needs LDAP", ({ skip }) => {
-  skip(!existsSync(CORPUS) && process.env.CI !== 'true', `${CORPUS} is missing`);
+  need({ skip }, existsSync(CORPUS), 'the reference material');
   const files = readdirSync(CORPUS, { recursive: true }).filter((file) => /\/host[^/]*\.xml$/.test(file));
   expect(files.length).toBeGreaterThan(10);
 

@@ -10,6 +10,7 @@ import { connect } from '../../../shared/management/client.ts';
 import { ContentRepository } from '../../../shared/storage/content.ts';
 import { scratchFolder } from '../../support/folders.ts';
 import { freePorts } from '../../support/ports.ts';
+import { need } from '../../support/needs.ts';
 
 const ALLOWED_MB = 70;
 const hasCurl = !(await execa('curl', ['--version'], { reject: false })).failed;
@@ -18,7 +19,7 @@ test(
   '500 MB travel by gRPC, by curl and to two hosts at once in little memory',
   { timeout: 600_000 },
   async ({ skip }) => {
-    skip(!hasCurl && process.env.CI !== 'true', 'needs curl');
+    need({ skip }, hasCurl, 'curl');
     const [home, source, port] = [scratchFolder(), scratchFolder(), await freePorts()];
     const script = await bundlePeer(home);
     const archive = new ContentRepository(join(source, 'content'));

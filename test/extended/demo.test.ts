@@ -1,0 +1,20 @@
+import { readdirSync } from 'node:fs';
+import { execa } from 'execa';
+import { expect, test } from 'vitest';
+import { HOME } from '../../shared/installation.ts';
+import { answerOf } from '../support/controllers.ts';
+import { scratchFolder } from '../support/folders.ts';
+
+test(
+  'the demo rolls out a good version, rolls back a bad one, and leaves nothing',
+  { timeout: 300_000 },
+  async () => {
+    const temporary = scratchFolder();
+    const { stdout } = await execa('node', ['scripts/demo.js'], { cwd: HOME, env: { TMPDIR: temporary } });
+    const answers = [...stdout.matchAll(/127\.0\.0\.1:(\d+)\/ answers \{"version":"(\d)/g)];
+    expect(answers.map(([, , major]) => major).join('')).toBe('111222222');
+    expect(stdout).toContain('DATABASE_URL is not set');
+    expect(readdirSync(temporary)).toEqual([]);
+    for (const [, port] of answers) expect(await answerOf(port)).toBe('nothing');
+  },
+);
