@@ -12,8 +12,8 @@ const IDLE_SECONDS = 10;
 const WORK = {
   start: 'launch a master until it answers (ms)',
   cli: 'one CLI command, whole process (ms)',
-  primary: 'an idle master, resident (MB)',
-  secondary: 'an idle slave, resident (MB)',
+  primary: 'an idle master, resident (MiB)',
+  secondary: 'an idle slave, resident (MiB)',
 };
 
 const wildfly = resolve(process.argv[2] ?? '');
