@@ -31,12 +31,12 @@ test('a setting marks servers restart-required, and restart-servers takes it und
 
   const restart = () => domain.cli('/server-group=a:restart-servers{rollout a(rolling-to-servers=true)}');
   expect(await restart()).toMatchObject({ exitCode: 1 });
-  expect(await domain.served('/env.FLAVOUR')).toEqual({ unset: 'a1 a2' });
+  expect(await domain.served('/env/FLAVOUR')).toEqual({ unset: 'a1 a2' });
   expect(await domain.read('a1', 'server-state')).toBe('restart-required');
 
   await domain.must('/system-property=flavour:write-attribute', { name: 'value', value: 'good' });
   expect(await restart()).toMatchObject({ exitCode: 0 });
-  expect(await domain.served('/env.FLAVOUR')).toEqual({ good: 'a1 a2' });
+  expect(await domain.served('/env/FLAVOUR')).toEqual({ good: 'a1 a2' });
   expect(await domain.read('a1', 'server-state')).toBe('running');
 });
 
@@ -83,7 +83,7 @@ test("a slave's own port changes its host, and refuses to change the domain", as
   await domain.deploy('v1');
   const own = '/host=slave/system-property=flavour:add(value=own){allow-resource-service-restart=true}';
   expect(await domain.cliOn('slave', own, '/server-group=a:read-resource')).toMatchObject({ exitCode: 0 });
-  expect(await domain.served('/env.FLAVOUR')).toEqual({ own: 'a1' });
+  expect(await domain.served('/env/FLAVOUR')).toEqual({ own: 'a1' });
   expect(domain.xml('slave', 'host.xml')).toContain('<property name="flavour" value="own"/>');
 
   for (const write of ['/system-property=p:add(value=1)', ':stop-servers', 'deploy app.zip --force']) {
