@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import { messageOf } from '../shared/errors.ts';
 import { Locks } from '../shared/locks.ts';
 import { OperationError } from '../shared/model/operation.ts';
-import type { ServerAccess } from '../shared/model/scope.ts';
+import type { ServerAccess } from '../shared/model/server-access.ts';
 import { serverFolders } from '../shared/spec/compute.ts';
 import type { ServerSpec } from '../shared/spec/server-spec.ts';
 import type { LogChunk, LogRequest, ServerStatus } from '../shared/spec/server-status.ts';

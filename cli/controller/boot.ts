@@ -11,12 +11,10 @@ import { keepRegistered } from '../../host-controller/master-link.ts';
 import { processRuntime } from '../../host-controller/process/runtime.ts';
 import { DOMAIN } from '../../shared/definitions/domain.ts';
 import { HOST } from '../../shared/definitions/host.ts';
-import { unhonouredSecurity } from '../../shared/definitions/unhonoured-security.ts';
 import { validateTree } from '../../shared/engine/validate.ts';
 import { Refusal } from '../../shared/errors.ts';
 import type { MasterEnd } from '../../shared/link/commands.ts';
 import { checkHostName } from '../../shared/link/host-name.ts';
-import type { Resource } from '../../shared/model/resource.ts';
 import { endpointText } from '../../shared/security/endpoint.ts';
 import { hostSettings } from '../../shared/spec/host-settings.ts';
 import type { Machine } from '../../shared/spec/machine.ts';
@@ -25,6 +23,7 @@ import { ContentRepository } from '../../shared/storage/content.ts';
 import { findConfiguration, type Folders } from './base-folder.ts';
 import type { Flags } from './flags.ts';
 import { listen } from './listen.ts';
+import { review, within } from './review.ts';
 
 export interface Controller {
   /** Ends management first, so that no rollout mistakes a server that is being stopped for one to skip. */
@@ -118,24 +117,4 @@ async function openDomain(
   review(store.file, log);
   within(domainFile, () => validateTree(DOMAIN, store.current().tree));
   return store;
-}
-
-/** Says what a file asks for in vain, and refuses to run less securely than it says. */
-function review(
-  { path, tree, notices }: { path: string; tree: Resource; notices: readonly string[] },
-  log: Logger,
-): void {
-  const unsafe = unhonouredSecurity(tree);
-  if (unsafe.length > 0)
-    throw new Refusal([`${path} asks for security that Reeve cannot give:`, ...unsafe].join('\n  '));
-  if (notices.length > 0)
-    log.warn([`${path} has settings that are kept, and have no effect:`, ...notices].join('\n'));
-}
-
-function within<T>(file: string, read: () => T): T {
-  try {
-    return read();
-  } catch (error) {
-    throw error instanceof Refusal ? new Refusal(`${file}: ${error.message}`) : error;
-  }
 }

@@ -13,6 +13,10 @@ import { ROLLOUT_PLANS } from './rollout-plans.ts';
 import { SERVER_GROUP } from './server-group.ts';
 import { SOCKET_BINDING_GROUP } from './socket-binding-group.ts';
 import { SYSTEM_PROPERTY } from './system-property.ts';
+import { HISTORY_OPERATIONS } from '../operations/history.ts';
+import { DOMAIN_INQUIRIES } from '../operations/inquiries.ts';
+import { UPLOAD_OPERATIONS } from '../operations/uploads.ts';
+import { DOMAIN_OVERLAYS } from './overlay.ts';
 
 /** The root of the model, and of `domain.xml`. */
 export const DOMAIN: ResourceDefinition = {
@@ -36,11 +40,19 @@ export const DOMAIN: ResourceDefinition = {
     INTERFACE,
     SOCKET_BINDING_GROUP,
     DEPLOYMENT,
+    ...DOMAIN_OVERLAYS,
     SERVER_GROUP,
     ROLLOUT_PLANS,
     HOST,
   ],
-  operations: { ...ROOT_OPERATIONS, ...ROOT_DEPLOYMENT_OPERATIONS, ...DOMAIN_LIFECYCLE },
+  operations: {
+    ...ROOT_OPERATIONS,
+    ...ROOT_DEPLOYMENT_OPERATIONS,
+    ...DOMAIN_LIFECYCLE,
+    ...DOMAIN_INQUIRIES,
+    ...HISTORY_OPERATIONS,
+    ...UPLOAD_OPERATIONS,
+  },
   xml: {
     path: 'domain',
     file: true,

@@ -13,6 +13,10 @@ import { MANAGEMENT } from './management.ts';
 import { HOST_PATH } from './path.ts';
 import { SERVER_CONFIG } from './server-config.ts';
 import { SYSTEM_PROPERTY } from './system-property.ts';
+import { HISTORY_OPERATIONS } from '../operations/history.ts';
+import { HOST_CONTROL } from '../operations/host-control.ts';
+import { HOST_VIEWS } from '../operations/host-view.ts';
+import { HOST_INQUIRIES } from '../operations/inquiries.ts';
 
 /** A host below the domain's root, and the root of `host.xml`. */
 export const HOST: ResourceDefinition = {
@@ -47,9 +51,10 @@ export const HOST: ResourceDefinition = {
     HOST_JVM,
     SERVER_CONFIG,
     SERVER,
+    ...HOST_VIEWS,
     foreignSubsystem('profile/subsystem'),
   ],
-  operations: HOST_LIFECYCLE,
+  operations: { ...HOST_LIFECYCLE, ...HOST_CONTROL, ...HOST_INQUIRIES, ...HISTORY_OPERATIONS },
   xml: {
     path: 'host',
     file: true,

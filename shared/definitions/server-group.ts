@@ -5,6 +5,7 @@ import { port, restarting, truth, word } from './attributes.ts';
 import { GROUP_DEPLOYMENT } from './deployment.ts';
 import { GROUP_JVM, singleJvmFault } from './jvm.ts';
 import { SYSTEM_PROPERTY } from './system-property.ts';
+import { GROUP_OVERLAYS } from './overlay.ts';
 
 export const SERVER_GROUP: ResourceDefinition = {
   type: 'server-group',
@@ -37,7 +38,7 @@ export const SERVER_GROUP: ResourceDefinition = {
       noEffect: 'A process has no connection to its host controller.',
     }),
   }),
-  children: [GROUP_DEPLOYMENT, GROUP_JVM, SYSTEM_PROPERTY],
+  children: [GROUP_DEPLOYMENT, ...GROUP_OVERLAYS, GROUP_JVM, SYSTEM_PROPERTY],
   operations: { ...GROUP_OPERATIONS, ...GROUP_LIFECYCLE },
   check: singleJvmFault,
   xml: {

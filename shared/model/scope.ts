@@ -1,7 +1,6 @@
 import type { Machine } from '../spec/machine.ts';
-import type { ServerSpec } from '../spec/server-spec.ts';
-import type { LogChunk, LogRequest, ServerStatus } from '../spec/server-status.ts';
 import type { Answer, Operation } from './operation.ts';
+import type { ServerAccess } from './server-access.ts';
 
 export interface Caller {
   /** `$local` for a user who proved itself through the file system. */
@@ -35,16 +34,4 @@ export interface HostAccess {
   names(): readonly string[];
   /** Runs a read or a runtime operation whose address begins with that host. Rejects with an OperationError. */
   execute(host: string, operation: Operation): Promise<Answer>;
-}
-
-/** A host's servers. A call that blocks rejects with an OperationError where the server fails. */
-export interface ServerAccess {
-  status(server: string): ServerStatus & { readonly restartRequired: boolean };
-  /** What the server would run if it started now. Throws where it no longer fits the domain. */
-  committedSpec(server: string): ServerSpec;
-  start(server: string, blocking: boolean): Promise<void>;
-  restart(server: string, blocking: boolean): Promise<void>;
-  stop(server: string, blocking: boolean): Promise<void>;
-  kill(server: string): Promise<void>;
-  readLog(server: string, request: LogRequest): Promise<LogChunk>;
 }

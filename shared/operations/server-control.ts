@@ -10,7 +10,7 @@ import type {
   Place,
 } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
-import type { ServerAccess } from '../model/scope.ts';
+import type { ServerAccess } from '../model/server-access.ts';
 import type { Definitions } from '../values/conform.ts';
 import { field } from '../values/value.ts';
 

@@ -13,6 +13,7 @@ import { PROCESS_ATTRIBUTES, processAttributes } from './server-view/processes.t
 import { defined, runningSpec, runtimeAttribute, statusOf } from './server-view/running.ts';
 import { INTERFACE_VIEW, PATH_VIEW, PROPERTY_VIEW } from './server-view/settings.ts';
 import { SOCKET_GROUP_VIEW } from './server-view/sockets.ts';
+import { SERVER_INQUIRIES } from './inquiries.ts';
 
 const MAX_OUTPUT_LINES = 10_000;
 
@@ -90,7 +91,12 @@ export const SERVER: ResourceDefinition = {
     ...PROCESS_ATTRIBUTES,
   },
   children: [DEPLOYMENT_VIEW, INTERFACE_VIEW, PATH_VIEW, SOCKET_GROUP_VIEW, PROPERTY_VIEW],
-  operations: { ...SERVER_LIFECYCLE, 'read-output': READ_OUTPUT, 'resolve-expression': RESOLVE_EXPRESSION },
+  operations: {
+    ...SERVER_LIFECYCLE,
+    ...SERVER_INQUIRIES,
+    'read-output': READ_OUTPUT,
+    'resolve-expression': RESOLVE_EXPRESSION,
+  },
   list: (host) =>
     new Map(
       [...childrenOf(host.resource, 'server-config')].map(([name, config]) => [

@@ -1,15 +1,11 @@
 import { Refusal } from '../../../shared/errors.ts';
 import { suggestion } from '../suggestion.ts';
-import { BATCH_COMMANDS } from './batch.ts';
 import type { Command } from './command.ts';
-import { DEPLOY } from './deploy.ts';
 import { commandHelp, overview } from './help.ts';
 import { LOGS } from './logs.ts';
-import { NAVIGATION_COMMANDS } from './navigation.ts';
-import { ROLLOUT_PLAN } from './rollout-plan.ts';
-import { SESSION_COMMANDS } from './session.ts';
 import { STATUS } from './status.ts';
-import { UNDEPLOY } from './undeploy.ts';
+import { DEPLOYMENT_COMMANDS } from './deployment-commands.ts';
+import { SCRIPT_COMMANDS } from './script-commands.ts';
 
 const HELP: Command = {
   name: 'help',
@@ -22,17 +18,7 @@ const HELP: Command = {
   },
 };
 
-export const COMMANDS: readonly Command[] = [
-  STATUS,
-  LOGS,
-  DEPLOY,
-  UNDEPLOY,
-  ROLLOUT_PLAN,
-  ...BATCH_COMMANDS,
-  ...NAVIGATION_COMMANDS,
-  ...SESSION_COMMANDS,
-  HELP,
-];
+export const COMMANDS: readonly Command[] = [STATUS, LOGS, ...DEPLOYMENT_COMMANDS, ...SCRIPT_COMMANDS, HELP];
 
 export function findCommand(name: string): Command {
   const command = COMMANDS.find((known) => known.name === name);

@@ -1,7 +1,7 @@
 import { nameOf } from '../../engine/places.ts';
 import type { AttributeDefinition, Place } from '../../model/definition.ts';
 import { resource, type Resource } from '../../model/resource.ts';
-import type { ServerAccess } from '../../model/scope.ts';
+import type { ServerAccess } from '../../model/server-access.ts';
 import type { ServerSpec } from '../../spec/server-spec.ts';
 import type { Value, ValueObject, ValueType } from '../../values/value.ts';
 

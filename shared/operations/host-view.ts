@@ -1,0 +1,3 @@
+import type { ResourceDefinition } from '../model/definition.ts';
+
+export const HOST_VIEWS: readonly ResourceDefinition[] = [];
