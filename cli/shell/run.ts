@@ -8,6 +8,7 @@ import { runLine } from './line.ts';
 import { commandsIn, fileLines, type Line, pipedLines } from './script.ts';
 import { Shell } from './shell.ts';
 import { splitCommands } from './syntax/command-list.ts';
+import { interactiveLines } from './terminal/interactive.ts';
 import { Output, type Streams } from './terminal/output.ts';
 import { Prompter } from './terminal/prompter.ts';
 
@@ -35,7 +36,7 @@ async function runShell(flags: Flags, output: Output, streams: Streams): Promise
     if (flags.connect) await shell.connection.open();
     if (script) return await runLines(shell, script, () => true);
     if (prompter) {
-      await runLines(shell, commandsIn(typedLines(shell, prompter)), () => false);
+      await runLines(shell, commandsIn(interactiveLines(shell, prompter)), () => false);
       return true;
     }
     // Piped commands go on after a failure, as in WildFly, but a batch never runs with a step missing.
@@ -69,10 +70,6 @@ async function runLines(shell: Shell, lines: Lines, stopsAtFailure: () => boolea
   }
   if (shell.batch) shell.output.warn('The batch was never run. End it with run-batch.');
   return succeeded;
-}
-
-async function* typedLines(shell: Shell, prompter: Prompter): AsyncGenerator<Line> {
-  for (let text; (text = await prompter.command(shell.prompt)) !== undefined;) yield { text };
 }
 
 /** What the controller answered goes to standard output, where scripts search it for its codes. */

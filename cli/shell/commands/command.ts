@@ -4,6 +4,8 @@ import type { Arguments, Option, Signature } from '../syntax/arguments.ts';
 /** The one declaration of a command. Its parsing and its help derive from it. */
 export interface Command extends Signature {
   readonly description: string;
+  /** Chosen by the first word after the name, such as `deploy-file`. Where none is chosen, `run` runs. */
+  readonly subcommands?: readonly Command[];
   /** A failure is thrown. `line` is the whole command as it was typed. */
   readonly run: (shell: Shell, given: Arguments, line: string) => void | Promise<void>;
 }
