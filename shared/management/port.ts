@@ -22,6 +22,8 @@ export interface PortOptions {
   readonly authFolder: string;
   readonly services?: readonly GuardedService[];
   readonly log: Logger;
+  /** Opens an interface that names no realm to anyone. One with a realm is never opened. */
+  readonly allowAnonymous?: boolean;
   /** Milliseconds that a stranger has to speak, to log in, or to finish its headers. */
   readonly patience?: number;
 }
