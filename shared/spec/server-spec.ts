@@ -69,6 +69,8 @@ export interface JvmSpec {
 export interface LogSpec {
   /** The profile's root log level. */
   readonly level?: string;
+  /** The name of the root logger's file, where that is a plain name within the log folder. */
+  readonly file?: string;
   /** The cap of each output file, and how many full ones are kept. */
   readonly maxBytes: number;
   readonly backups: number;
