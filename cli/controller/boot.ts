@@ -65,7 +65,9 @@ export async function boot(
   const services = controller.master ? [serveHosts(domain, content, log)] : [];
   const shared = { management: domain.management, authFolder: join(folders.temp, 'auth'), services, log };
   const ports = await Promise.all(
-    settings.listeners.map((listener) => listen({ ...shared, listener }, file.path)),
+    settings.listeners.map((listener) =>
+      listen({ ...shared, listener, allowAnonymous: flags.allowAnonymous }, file.path),
+    ),
   );
   const endpoints = settings.listeners.map(({ address, port }) => endpointText(address, port)).join(' and ');
   log.info(

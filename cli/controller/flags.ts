@@ -2,43 +2,25 @@ import { readFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { codeOf, messageOf, Refusal } from '../../shared/errors.ts';
 import { readProperties } from '../../shared/files/properties.ts';
+import { suggestion } from '../shell/suggestion.ts';
 
-export const HELP = `Usage: domain.sh [FLAG...]
+type Switch = 'adminOnly' | 'allowAnonymous' | 'check' | 'help' | 'version';
 
-Starts a host controller. Its host file makes it the master or a slave.
-
-  -c, --domain-config=FILE     the domain file (domain.xml)
-  --host-config=FILE           the host file (host.xml); host-slave.xml makes a slave
-  --master-address=ADDRESS     where a slave finds its master; also --primary-address
-  --master-port=PORT           the master's management port (9990); also --primary-port
-  -b ADDRESS                   the address of the public interface (127.0.0.1)
-  -b<interface> ADDRESS        the address of another interface, as in -bmanagement 0.0.0.0
-  -u ADDRESS                   the default multicast address
-  -DNAME=VALUE                 a property, for expressions and for servers
-  -P, --properties=FILE        properties from a file
-  --admin-only                 serve management, but start no servers and take no slaves
-  -v, --version                print the version
-  -h, --help                   print this
-
-Properties that the shipped files use:
-
-  jboss.domain.base.dir        the folder for configuration, data, logs and servers
-  jboss.domain.config.dir      the folder that the two files are in (BASE/configuration)
-  jboss.host.name              the host's name (the machine's)
-  jboss.management.http.port   the management port (9990)`;
-
-export interface Flags {
+export interface Flags extends Record<Switch, boolean> {
   domainConfig?: string;
   hostConfig?: string;
-  adminOnly: boolean;
-  help: boolean;
-  version: boolean;
+  /** What `--check` is to validate. */
+  readonly files: string[];
   /** A later flag wins over an earlier one. */
   readonly properties: Map<string, string>;
+  /** WildFly's flags that were given, and mean nothing here. */
+  readonly idle: string[];
 }
 
-const SWITCHES = new Map<string, 'adminOnly' | 'help' | 'version'>([
+const SWITCHES = new Map<string, Switch>([
   ['--admin-only', 'adminOnly'],
+  ['--allow-anonymous', 'allowAnonymous'],
+  ['--check', 'check'],
   ['--help', 'help'],
   ['-h', 'help'],
   ['--version', 'version'],
@@ -47,9 +29,53 @@ const SWITCHES = new Map<string, 'adminOnly' | 'help' | 'version'>([
   ['-V', 'version'],
 ]);
 
+const OPTIONS = [
+  '--domain-config',
+  '--host-config',
+  '--master-address',
+  '--master-port',
+  '--primary-address',
+  '--primary-port',
+  '--properties',
+];
+
+/** These set up WildFly's process controller and JVM. Reeve has neither. */
+const IDLE_OPTIONS = [
+  '--pc-address',
+  '--pc-port',
+  '--interprocess-hc-address',
+  '--interprocess-hc-port',
+  '--default-jvm',
+  '-default-jvm',
+  '--stability',
+];
+const IDLE_SWITCHES = ['-secmgr'];
+
+const NO_CACHE = 'a slave keeps no copy of the domain, and waits for its master.';
+const NO_EMPTY = 'start from the shipped templates instead, in an empty base folder.';
+const UNSUPPORTED = new Map([
+  ['--backup', NO_CACHE],
+  ['-backup', NO_CACHE],
+  ['--cached-dc', NO_CACHE],
+  ['-cached-dc', NO_CACHE],
+  ['--empty-domain-config', NO_EMPTY],
+  ['--empty-host-config', NO_EMPTY],
+  ['--remove-existing-domain-config', NO_EMPTY],
+  ['--remove-existing-host-config', NO_EMPTY],
+]);
+
 /** A flag takes its value after `=` or as the next argument. */
 export function parseFlags(words: readonly string[]): Flags {
-  const flags: Flags = { adminOnly: false, help: false, version: false, properties: new Map() };
+  const flags: Flags = {
+    adminOnly: false,
+    allowAnonymous: false,
+    check: false,
+    help: false,
+    version: false,
+    files: [],
+    properties: new Map(),
+    idle: [],
+  };
   const rest = [...words];
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
     const [, name = word, attached] = /^([^=]*)=([^]*)$/.exec(word) ?? [];
@@ -60,26 +86,39 @@ export function parseFlags(words: readonly string[]): Flags {
     };
     const switched = SWITCHES.get(word);
     if (switched) flags[switched] = true;
+    else if (!word.startsWith('-')) flags.files.push(word);
     else if (/^-D./.test(name)) flags.properties.set(name.slice(2), attached ?? 'true');
     else applyOption(flags, name, value);
   }
+  const [stray] = flags.check ? [] : flags.files;
+  if (stray !== undefined) throw unknown(stray);
   return flags;
 }
 
 function applyOption(flags: Flags, name: string, value: () => string): void {
   const master = /^--(?:master|primary)-(address|port)$/.exec(name)?.[1];
+  if (UNSUPPORTED.has(name)) throw new Refusal(`${name} is not supported: ${UNSUPPORTED.get(name)}`);
+  if (SWITCHES.has(name)) throw new Refusal(`${name} takes no value after '='. See domain.sh --help.`);
+
   if (name === '-c' || name === '--domain-config') flags.domainConfig = value();
   else if (name === '--host-config') flags.hostConfig = value();
   else if (name === '-u') flags.properties.set('jboss.default.multicast.address', value());
   else if (name === '-b' || name === '-bpublic') flags.properties.set('jboss.bind.address', value());
   else if (name.startsWith('-b')) flags.properties.set(`jboss.bind.address.${name.slice(2)}`, value());
+  else if (IDLE_SWITCHES.includes(name)) flags.idle.push(name);
+  else if (IDLE_OPTIONS.includes(name)) flags.idle.push(`${name}=${value()}`);
   else if (name === '-P' || name === '--properties') {
     for (const [key, text] of propertiesIn(value())) flags.properties.set(key, text);
   } else if (master) {
     const text = value();
     for (const spelling of ['master', 'primary'])
       flags.properties.set(`jboss.domain.${spelling}.${master}`, text);
-  } else throw new Refusal(`${name} is not a flag of domain.sh. See domain.sh --help.`);
+  } else throw unknown(name);
+}
+
+function unknown(name: string): Refusal {
+  const known = [...SWITCHES.keys(), ...OPTIONS, ...IDLE_OPTIONS].filter((flag) => flag.startsWith('--'));
+  return new Refusal(`${name} is not a flag of domain.sh.${suggestion(name, known)} See domain.sh --help.`);
 }
 
 function propertiesIn(file: string): Map<string, string> {

@@ -11,6 +11,8 @@ export async function runController(flags: Flags): Promise<void> {
   await claim(folders);
   copyTemplates(folders);
   const log = openLog(folders.log);
+  for (const flag of flags.idle)
+    log.warn(`${flag} has no effect: Reeve has no process controller, and no JVM of its own.`);
   process.on('unhandledRejection', (error) =>
     log.error({ err: error }, 'A task has failed through a fault in Reeve.'),
   );

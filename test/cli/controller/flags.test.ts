@@ -15,10 +15,24 @@ test.each([
 
 test.each([
   ['--host-config --admin-only', '--host-config needs a value'],
-  ['--host-conf=x', '--host-conf is not a flag'],
+  ['--host-conf=x', '--host-conf is not a flag of domain.sh. Did you mean --host-config?'],
+  ['domain.xml', 'domain.xml is not a flag'],
+  ['--admin-only=false', '--admin-only takes no value'],
+  ['-backup', '-backup is not supported'],
+  ['--cached-dc', '--cached-dc is not supported'],
   ['-P /no/such.properties', '/no/such.properties cannot be read'],
 ])('%s is refused', (line, message) => {
   expect(() => parseFlags(line.split(' '))).toThrow(message);
+});
+
+test('--check takes files among other flags', () => {
+  const flags = parseFlags('--check a=b.xml -c d.xml h.xml'.split(' '));
+  expect(flags).toMatchObject({ check: true, files: ['a=b.xml', 'h.xml'], domainConfig: 'd.xml' });
+});
+
+test("flags for WildFly's process controller are noted, with their values", () => {
+  const flags = parseFlags('--pc-port 9 -secmgr --stability=preview --admin-only'.split(' '));
+  expect(flags).toMatchObject({ idle: ['--pc-port=9', '-secmgr', '--stability=preview'], adminOnly: true });
 });
 
 test('text in a log message cannot pass for a line of its own, or steer the terminal', () => {

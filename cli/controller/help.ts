@@ -1,0 +1,26 @@
+export const HELP = `Usage: domain.sh [FLAG...]
+       domain.sh --check [FILE...] [FLAG...]
+
+Starts a host controller. Its host file makes it the master or a slave.
+
+  -c, --domain-config=FILE     the domain file (domain.xml)
+  --host-config=FILE           the host file (host.xml); host-slave.xml makes a slave
+  --master-address=ADDRESS     where a slave finds its master; also --primary-address
+  --master-port=PORT           the master's management port (9990); also --primary-port
+  -b ADDRESS                   the address of the public interface (127.0.0.1)
+  -b<interface> ADDRESS        the address of another interface, as in -bmanagement 0.0.0.0
+  -u ADDRESS                   the default multicast address
+  -DNAME=VALUE                 a property, for expressions and for servers
+  -P, --properties=FILE        properties from a file
+  --admin-only                 serve management, but start no servers and take no slaves
+  --allow-anonymous            let anyone use a management interface that has no realm
+  --check [FILE...]            validate the files, or else the configured ones, and start nothing
+  -v, --version                print the version
+  -h, --help                   print this
+
+Properties that the shipped files use:
+
+  jboss.domain.base.dir        the folder for configuration, data, logs and servers
+  jboss.domain.config.dir      the folder that the two files are in (BASE/configuration)
+  jboss.host.name              the host's name (the machine's)
+  jboss.management.http.port   the management port (9990)`;
