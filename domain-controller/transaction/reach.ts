@@ -28,6 +28,8 @@ export function groupsReached(
         return [top[1]];
       case 'deployment':
         return deploying(top[1]);
+      case 'deployment-overlay':
+        return where((group) => childrenOf(group, 'deployment-overlay').has(top[1]));
       case 'profile':
         return where((group) => {
           const profile = field(group.attributes, 'profile');

@@ -5,9 +5,11 @@ import { messageOf } from '../errors.ts';
 import type { ValueDefinition } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
 import type { ContentAccess, Scope } from '../model/scope.ts';
+import { ContentRepository } from '../storage/content.ts';
 import { field, isList, type Value, type ValueObject } from '../values/value.ts';
 
-const SOURCES = ['hash', 'bytes', 'url', 'path'];
+const STORED_SOURCES = ['hash', 'bytes', 'url'];
+const SOURCES = [...STORED_SOURCES, 'path'];
 
 /** A download holds no lock, but its caller waits. */
 const DOWNLOAD_MINUTES = 10;
@@ -24,36 +26,59 @@ export const CONTENT: ValueDefinition = {
     description: 'One source of content.',
     check: sourceFault,
     fields: {
-      hash: { ...source('hash', 'BYTES', 'The SHA-1 of content that was uploaded.'), min: 20, max: 20 },
-      bytes: source('bytes', 'BYTES', 'The content itself.'),
-      url: source('url', 'STRING', 'A file:, http: or https: URL that the master reads.'),
-      path: source('path', 'STRING', 'The path of unmanaged content, which every host must have.'),
+      ...storedSources(SOURCES),
+      path: source(SOURCES, 'path', 'STRING', 'The path of unmanaged content, which every host must have.'),
       'relative-to': { type: 'STRING', description: "The named path that 'path' lies below." },
       archive: { type: 'BOOLEAN', description: "Whether 'path' is a file rather than a folder." },
     },
   },
 };
 
+/** The `content` parameter for one file, which is always managed. */
+export const FILE_CONTENT: ValueDefinition = {
+  type: 'OBJECT',
+  description: 'Where the bytes of the file come from.',
+  required: true,
+  fields: storedSources(STORED_SOURCES),
+};
+
 /** Moves content given as bytes or by URL into the repository, and puts its hash in their place. */
-export async function storeContent(parameters: ValueObject, { content }: Scope): Promise<ValueObject> {
+export async function storeContent(parameters: ValueObject, scope: Scope): Promise<ValueObject> {
   const item = itemOf(parameters);
-  const [bytes, url] = [field(item, 'bytes'), textOf(item, 'url')];
-  const stored = (hash: string): ValueObject => ({
-    ...parameters,
-    content: [{ hash: new Uint8Array(Buffer.from(hash, 'hex')) }],
-  });
-  if (bytes instanceof Uint8Array) return stored(await content.add([bytes]));
-  return url === undefined ? parameters : stored(await storeFrom(url, content));
+  if (field(item, 'path') !== null) return parameters;
+  return { ...parameters, content: [{ hash: await storeSource(item, scope) }] };
+}
+
+/** The hash of what `source` gives as `hash`, `bytes` or `url`, once the repository has it. */
+export async function storeSource(source: Value, { content }: Scope): Promise<Uint8Array> {
+  const [hash, bytes] = [field(source, 'hash'), field(source, 'bytes')];
+  if (hash instanceof Uint8Array) return hash;
+  const hex = await (bytes instanceof Uint8Array
+    ? content.add([bytes])
+    : storeFrom(textOf(source, 'url') ?? '', content));
+  return new Uint8Array(Buffer.from(hex, 'hex'));
 }
 
 /** The `content` attribute for parameters that have been through `storeContent`. */
-export async function contentAttribute(parameters: ValueObject, { content }: Scope): Promise<Value> {
+export async function contentAttribute(parameters: ValueObject, scope: Scope): Promise<Value> {
   const item = itemOf(parameters);
   const hash = field(item, 'hash');
-  if (!(hash instanceof Uint8Array)) return [item];
+  return [hash instanceof Uint8Array ? { hash: await requireStored(hash, scope) } : item];
+}
+
+export async function requireStored(hash: Uint8Array, { content }: Scope): Promise<Uint8Array> {
   const hex = Buffer.from(hash).toString('hex');
-  if (await content.has(hex)) return [{ hash }];
+  if (await content.has(hex)) return hash;
   throw new OperationError(`The repository has no content with the hash ${hex}. Upload it first.`);
+}
+
+/** The file in which the repository holds the content of a hash. */
+export async function storedPath(hash: Value, scope: Scope): Promise<string> {
+  const { content } = scope;
+  if (!(hash instanceof Uint8Array) || !(content instanceof ContentRepository)) {
+    throw new OperationError('Only content that is in the content repository can be read.');
+  }
+  return content.path(Buffer.from(await requireStored(hash, scope)).toString('hex'));
 }
 
 async function storeFrom(text: string, content: ContentAccess): Promise<string> {
@@ -100,8 +125,21 @@ function sourceFault(item: Value): string | undefined {
   return archive === false ? "managed content is always an archive; give a folder by its 'path'" : undefined;
 }
 
-function source(name: string, type: ValueDefinition['type'], description: string): ValueDefinition {
-  const alternatives = SOURCES.filter((other) => other !== name);
+function storedSources(all: readonly string[]): Record<string, ValueDefinition> {
+  return {
+    hash: { ...source(all, 'hash', 'BYTES', 'The SHA-1 of content that was uploaded.'), min: 20, max: 20 },
+    bytes: source(all, 'bytes', 'BYTES', 'The content itself.'),
+    url: source(all, 'url', 'STRING', 'A file:, http: or https: URL that the master reads.'),
+  };
+}
+
+function source(
+  all: readonly string[],
+  name: string,
+  type: ValueDefinition['type'],
+  description: string,
+): ValueDefinition {
+  const alternatives = all.filter((other) => other !== name);
   return { type, description, required: true, alternatives, sensitive: name === 'url' };
 }
 

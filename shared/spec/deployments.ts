@@ -1,5 +1,6 @@
 import { field, isList } from '../values/value.ts';
 import type { Levels } from './levels.ts';
+import { type OverlaidDeploymentSpec, overlayFiles } from './overlays.ts';
 import type { Paths } from './paths.ts';
 import { type Resolved, SettingError } from './resolved.ts';
 import type { RuntimeSettings } from './runtime-settings.ts';
@@ -18,7 +19,7 @@ export function deploymentsOf(
   runtime: RuntimeSettings,
   paths: Paths,
   sockets: SocketsSpec,
-): DeploymentSpec[] {
+): OverlaidDeploymentSpec[] {
   return assignmentsOf(domain, group).map((assignment) => {
     const { name, runtimeName, enabled, stored } = assignment;
     const process = runtime.processOf(assignment);
@@ -29,7 +30,9 @@ export function deploymentsOf(
           runtime.howToRebind(assignment, sockets.group),
       );
     }
-    return { name, runtimeName, enabled, content: contentOf(stored, paths), process };
+    const overlay = enabled ? overlayFiles(domain, group, runtimeName) : [];
+    const content = contentOf(stored, paths);
+    return { name, runtimeName, enabled, content, process, ...(overlay.length > 0 && { overlay }) };
   });
 }
 
