@@ -1,6 +1,6 @@
 import { createInterface } from 'node:readline';
-import { Writable } from 'node:stream';
 import { Refusal } from '../../shared/errors.ts';
+import { Prompter } from '../shell/terminal/prompter.ts';
 import { checkPassword, checkUser, type Account } from './account.ts';
 
 interface Dialogue {
@@ -48,30 +48,25 @@ async function untilRight(question: () => Promise<string>): Promise<string> {
 }
 
 function openDialogue(): Dialogue {
-  const terminal = process.stdin.isTTY === true;
-  let muted = true;
-  const output = new Writable({
-    write(text: Buffer, _encoding, done) {
-      if (!muted) process.stderr.write(text);
-      done();
-    },
-  });
-  // With a history, the up arrow would repeat the password.
-  const reader = createInterface({ input: process.stdin, output, terminal, historySize: 0 });
-  // Answers that come before their question are kept, and never shown.
-  const lines = reader.on('line', () => (muted = true))[Symbol.asyncIterator]();
-
+  if (process.stdin.isTTY) {
+    const prompter = new Prompter(process);
+    return {
+      ask: async (prompt, echo) => (await prompter.ask(prompt, { hidden: echo === 'hidden' })) ?? noAnswer(),
+      close: () => undefined,
+    };
+  }
+  const reader = createInterface({ input: process.stdin });
+  const lines = reader[Symbol.asyncIterator]();
   return {
-    async ask(prompt, echo) {
-      muted = echo === 'hidden';
-      reader.setPrompt(prompt);
-      if (muted) process.stderr.write(prompt);
-      else reader.prompt();
+    async ask(prompt) {
+      process.stderr.write(`${prompt}\n`);
       const line = await lines.next();
-      if (echo === 'hidden' || !terminal || line.done) process.stderr.write('\n');
-      if (line.done) throw new NoAnswer('Nothing was changed. In a script, run add-user.sh USER PASSWORD.');
-      return line.value;
+      return line.done ? noAnswer() : line.value;
     },
     close: () => reader.close(),
   };
+}
+
+function noAnswer(): never {
+  throw new NoAnswer('Nothing was changed. In a script, run add-user.sh USER PASSWORD.');
 }

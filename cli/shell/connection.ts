@@ -2,12 +2,19 @@ import { Refusal } from '../../shared/errors.ts';
 import type { ManagementClient } from '../../shared/management/client.ts';
 import type { Credentials } from '../../shared/security/log-in.ts';
 import { addressOf, type Controller } from './controller.ts';
+import type { EmbeddedController } from './embedded/controller.ts';
 import type { Flags } from './flags.ts';
+import { interruptible } from './interruptible.ts';
 import type { Prompter } from './terminal/prompter.ts';
+
+/** The operator has pressed Ctrl-C. */
+export class Interrupted extends Refusal {}
 
 /** The shell's link to a controller, which it may not have yet. */
 export class Connection {
-  private opened?: { controller: Controller; client: ManagementClient };
+  private opened?: { controller?: Controller; client: ManagementClient };
+  private embedded?: EmbeddedController;
+  private interruption = new AbortController();
 
   constructor(
     private readonly flags: Flags,
@@ -18,20 +25,59 @@ export class Connection {
     return this.opened?.controller;
   }
 
+  get isEmbedded(): boolean {
+    return this.embedded !== undefined;
+  }
+
   get client(): ManagementClient {
-    if (this.opened) return this.opened.client;
+    if (this.opened) return interruptible(this.opened.client, this.interruption.signal);
     throw new Refusal('There is no connection to a controller. Start with --connect, or run: connect');
   }
 
   /** A failure leaves no connection, so that what follows cannot reach the wrong domain. */
   async open(controller = this.flags.controller): Promise<void> {
+    this.refuseIfEmbedded();
     this.close();
     this.opened = { controller, client: await this.logIn(controller) };
+  }
+
+  /** Leaves the present controller for one inside this process. */
+  async embed(start: () => Promise<EmbeddedController>): Promise<void> {
+    this.refuseIfEmbedded();
+    this.close();
+    this.embedded = await start();
+    this.opened = { client: this.embedded };
+  }
+
+  async stopEmbedded(): Promise<void> {
+    const { embedded } = this;
+    if (!embedded) throw new Refusal('No embedded host controller is running.');
+    this.close();
+    await embedded.stop();
   }
 
   close(): void {
     this.opened?.client.close();
     this.opened = undefined;
+    this.embedded = undefined;
+  }
+
+  /** Fails the requests under way, and all that follow until `resume`. */
+  interrupt(): void {
+    this.interruption.abort(
+      new Interrupted(
+        'Interrupted. A change that was sent may still take effect: check before you repeat it.',
+      ),
+    );
+  }
+
+  resume(): void {
+    this.interruption = new AbortController();
+  }
+
+  private refuseIfEmbedded(): void {
+    if (!this.embedded) return;
+    throw new Refusal('An embedded host controller is running. First run: stop-embedded-host-controller');
   }
 
   private async logIn(controller: Controller): Promise<ManagementClient> {

@@ -1,24 +1,41 @@
 import { Refusal } from '../../../shared/errors.ts';
 import { suggestion } from '../suggestion.ts';
+import { isRequest } from '../syntax/request.ts';
 import type { Command } from './command.ts';
-import { commandHelp, overview } from './help.ts';
+import { EMBEDDING_COMMANDS } from './embedding.ts';
+import { commandHelp, operationHelp, overview, subcommandOf } from './help.ts';
 import { LOGS } from './logs.ts';
 import { STATUS } from './status.ts';
 import { DEPLOYMENT_COMMANDS } from './deployment-commands.ts';
 import { SCRIPT_COMMANDS } from './script-commands.ts';
+import { TERMINAL_COMMANDS } from './terminal-commands.ts';
 
 const HELP: Command = {
   name: 'help',
-  operand: '[COMMAND]',
-  description: 'Lists the commands, or describes one.',
+  operand: '[COMMAND [ACTION] | PATH:OPERATION]',
+  verbatim: true,
+  description: 'Lists the commands, or describes a command or an operation.',
   options: [{ name: '--commands', description: 'Print only the names.' }],
-  run({ output }, given) {
-    if (given.has('--commands')) output.list(commandNames().sort());
-    else output.print(given.word === undefined ? overview(COMMANDS) : commandHelp(findCommand(given.word)));
+  async run(shell, { operand }) {
+    const { output } = shell;
+    const topic = operand?.rest.trim() ?? '';
+    const [name = '', ...actions] = topic.split(/\s+/);
+    if (topic === '') output.print(overview(COMMANDS));
+    else if (topic === '--commands') output.list(commandNames().sort());
+    else if (isRequest(topic)) output.print(await operationHelp(shell, topic));
+    else output.print(commandHelp(subcommandOf(findCommand(name), actions)));
   },
 };
 
-export const COMMANDS: readonly Command[] = [STATUS, LOGS, ...DEPLOYMENT_COMMANDS, ...SCRIPT_COMMANDS, HELP];
+export const COMMANDS: readonly Command[] = [
+  STATUS,
+  LOGS,
+  ...DEPLOYMENT_COMMANDS,
+  ...SCRIPT_COMMANDS,
+  ...EMBEDDING_COMMANDS,
+  ...TERMINAL_COMMANDS,
+  HELP,
+];
 
 export function findCommand(name: string): Command {
   const command = COMMANDS.find((known) => known.name === name);

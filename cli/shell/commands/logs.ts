@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Refusal } from '../../../shared/errors.ts';
 import type { Address } from '../../../shared/model/address.ts';
 import { field, type Value, type ValueObject } from '../../../shared/values/value.ts';
+import { Interrupted } from '../connection.ts';
 import type { Shell } from '../shell.ts';
 import type { Arguments } from '../syntax/arguments.ts';
 import type { Command } from './command.ts';
@@ -34,6 +35,8 @@ async function follow(shell: Shell, address: Address, start: Value): Promise<voi
       cursor = chunk.cursor;
       await sleep(chunk.empty ? POLL_MS.quiet : POLL_MS.busy);
     }
+  } catch (error) {
+    if (!(error instanceof Interrupted)) throw error;
   } finally {
     process.off('SIGINT', interrupt);
   }

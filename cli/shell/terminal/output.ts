@@ -7,7 +7,7 @@ export type OutputStream = Writable & { isTTY?: boolean; columns?: number; rows?
 
 /** The parts of `process` that the shell uses. */
 export interface Streams {
-  readonly stdin: Readable & { isTTY?: boolean };
+  readonly stdin: Readable & { isTTY?: boolean; setRawMode?: (raw: boolean) => unknown };
   readonly stdout: OutputStream;
   readonly stderr: OutputStream;
   readonly env: Readonly<Record<string, string | undefined>>;
@@ -39,6 +39,15 @@ export class Output {
   get screen(): Screen | undefined {
     const { stderr, env } = this.streams;
     return stderr.isTTY && env.TERM !== 'dumb' ? { stream: stderr, colour: !env.NO_COLOR } : undefined;
+  }
+
+  get env(): Streams['env'] {
+    return this.streams.env;
+  }
+
+  /** Does nothing where there is no screen. */
+  clear(): void {
+    this.screen?.stream.write('\x1b[H\x1b[2J');
   }
 
   write(text: string): void {

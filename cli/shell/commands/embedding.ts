@@ -1,0 +1,44 @@
+import { Refusal } from '../../../shared/errors.ts';
+import type { Command } from './command.ts';
+
+const NO_STANDALONE =
+  'Reeve has no standalone mode. To edit domain.xml and host.xml offline, run: embed-host-controller';
+
+const EMBED: Command = {
+  name: 'embed-host-controller',
+  description: 'Edits the configuration offline, through a controller with no port and no servers.',
+  options: [
+    { name: '--domain-config', alias: '-c', value: 'CONFIG', description: 'Default: domain.xml.' },
+    { name: '--host-config', value: 'CONFIG', description: 'Default: host.xml.' },
+    { name: '--jboss-home', value: 'FOLDER', description: 'The base folder is then FOLDER/domain.' },
+    { name: '--std-out', value: 'discard|echo', description: "Whether the controller's log is printed." },
+    { name: '--timeout', value: 'SECONDS', description: 'How long starting may take.' },
+    { name: '--empty-domain-config', description: 'Begin with a domain file that has nothing in it.' },
+    { name: '--remove-existing-domain-config', description: 'Let the empty file replace one that is there.' },
+    { name: '--empty-host-config', description: 'Refused: a host file cannot begin empty.' },
+    { name: '--remove-existing-host-config', description: 'No effect.' },
+  ],
+  async run(shell, given) {
+    // The controllers take longer to load than the whole shell.
+    const { embed } = await import('../embedded/embed.ts');
+    await embed(shell, given);
+  },
+};
+
+export const EMBEDDING_COMMANDS: readonly Command[] = [
+  EMBED,
+  {
+    name: 'stop-embedded-host-controller',
+    description: 'Ends offline editing, and frees the base folder.',
+    run: ({ connection }) => connection.stopEmbedded(),
+  },
+  ...['embed-server', 'stop-embedded-server'].map((name) => ({
+    name,
+    operand: '[...]',
+    verbatim: true,
+    description: 'Refused: there is no standalone mode.',
+    run(): never {
+      throw new Refusal(NO_STANDALONE);
+    },
+  })),
+];

@@ -1,0 +1,69 @@
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { Refusal } from '../../../shared/errors.ts';
+import { readMachine } from '../../../shared/spec/read-machine.ts';
+import { untilAborted } from '../interruptible.ts';
+import type { Shell } from '../shell.ts';
+import type { Arguments } from '../syntax/arguments.ts';
+import { ROOT } from '../syntax/path.ts';
+import { type EmbeddedController, startEmbedded } from './controller.ts';
+
+/** Does what `embed-host-controller` asks. */
+export async function embed(shell: Shell, given: Arguments): Promise<void> {
+  if (given.has('--empty-host-config')) {
+    throw new Refusal(
+      'A host file cannot begin empty, since a host cannot be added. ' +
+        'Leave --empty-host-config out, and edit host-master.xml or host-slave.xml with --host-config.',
+    );
+  }
+  const seconds = timeoutOf(given);
+  const options = {
+    machine: readMachine(propertiesOf(shell, given)),
+    domainConfig: given.text('--domain-config') ?? 'domain.xml',
+    hostConfig: given.text('--host-config') ?? 'host.xml',
+    emptyDomain: given.has('--empty-domain-config'),
+    replaceDomain: given.has('--remove-existing-domain-config'),
+    echo: echoes(given) ? (text: string): void => shell.output.write(text) : undefined,
+  };
+  await shell.connection.embed(() => inTime(startEmbedded(options), seconds));
+  shell.path = ROOT;
+}
+
+/** WildFly's scripts give properties in JAVA_OPTS as well as on the command line. */
+function propertiesOf(shell: Shell, given: Arguments): Map<string, string> {
+  const words = (shell.output.env.JAVA_OPTS ?? '').match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? [];
+  const fromJava = words.flatMap((word): [string, string][] => {
+    const [, name, value = 'true'] =
+      /^-D([^=]+)(?:=(.*))?$/s.exec(word.replace(/(["'])(.*?)\1/gs, '$2')) ?? [];
+    return name === undefined ? [] : [[name, value]];
+  });
+  const properties = new Map([...fromJava]);
+  const home = given.text('--jboss-home');
+  if (home === undefined) return properties;
+  if (!existsSync(home)) throw new Refusal(`There is no folder ${home}, which --jboss-home names.`);
+  return new Map([['jboss.domain.base.dir', join(home, 'domain')], ...properties, ['jboss.home.dir', home]]);
+}
+
+function echoes(given: Arguments): boolean {
+  const how = given.text('--std-out') ?? 'discard';
+  if (how !== 'discard' && how !== 'echo')
+    throw new Refusal(`--std-out must be discard or echo, not '${how}'.`);
+  return how === 'echo';
+}
+
+/** Less than 1 means no limit. */
+function timeoutOf(given: Arguments): number {
+  const text = given.text('--timeout') ?? '0';
+  if (/^-?\d{1,6}$/.test(text)) return Number(text);
+  throw new Refusal(`--timeout must be a whole number of seconds below 1000000, not '${text}'.`);
+}
+
+async function inTime(starting: Promise<EmbeddedController>, seconds: number): Promise<EmbeddedController> {
+  if (seconds < 1) return starting;
+  const deadline = AbortSignal.timeout(seconds * 1000);
+  return untilAborted(deadline, () => starting).catch((error: unknown) => {
+    if (!deadline.aborted) throw error;
+    starting.then((late) => late.stop()).catch(() => undefined);
+    throw new Refusal(`The embedded host controller has not started within the --timeout of ${seconds} s.`);
+  });
+}

@@ -1,0 +1,124 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import fc from 'fast-check';
+import { expect, onTestFinished, test } from 'vitest';
+import { choose, SPECIAL } from '../../../../cli/shell/completion/candidates.ts';
+import { complete } from '../../../../cli/shell/completion/complete.ts';
+import { Connection } from '../../../../cli/shell/connection.ts';
+import { parseFlags } from '../../../../cli/shell/flags.ts';
+import { runLine } from '../../../../cli/shell/line.ts';
+import { Shell } from '../../../../cli/shell/shell.ts';
+import { parsePath, ROOT } from '../../../../cli/shell/syntax/path.ts';
+import { Scanner } from '../../../../cli/shell/syntax/scanner.ts';
+import { harmlessLine } from '../../../../cli/shell/terminal/harmless.ts';
+import { Output } from '../../../../cli/shell/terminal/output.ts';
+import { startDomain } from '../../../support/domain.ts';
+import { controller, sink } from '../cli.ts';
+
+const NOTHING = { addition: '', choices: [] };
+
+async function shellOn(port) {
+  const connection = new Connection(parseFlags([`--controller=127.0.0.1:${port}`]));
+  await connection.open();
+  onTestFinished(() => connection.close());
+  return new Shell(connection, new Output({ stdout: sink(), stderr: sink(), env: {} }), false, runLine);
+}
+
+test('Tab completes from the live model of a domain', async () => {
+  const domain = await startDomain({ master: ['a1', 'b1'], slave: ['a2'] });
+  const shell = await shellOn(domain.managementPort('master'));
+  const run = (text) => shell.run({ text });
+  await run('/system-property="my app":add');
+  await run('/system-property="evil\\u009b2J":add');
+  await run('/deployment=shop.zip:add(content=[{bytes=bytes{1}}])');
+  await run('rollout-plan add --name=gentle --content={rollout a,b}');
+  mkdirSync(join(domain.folder, 'my builds'));
+  writeFileSync(join(domain.folder, 'my builds/shop.zip'), '');
+
+  /** In each line, what follows the bar is what Tab adds. */
+  async function adds(...lines) {
+    for (const line of lines) {
+      const [typed] = line.split('|');
+      expect.soft(`${typed}|${(await complete(shell, typed, 30_000)).addition}`).toBe(line);
+    }
+  }
+  const choices = async (typed) => (await complete(shell, typed, 30_000)).choices;
+
+  await adds(
+    '/server-g|roup=',
+    'server-g|roup=',
+    '/host=sl|ave',
+    '/host=slave/server-config=|a2',
+    '/host=*/server-config=b|1',
+    '/system-property=my|\\ app',
+    '/system-property="my| app"',
+    '/system-property=e|vil\\u009b2J',
+    '/profile=nothing/sub|',
+    '/server-group=a:write-a|ttribute(',
+    '/server-group=new:ad|d(',
+    '/server-group=new:add(prof|ile=',
+    '/server-group=new:add(profile=|default',
+    '/server-group=new:add(profile=default, socket-binding-group=|sockets',
+    '/host=slave/server-config=new:add(group=b|',
+    ':read-resource(recursive=t|rue',
+    ':read-resource(!include-d|efaults',
+    ':read-children-names(child-type=prof|ile',
+    ':read-children-names(child-type=profile,|include-singletons=',
+    ':read-operation-description(name=read-children-n|ames',
+    '/host=*/server-config=*:read-attribute(name=auto|-start',
+    '/host=slave/server-config=a2:write-attribute(name=auto-start,value=f|alse',
+    '/server-group=a:write-attribute(name=profile,value=|default',
+    '/server-group=a/jvm=x:add(type=I|BM',
+    '/profile=new:add(includes=|[',
+    '/profile=new:add(includes=[|default',
+    '/deployment=x:add(content=[{arch|ive=',
+    ':read-resource(){allow|-resource-service-restart=',
+    ':read-resource{rollout a(rolling-to-servers=t|rue',
+    ':read-resource{rollout a(max-failed-servers=1),|b',
+    ':read-resource{rollout a^b roll|back-across-groups=',
+    ':read-resource{rollout id=|gentle',
+    'undep|loy ',
+    'undeploy |shop.zip',
+    'undeploy shop.zip --keep|-content ',
+    'deploy x --server-groups=a,|b',
+    'deploy x --headers={rollout a,|b',
+    `deploy ${domain.folder}/my|\\ builds/`,
+    `deploy "${domain.folder}/my builds/|shop.zip" `,
+    'rollout-plan remove --name=|gentle',
+    'logs sl|ave/a2',
+    'embed-host-controller --std-out=e|cho',
+    'help unde|ploy ',
+    'help /server-group=a:write-a|ttribute(',
+    'cd /host=m|aster',
+  );
+  expect(await choices('/host=')).toEqual(['master', 'slave']);
+  expect(await choices('/host=master')).toEqual(['/', ':']);
+  expect(await choices('/system-property=')).toEqual(['evil\\u009b2J', 'my app']);
+  expect(await choices(':read-resource(')).toContain('recursive');
+  expect(await choices(':read-resource(recursive=true,')).not.toContain('recursive');
+  expect(await choices('/host=slave/server-config=a2:read-attribute(name=')).toContain('status');
+  expect(await choices('/host=slave/server-config=a2:write-attribute(name=')).not.toContain('status');
+  expect(await choices('deploy x --force --')).not.toContain('--force');
+
+  await run('cd /host=slave/server-config');
+  await adds('./|a2', 'cd |a2', '../../host=m|aster', 'a2:read-attribute(name=gr|oup');
+});
+
+test('a controller that hangs, or is gone, leaves the commands to complete', async () => {
+  const { port } = await controller({ 'read-children-types': () => new Promise(() => undefined) });
+  const shell = await shellOn(port);
+  expect(await complete(shell, '/ser', 20)).toEqual(NOTHING);
+  shell.connection.close();
+  expect(await complete(shell, '/ser')).toEqual(NOTHING);
+  expect(await complete(shell, 'conn')).toMatchObject({ addition: 'ect ' });
+});
+
+test('any name is completed to harmless text that the parser reads as that name', () => {
+  const names = fc.string({ minLength: 1, unit: fc.constantFrom(...'a /:="\\(){},$\n\t\x1b\x9b\u202e😀') });
+  const property = fc.property(names, fc.constantFrom('', '"'), (name, quote) => {
+    const typed = quote + choose(quote, [{ name }], SPECIAL.inPath).addition;
+    expect(harmlessLine(typed)).toBe(typed);
+    expect(parsePath(new Scanner(`/a=${typed}`), ROOT)).toEqual({ address: [['a', name]] });
+  });
+  fc.assert(property, { seed: 1, numRuns: 300 });
+});
