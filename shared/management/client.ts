@@ -25,7 +25,9 @@ const UNKNOWN_OUTCOME = 'The operation may still take effect: check before you r
  * Rejects with `Unreachable` or `NotAuthenticated`. After a break, the next request logs in anew; a
  * request that was already sent is never repeated.
  */
-export async function connect(options: SessionOptions): Promise<ManagementClient> {
+export async function connect(given: SessionOptions): Promise<ManagementClient> {
+  // Whoever gives credentials is owed the controller's proof that it knows them.
+  const options = { allowAnonymous: !given.credentials, ...given };
   let session = await openSession(options);
   let reopening: Promise<void> | undefined;
   let closed = false;

@@ -7,6 +7,7 @@ import { serveConnection } from '../rpc/serve-connection.ts';
 import { Accounts } from '../security/accounts.ts';
 import { ChallengeFile } from '../security/challenge-file.ts';
 import { endpointText } from '../security/endpoint.ts';
+import { opennessOf } from '../security/openness.ts';
 import type { Listener } from '../spec/controller-settings.ts';
 import { detectProtocol } from './first-bytes.ts';
 import { httpApi } from './http/api.ts';
@@ -40,12 +41,18 @@ export async function openManagementPort(options: PortOptions): Promise<Manageme
   const accounts = new Accounts(listener.realm, log);
   const challengeFile = listener.realm.local ? new ChallengeFile(authFolder, endpoint) : undefined;
   const services = [managementService(management), ...(options.services ?? [])];
-  const rpc = { services, realm: { accounts, challengeFile }, patience, log };
+  const openness = opennessOf(listener.realm, options.allowAnonymous ?? false);
+  const rpc = { services, realm: { accounts, challengeFile, openness }, patience, log };
   const sockets = new Set<Socket>();
 
   const server = createServer({ noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000 });
   await once(server.listen(listener.port, listener.address), 'listening');
-  const http = httpApi({ management, accounts, patience, log });
+  const http = httpApi({ management, accounts, openness, listener, patience, log });
+  if (openness === 'anyone') {
+    log.warn(
+      `${endpoint} has no realm and --allow-anonymous is set: whoever reaches it can run any program on every host.`,
+    );
+  }
   server.on('error', (error) => log.error(`Cannot accept a connection on ${endpoint}: ${error.message}`));
   server.on('connection', (socket) => {
     sockets.add(socket);

@@ -21,6 +21,8 @@ export interface SessionOptions {
   readonly port: number;
   /** Without them the client proves itself through the file system. */
   readonly credentials?: Credentials;
+  /** Also takes a controller that admits anyone, and so cannot prove that it is the right one. */
+  readonly allowAnonymous?: boolean;
   /** Milliseconds for connecting and logging in. Calls have no deadline. */
   readonly timeout?: number;
 }
@@ -57,14 +59,14 @@ class Session {
     return this.connection.socket?.writable === true;
   }
 
-  async logIn({ credentials, timeout = DEFAULT_TIMEOUT }: SessionOptions): Promise<void> {
+  async logIn({ credentials, allowAnonymous, timeout = DEFAULT_TIMEOUT }: SessionOptions): Promise<void> {
     const service = loadService('authentication.proto', 'Authentication');
     const call = this.stream<LoginRequest, LoginResponse>(service, 'Login', Date.now() + timeout);
     const dialled = (): string => {
       const { remoteAddress = '', remotePort = 0 } = this.connection.socket ?? {};
       return endpointText(remoteAddress, remotePort);
     };
-    this.metadata.set(SESSION_KEY, await logIn(call, credentials, dialled));
+    this.metadata.set(SESSION_KEY, await logIn(call, credentials, dialled, allowAnonymous));
   }
 
   /** Starts a call that streams both ways. */

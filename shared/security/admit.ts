@@ -5,16 +5,18 @@ import { messageOf } from '../errors.ts';
 import type { Caller } from '../model/scope.ts';
 import { NotAuthenticated } from '../rpc/failures.ts';
 import type { Accounts } from './accounts.ts';
-import { ACCOUNT_ADVICE, CREDENTIALS_ADVICE } from './advice.ts';
+import { ACCOUNT_ADVICE, ANONYMOUS_ADVICE, CREDENTIALS_ADVICE, NO_REALM_ADVICE } from './advice.ts';
 import type { ChallengeFile } from './challenge-file.ts';
 import { endpointText, isOwnAddress, plainAddress } from './endpoint.ts';
 import {
   LOGIN_VERSION,
   NONCE_LENGTH,
+  type Hello,
   type LoginRequest,
   type LoginResponse,
   type Welcome,
 } from './login-messages.ts';
+import { ANONYMOUS, type Openness } from './openness.ts';
 import { sameSecret, sign } from './proof.ts';
 
 export type LoginCall = ServerDuplexStream<LoginRequest, LoginResponse>;
@@ -22,6 +24,7 @@ export type LoginCall = ServerDuplexStream<LoginRequest, LoginResponse>;
 /** Who may log in at a port. */
 export interface Realm {
   readonly accounts: Accounts;
+  readonly openness: Openness;
   /** Absent where local users need an account like anyone else. */
   readonly challengeFile?: ChallengeFile;
 }
@@ -43,6 +46,14 @@ interface Claim {
 
 const LOCAL_USER = '$local';
 
+const NO_CLAIM: Claim = { ...ANONYMOUS, key: '', file: '', channelBinding: '', refusal: ANONYMOUS_ADVICE };
+
+const ADVICE: Readonly<Record<Openness, string>> = {
+  realm: CREDENTIALS_ADVICE,
+  'local-only': NO_REALM_ADVICE,
+  anyone: ANONYMOUS_ADVICE,
+};
+
 /** The controller's half of a login, up to the welcome. Rejects with `NotAuthenticated`. */
 export async function admit(call: LoginCall, socket: Socket, realm: Realm): Promise<Admission> {
   const requests = call.iterator({ destroyOnReturn: false }) as AsyncIterator<LoginRequest, undefined>;
@@ -52,10 +63,10 @@ export async function admit(call: LoginCall, socket: Socket, realm: Realm): Prom
   if (!hello || hello.version < LOGIN_VERSION || hello.nonce.length !== NONCE_LENGTH) {
     throw new NotAuthenticated(`A login begins with a hello of version ${LOGIN_VERSION} or later.`);
   }
-  const claim = await (hello.user ? accountClaim(hello.user, realm) : localClaim(socket, realm));
+  const claim = await claimOf(hello, socket, realm);
   const { user, key, file, channelBinding } = claim;
   const challenge = { version: LOGIN_VERSION, nonce: randomBytes(NONCE_LENGTH), realm: claim.realm, file };
-  call.write({ challenge });
+  call.write({ challenge: { ...challenge, anonymous: claim === NO_CLAIM } });
 
   const { proof } = await next();
   const transcript = { hello, challenge, channelBinding };
@@ -68,17 +79,24 @@ export async function admit(call: LoginCall, socket: Socket, realm: Realm): Prom
   };
 }
 
+async function claimOf(hello: Hello, socket: Socket, realm: Realm): Promise<Claim> {
+  if (realm.openness === 'anyone' && hello.anonymous) return NO_CLAIM;
+  if (!hello.user) return localClaim(socket, realm);
+  if (realm.openness !== 'realm') throw new NotAuthenticated(ADVICE[realm.openness]);
+  return accountClaim(hello.user, realm);
+}
+
 async function accountClaim(user: string, { accounts }: Realm): Promise<Claim> {
   const { realm, hashOf } = await accounts.current();
   const refusal = `There is no user ${JSON.stringify(user)} with that password. ${ACCOUNT_ADVICE}`;
   return { user, realm, key: hashOf(user), file: '', channelBinding: '', refusal };
 }
 
-async function localClaim(socket: Socket, { accounts, challengeFile }: Realm): Promise<Claim> {
+async function localClaim(socket: Socket, { accounts, challengeFile, openness }: Realm): Promise<Claim> {
   const { remoteAddress = '', localAddress = '', localPort = 0 } = socket;
   if (!challengeFile) throw new NotAuthenticated(`Every user needs an account here. ${CREDENTIALS_ADVICE}`);
   if (remoteAddress !== localAddress && !isOwnAddress(remoteAddress)) {
-    throw new NotAuthenticated(`A user on another machine needs an account. ${CREDENTIALS_ADVICE}`);
+    throw new NotAuthenticated(`A user on another machine needs an account. ${ADVICE[openness]}`);
   }
   await challengeFile.ensure().catch((error: unknown) => {
     throw new NotAuthenticated(`The file for local logins cannot be written: ${messageOf(error)}.`);
@@ -92,6 +110,6 @@ async function localClaim(socket: Socket, { accounts, challengeFile }: Realm): P
     channelBinding,
     refusal:
       `A local user must connect straight to ${channelBinding}, through no proxy or tunnel. ` +
-      CREDENTIALS_ADVICE,
+      ADVICE[openness],
   };
 }

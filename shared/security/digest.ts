@@ -34,10 +34,13 @@ export function checkDigest(request: DigestRequest, accounts: AccountList, nonce
   return nonces.spend(nonce, expected) ? { type: 'accepted', user } : { type: 'stale' };
 }
 
+/** It means nothing, but clients that were written against WildFly expect one. */
+const OPAQUE = `opaque="${'0'.repeat(32)}"`;
+
 /** The value of a `WWW-Authenticate` header. */
 export function digestChallenge(realm: string, nonce: string, stale: boolean): string {
   const quotable = realm.replace(/\p{Cc}/gu, ' ').replace(/["\\]/g, '\\$&');
-  const fields = [`realm="${Buffer.from(quotable).toString('latin1')}"`, `nonce="${nonce}"`];
+  const fields = [`realm="${Buffer.from(quotable).toString('latin1')}"`, `nonce="${nonce}"`, OPAQUE];
   return `Digest ${[...fields, 'algorithm=MD5', 'qop="auth"', ...(stale ? ['stale=true'] : [])].join(', ')}`;
 }
 

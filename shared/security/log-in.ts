@@ -4,7 +4,13 @@ import { codeOf, messageOf } from '../errors.ts';
 import { NotAuthenticated } from '../rpc/failures.ts';
 import { CREDENTIALS_ADVICE } from './advice.ts';
 import { readChallengeFile } from './challenge-file.ts';
-import { LOGIN_VERSION, NONCE_LENGTH, type LoginRequest, type LoginResponse } from './login-messages.ts';
+import {
+  LOGIN_VERSION,
+  NONCE_LENGTH,
+  type Challenge,
+  type LoginRequest,
+  type LoginResponse,
+} from './login-messages.ts';
 import { accountHash, sameSecret, sign } from './proof.ts';
 
 export interface Credentials {
@@ -19,10 +25,12 @@ export async function logIn(
   call: ClientDuplexStream<LoginRequest, LoginResponse>,
   credentials: Credentials | undefined,
   dialled: () => string,
+  anonymous = false,
 ): Promise<string> {
   const next = responsesOf(call);
   if (credentials) checkUser(credentials.user);
-  const hello = { version: LOGIN_VERSION, nonce: randomBytes(NONCE_LENGTH), user: credentials?.user ?? '' };
+  const user = credentials?.user ?? '';
+  const hello = { version: LOGIN_VERSION, nonce: randomBytes(NONCE_LENGTH), user, anonymous };
   call.write({ hello });
 
   const { challenge } = await next();
@@ -31,10 +39,9 @@ export async function logIn(
       `The controller at ${dialled()} does not speak login version ${LOGIN_VERSION}.`,
     );
   }
-  const transcript = { hello, challenge, channelBinding: credentials ? '' : dialled() };
-  const key = credentials
-    ? accountHash(credentials.user, challenge.realm, credentials.password)
-    : await localKey(challenge.file, dialled());
+  const open = anonymous && challenge.anonymous === true;
+  const transcript = { hello, challenge, channelBinding: open || credentials ? '' : dialled() };
+  const key = open ? '' : await keyFor(challenge, credentials, dialled());
   call.write({ proof: { signature: sign('client', key, transcript) } });
   call.end();
 
@@ -61,7 +68,12 @@ function checkUser(user: string): void {
   }
 }
 
-async function localKey(file: string, controller: string): Promise<string> {
+async function keyFor(
+  { realm, file }: Challenge,
+  credentials: Credentials | undefined,
+  controller: string,
+): Promise<string> {
+  if (credentials) return accountHash(credentials.user, realm, credentials.password);
   try {
     return await readChallengeFile(file);
   } catch (error) {

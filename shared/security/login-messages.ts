@@ -13,6 +13,7 @@ export interface Hello {
   readonly version: number;
   readonly nonce: Uint8Array;
   readonly user: string;
+  readonly anonymous?: boolean;
 }
 
 export interface Challenge {
@@ -20,6 +21,7 @@ export interface Challenge {
   readonly nonce: Uint8Array;
   readonly realm: string;
   readonly file: string;
+  readonly anonymous?: boolean;
 }
 
 export interface Welcome {

@@ -13,6 +13,8 @@ export interface Listener {
   /** The property that sets the port, such as `jboss.management.http.port`, where the file uses one. */
   readonly portProperty?: string;
   readonly realm: RealmSettings;
+  /** The origins of other sites whose pages may use the HTTP API. */
+  readonly allowedOrigins?: readonly string[];
 }
 
 export interface RealmSettings {
@@ -22,6 +24,8 @@ export interface RealmSettings {
   readonly users?: { readonly file: string; readonly plainText: boolean };
   /** Whether a user on this machine may prove itself through the file system. */
   readonly local: boolean;
+  /** The interface names no realm, so `--allow-anonymous` opens it. */
+  readonly unnamed?: true;
 }
 
 export interface MasterSettings {

@@ -25,7 +25,8 @@ export function hostSettings(host: Resource, machine: Machine): HostSettings {
     if (!source) return [];
     refuseTls(source);
     const address = addressFor(source, model, machine);
-    return [{ kind, address, ...portOf(source, standardPort), realm: realmOf(source, model, paths) }];
+    const realm = realmOf(source, model, paths);
+    return [{ kind, address, ...portOf(source, standardPort), realm, ...originsOf(source) }];
   });
   const master = masterOf(model, machine);
   return { name, listeners, ...(master && { master }) };
@@ -47,6 +48,10 @@ function addressFor(listener: Resolved, host: Resolved, { nics, properties }: Ma
     );
   }
   return addressOf(source, { hostName: host.name, nics, properties });
+}
+
+function originsOf(listener: Resolved): Pick<Listener, 'allowedOrigins'> {
+  return listener.has('allowed-origins') ? { allowedOrigins: listener.texts('allowed-origins') } : {};
 }
 
 function portOf(listener: Resolved, standard: number): Pick<Listener, 'port' | 'portProperty'> {

@@ -3,7 +3,7 @@ import { elytronRealm } from './elytron-realms.ts';
 import type { Paths } from './paths.ts';
 import type { Resolved } from './resolved.ts';
 
-const LOCAL_ONLY: RealmSettings = { name: 'ManagementRealm', local: true };
+const LOCAL_ONLY: RealmSettings = { name: 'ManagementRealm', local: true, unnamed: true };
 
 /** Who may use a management interface. One that names no realm admits only users on this machine. */
 export function realmOf(listener: Resolved, host: Resolved, paths: Paths): RealmSettings {

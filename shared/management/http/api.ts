@@ -3,15 +3,21 @@ import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
 import { messageOf, Refusal } from '../../errors.ts';
 import type { Accounts } from '../../security/accounts.ts';
+import type { Openness } from '../../security/openness.ts';
+import type { Listener } from '../../spec/controller-settings.ts';
 import { toJson } from '../../values/json.ts';
 import type { Management } from '../management.ts';
 import { HttpRefusal, type Reply } from './exchange.ts';
 import { httpGuard } from './guard.ts';
+import { checkHost, crossOriginHeaders, isPreflight } from './origins.ts';
+import { refuseOtherProtocols } from './protocols.ts';
 import { findRoute, urlOf } from './routes.ts';
 
 export interface HttpSettings {
   readonly management: Management;
   readonly accounts: Accounts;
+  readonly openness: Openness;
+  readonly listener: Listener;
   /** Milliseconds that a client may take over its headers, or pause in a body that was refused. */
   readonly patience: number;
   readonly log: Logger;
@@ -23,17 +29,25 @@ export interface HttpApi {
 }
 
 /** The HTTP API, for connections that a management port has accepted. */
-export function httpApi({ management, accounts, patience, log }: HttpSettings): HttpApi {
-  const callerOf = httpGuard(accounts, log);
+export function httpApi(settings: HttpSettings): HttpApi {
+  const { management, accounts, openness, listener, patience, log } = settings;
+  const callerOf = httpGuard(accounts, openness, log);
 
   async function answer(request: IncomingMessage, inviteBody: () => void): Promise<Reply> {
+    let headers: Reply['headers'];
     try {
+      if (openness === 'anyone') checkHost(request, listener);
+      headers = crossOriginHeaders(request, listener);
+      if (headers && isPreflight(request)) return { status: 200, headers };
+      refuseOtherProtocols(request, log);
       const url = urlOf(request);
       const route = findRoute(request.method ?? '', url.pathname);
-      return await route({ request, url, caller: await callerOf(request), management, inviteBody });
+      const reply = await route({ request, url, caller: await callerOf(request), management, inviteBody });
+      return { ...reply, headers: { ...headers, ...reply.headers } };
     } catch (error) {
       if (!(error instanceof Refusal)) log.error({ err: error }, `An HTTP request to ${request.url} failed`);
-      return failure(error);
+      const reply = failure(error);
+      return { ...reply, headers: { ...headers, ...reply.headers } };
     }
   }
 
@@ -75,13 +89,14 @@ function failure(error: unknown): Reply {
 }
 
 function send(reply: Reply, request: IncomingMessage, response: ServerResponse, patience: number): void {
-  const body = Buffer.from(toJson(reply.body, reply.pretty));
+  const body = Buffer.from(reply.body === undefined ? (reply.text ?? '') : toJson(reply.body, reply.pretty));
   response.writeHead(reply.status, {
     ...reply.headers,
-    'Content-Type': 'application/json; charset=utf-8',
+    'Content-Type': `${reply.body === undefined ? 'text/plain' : 'application/json'}; charset=utf-8`,
     'Content-Length': body.length,
     'Cache-Control': 'no-store',
     'X-Content-Type-Options': 'nosniff',
+    'X-Frame-Options': 'SAMEORIGIN',
   });
   if (request.complete || request.destroyed) {
     request.resume();

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { Refusal } from '../../errors.ts';
 import type { Caller } from '../../model/scope.ts';
-import type { Value } from '../../values/value.ts';
+import { field, type Value, type ValueObject } from '../../values/value.ts';
 import type { Management } from '../management.ts';
 
 /** An authenticated request, as a route sees it. */
@@ -16,10 +16,17 @@ export interface Exchange {
 
 export interface Reply {
   readonly status: number;
-  readonly body: Value;
+  /** Sent as JSON. */
+  readonly body?: Value;
+  /** Sent as plain text, in place of a body. */
+  readonly text?: string;
   readonly pretty?: boolean;
   readonly headers?: Readonly<Record<string, string>>;
 }
+
+export const PRETTY = 'json.pretty';
+export const DMR_ENCODED = 'application/dmr-encoded';
+export const NO_DMR = `Reeve does not speak ${DMR_ENCODED}. Send and accept application/json.`;
 
 export class HttpRefusal extends Refusal {
   constructor(
@@ -34,5 +41,15 @@ export class HttpRefusal extends Refusal {
 export function requireMediaType(request: IncomingMessage, wanted: string, advice: string): void {
   const given = request.headers['content-type']?.split(';')[0]?.trim().toLowerCase();
   if (given === wanted) return;
+  if (given === DMR_ENCODED) throw new HttpRefusal(415, NO_DMR);
   throw new HttpRefusal(415, `The Content-Type must be ${wanted}, and is ${given || 'missing'}. ${advice}`);
+}
+
+/** An operation's whole response, with the status of its outcome. */
+export function replyWith(response: ValueObject, pretty: Value): Reply {
+  return {
+    status: field(response, 'outcome') === 'success' ? 200 : 500,
+    body: response,
+    pretty: pretty === true || pretty === 1 || pretty === 'true' || pretty === '1' || pretty === '',
+  };
 }

@@ -2,20 +2,26 @@ import type { IncomingMessage } from 'node:http';
 import type { Logger } from 'pino';
 import type { Caller } from '../../model/scope.ts';
 import type { Accounts } from '../../security/accounts.ts';
-import { ACCOUNT_ADVICE } from '../../security/advice.ts';
+import { ACCOUNT_ADVICE, NO_REALM_ADVICE } from '../../security/advice.ts';
 import { checkDigest, digestChallenge } from '../../security/digest.ts';
 import { plainAddress } from '../../security/endpoint.ts';
 import { Nonces } from '../../security/nonces.ts';
+import { ANONYMOUS, type Openness } from '../../security/openness.ts';
 import { HttpRefusal } from './exchange.ts';
 
 /** Gives a request's caller, or throws the refusal that tells a stranger how to become one. */
-export function httpGuard(accounts: Accounts, log: Logger): (request: IncomingMessage) => Promise<Caller> {
+export function httpGuard(
+  accounts: Accounts,
+  openness: Openness,
+  log: Logger,
+): (request: IncomingMessage) => Promise<Caller> {
   const nonces = new Nonces(() => performance.now());
 
   return async (request) => {
-    refuseOtherOrigins(request);
     const { method = '', url: uri = '', headers } = request;
     const origin = plainAddress(request.socket.remoteAddress ?? '');
+    if (openness === 'anyone') return { ...ANONYMOUS, origin };
+    if (openness === 'local-only') throw new HttpRefusal(403, NO_REALM_ADVICE);
     const list = await accounts.current();
     const challenge = (message: string, stale = false): HttpRefusal =>
       new HttpRefusal(401, message, {
@@ -43,12 +49,4 @@ export function httpGuard(accounts: Accounts, log: Logger): (request: IncomingMe
         throw challenge(`There is no such user with that password. ${ACCOUNT_ADVICE}`);
     }
   };
-}
-
-/** A browser that has logged in would lend its login to any page. The scheme may be a proxy's `https`. */
-function refuseOtherOrigins({ headers: { origin, host = '' } }: IncomingMessage): void {
-  if (origin === undefined) return;
-  if (['http', 'https'].some((scheme) => origin.toLowerCase() === `${scheme}://${host.toLowerCase()}`))
-    return;
-  throw new HttpRefusal(403, `A page from ${origin} may not use the management API of ${host}.`);
 }

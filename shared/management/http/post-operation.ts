@@ -2,50 +2,60 @@ import { messageOf, Refusal } from '../../errors.ts';
 import { decodeText } from '../../files/text.ts';
 import { CutOff } from '../../rpc/chunks.ts';
 import { fromJson } from '../../values/json.ts';
-import { field, isObject, type Value, type ValueObject } from '../../values/value.ts';
-import { HttpRefusal, requireMediaType, type Exchange, type Reply } from './exchange.ts';
+import { isObject, type Value, type ValueObject } from '../../values/value.ts';
+import { HttpRefusal, PRETTY, replyWith, requireMediaType, type Exchange, type Reply } from './exchange.ts';
+import { logDownload, wantsStream } from './log-download.ts';
 
 const LIMIT_MIB = 16;
-const PRETTY = 'json.pretty';
+export const OPERATION_LIMIT = LIMIT_MIB * 1024 * 1024;
 
 /** `POST /management`: one operation, as JSON. */
 export async function postOperation(exchange: Exchange): Promise<Reply> {
-  const { request, url, caller, management } = exchange;
-  requireMediaType(request, 'application/json', "With curl, add -H 'Content-Type: application/json'.");
-  const { [PRETTY]: pretty, ...operation } = parseBody(await readBody(exchange));
-  const response = await management.execute(operation, caller);
-  return {
-    status: field(response, 'outcome') === 'success' ? 200 : 500,
-    body: response,
-    pretty: isOn(pretty ?? url.searchParams.get(PRETTY)),
-  };
+  requireMediaType(
+    exchange.request,
+    'application/json',
+    "With curl, add -H 'Content-Type: application/json'.",
+  );
+  return runPosted(exchange, parseBody(await readBody(exchange)));
+}
+
+export async function runPosted(exchange: Exchange, posted: ValueObject): Promise<Reply> {
+  const { url, caller, management } = exchange;
+  const { [PRETTY]: pretty, ...operation } = posted;
+  if (wantsStream(exchange)) return logDownload(exchange, operation);
+  return replyWith(await management.execute(operation, caller), pretty ?? url.searchParams.get(PRETTY));
 }
 
 async function readBody({ request, inviteBody }: Exchange): Promise<Buffer> {
   checkSize(Number(request.headers['content-length'] ?? 0));
   inviteBody();
-  const pieces: Buffer[] = [];
+  return gather(request.iterator({ destroyOnReturn: false }));
+}
+
+/** The bytes of an operation, within the limit. */
+export async function gather(source: AsyncIterable<Uint8Array>): Promise<Buffer> {
+  const pieces: Uint8Array[] = [];
   let size = 0;
   try {
-    for await (const piece of request.iterator({ destroyOnReturn: false }) as AsyncIterable<Buffer>) {
+    for await (const piece of source) {
       checkSize((size += piece.length));
       pieces.push(piece);
     }
   } catch (error) {
-    throw error instanceof HttpRefusal ? error : new CutOff();
+    throw error instanceof Refusal ? error : new CutOff();
   }
   return Buffer.concat(pieces);
 }
 
 function checkSize(size: number): void {
-  if (size <= LIMIT_MIB * 1024 * 1024) return;
+  if (size <= OPERATION_LIMIT) return;
   throw new HttpRefusal(
     413,
     `An operation may have ${LIMIT_MIB} MiB. Send content to /management/add-content.`,
   );
 }
 
-function parseBody(bytes: Buffer): ValueObject {
+export function parseBody(bytes: Buffer): ValueObject {
   let body: Value;
   try {
     body = fromJson(decodeText(bytes).text);
@@ -54,8 +64,4 @@ function parseBody(bytes: Buffer): ValueObject {
   }
   if (isObject(body)) return body;
   throw new Refusal('The body must be one JSON object, such as {"operation":"read-resource"}.');
-}
-
-function isOn(flag: Value): boolean {
-  return flag === true || flag === 1 || flag === 'true' || flag === '1';
 }

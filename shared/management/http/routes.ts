@@ -1,31 +1,34 @@
 import type { IncomingMessage } from 'node:http';
 import { addContent } from './add-content.ts';
 import { HttpRefusal, type Exchange, type Reply } from './exchange.ts';
+import { getOperation } from './get-operation.ts';
 import { postOperation } from './post-operation.ts';
+import { uploadOperation } from './upload-operation.ts';
 
 type Route = (exchange: Exchange) => Promise<Reply>;
 
-const ROUTES: readonly { method: string; path: RegExp; usage: string; route: Route }[] = [
-  { method: 'POST', path: /^\/management\/?$/, usage: '/management', route: postOperation },
+const PATHS: readonly { path: RegExp; routes: ReadonlyMap<string, Route> }[] = [
+  { path: /^\/management\/add-content\/?$/, routes: new Map([['POST', addContent]]) },
+  { path: /^\/management-upload\/?$/, routes: new Map([['POST', uploadOperation]]) },
   {
-    method: 'POST',
-    path: /^\/management\/add-content\/?$/,
-    usage: '/management/add-content',
-    route: addContent,
+    path: /^\/management(\/|$)/,
+    routes: new Map([
+      ['GET', getOperation],
+      ['POST', postOperation],
+    ]),
   },
 ];
 
-/** The first route that fits. */
 export function findRoute(method: string, path: string): Route {
-  const here = ROUTES.filter((entry) => entry.path.test(path));
-  const found = here.find((entry) => entry.method === method);
-  if (found) return found.route;
-  if (here.length > 0) {
-    const allowed = [...new Set(here.map((entry) => entry.method))].join(', ');
-    throw new HttpRefusal(405, `${path} takes ${allowed}, not ${method}.`, { Allow: allowed });
+  const routes = PATHS.find((entry) => entry.path.test(path))?.routes;
+  if (!routes) {
+    const served = '/management, /management/add-content and /management-upload';
+    throw new HttpRefusal(404, `There is nothing at ${path}. This port serves ${served}.`);
   }
-  const served = ROUTES.map((entry) => `${entry.method} ${entry.usage}`).join(', ');
-  throw new HttpRefusal(404, `There is nothing at ${path}. This port serves ${served}.`);
+  const route = routes.get(method);
+  if (route) return route;
+  const allowed = [...routes.keys()].join(', ');
+  throw new HttpRefusal(405, `${path} takes ${allowed}, not ${method}.`, { Allow: allowed });
 }
 
 export function urlOf({ url = '' }: IncomingMessage): URL {
