@@ -5,7 +5,7 @@ import { OperationError } from '../shared/model/operation.ts';
 import type { ServerAccess } from '../shared/model/server-access.ts';
 import { serverFolders } from '../shared/spec/compute.ts';
 import type { ServerSpec } from '../shared/spec/server-spec.ts';
-import type { LogChunk, LogRequest, ServerStatus } from '../shared/spec/server-status.ts';
+import type { LogChunk, LogRequest, ServerStatus, StartMode } from '../shared/spec/server-status.ts';
 import type { ContentSupply } from './content-supply.ts';
 import type { Committed } from './host-model.ts';
 import { Interrupted, type Runtime, type Server } from './servers/runtime.ts';
@@ -23,6 +23,7 @@ export interface FleetOptions {
 interface Launch {
   /** True until the runtime has the server. */
   fetching: boolean;
+  mode: StartMode | undefined;
   done?: Promise<void>;
 }
 
@@ -96,19 +97,24 @@ export class Fleet implements ServerAccess {
     this.declined.set(name, spec);
   }
 
-  async start(name: string, blocking: boolean): Promise<void> {
+  async start(name: string, blocking: boolean, mode?: StartMode): Promise<void> {
     if (this.options.adminOnly) throw new OperationError('A host started with --admin-only runs no servers.');
     if (this.#closed) throw new OperationError('The host controller is shutting down.');
     const { state } = this.status(name);
     if (state === 'started') return;
-    const done = this.#launches.get(name)?.done ?? (state === 'starting' ? undefined : this.#launch(name));
+    const done =
+      this.#launches.get(name)?.done ?? (state === 'starting' ? undefined : this.#launch(name, mode));
     await this.#outcome(name, done, blocking);
   }
 
-  async restart(name: string, blocking: boolean): Promise<void> {
-    if (!this.isRunning(name)) return this.start(name, blocking);
+  async restart(name: string, blocking: boolean, mode?: StartMode): Promise<void> {
+    if (!this.isRunning(name)) return this.start(name, blocking, mode);
     this.committedSpec(name);
-    await this.#outcome(name, this.moveToCommitted(name, 'all'), blocking);
+    await this.#outcome(
+      name,
+      this.moveToCommitted(name, 'all', () => true, mode),
+      blocking,
+    );
   }
 
   /** Takes a running server to its committed spec, or back to its last good one if that fails. */
@@ -116,6 +122,7 @@ export class Fleet implements ServerAccess {
     name: string,
     replace: 'all' | readonly string[],
     wanted = (): boolean => true,
+    mode?: StartMode,
   ): Promise<void> {
     const lease = await this.locks.acquire([name]);
     try {
@@ -125,7 +132,7 @@ export class Fleet implements ServerAccess {
       this.declined.set(name, spec);
       const server = this.server(name);
       await server
-        .attempt(spec, { replace, onLateFailure: () => undefined })
+        .attempt(spec, { replace, mode, onLateFailure: () => undefined })
         .catch(async (error: unknown) => {
           await server.revert().catch(() => undefined);
           throw error;
@@ -147,6 +154,12 @@ export class Fleet implements ServerAccess {
     if (this.#used.has(name)) await this.server(name).kill();
   }
 
+  async setSuspended(name: string, suspended: boolean): Promise<void> {
+    const launch = this.#launches.get(name);
+    if (launch?.fetching) launch.mode = suspended ? 'suspend' : 'normal';
+    else if (this.#used.has(name)) await this.server(name).setSuspended(suspended);
+  }
+
   readLog(name: string, request: LogRequest): Promise<LogChunk> {
     const { domain, host, machine } = this.options.committed.model;
     return this.server(name).readLog(serverFolders(host, name, machine, domain).log, request);
@@ -160,10 +173,10 @@ export class Fleet implements ServerAccess {
     );
   }
 
-  #launch(name: string): Promise<void> {
+  #launch(name: string, mode: StartMode | undefined): Promise<void> {
     this.#forget(name);
     this.#used.add(name);
-    const launch: Launch = { fetching: true };
+    const launch: Launch = { fetching: true, mode };
     const isWanted = (): boolean => this.#launches.get(name) === launch;
     const run = async (): Promise<void> => {
       const server = this.server(name);
@@ -177,7 +190,7 @@ export class Fleet implements ServerAccess {
       }
       if (!isWanted()) throw new Interrupted();
       launch.fetching = false;
-      await server.start(spec);
+      await server.start(spec, launch.mode);
     };
     this.#launches.set(name, launch);
     launch.done = run().finally(() => {

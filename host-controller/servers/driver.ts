@@ -12,6 +12,7 @@ export interface Standing<P extends Plan> {
   readonly running: P;
   readonly lastGood: P;
   readonly startedAt: number;
+  readonly suspended?: boolean;
 }
 
 /** The part of one server that is particular to its runtime. It knows nothing of trials. */

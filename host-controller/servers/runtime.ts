@@ -1,5 +1,5 @@
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
-import type { LogChunk, LogRequest, ServerStatus } from '../../shared/spec/server-status.ts';
+import type { LogChunk, LogRequest, ServerStatus, StartMode } from '../../shared/spec/server-status.ts';
 
 /** Turns server specs into running processes. Managed content is in the host's repository beforehand. */
 export interface Runtime {
@@ -26,7 +26,9 @@ export interface Server {
    * Starts a stopped server, whose state has changed by the time the call returns. Resolves when it is
    * ready. Rejects at the first failure, and goes on trying.
    */
-  start(spec: ServerSpec): Promise<void>;
+  start(spec: ServerSpec, mode?: StartMode): Promise<void>;
+  /** Lasts until the server is stopped or restarted as a whole. Does nothing to a stopped one. */
+  setSuspended(suspended: boolean): Promise<void>;
   /** Resolves once every process is gone. */
   stop(): Promise<void>;
   kill(): Promise<void>;
@@ -49,6 +51,8 @@ export interface Server {
 export interface Trial {
   /** The deployments whose processes are replaced even if nothing about them differs. */
   readonly replace: 'all' | readonly string[];
+  /** Counts only where all are replaced, which is a restart. */
+  readonly mode?: StartMode;
   /** A process died after `attempt` resolved and before the trial ended. The way back has begun. */
   readonly onLateFailure: (reason: string) => void;
 }

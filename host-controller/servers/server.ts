@@ -1,6 +1,6 @@
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
-import type { LogChunk, LogRequest, ServerStatus } from '../../shared/spec/server-status.ts';
+import type { LogChunk, LogRequest, ServerStatus, StartMode } from '../../shared/spec/server-status.ts';
 import type { Driver, Order, Plan, Standing } from './driver.ts';
 import { Interrupted, type Server, type Trial } from './runtime.ts';
 import { runningStatus } from './status.ts';
@@ -38,14 +38,14 @@ export class DrivenServer<P extends Plan> implements Server {
     return !this.standing || this.driver.canTake(spec);
   }
 
-  start(spec: ServerSpec): Promise<void> {
+  start(spec: ServerSpec, mode?: StartMode): Promise<void> {
     if (!this.standing) {
-      const ready = this.begin(spec);
+      const ready = this.begin(spec, mode);
       return this.turns.take(() => ready);
     }
     // A failed server has nothing to lose, and `spec` may hold the cure.
     return this.turns.take(async () => {
-      if (!this.trial && this.status().state === 'failed') await this.begin(spec);
+      if (!this.trial && this.status().state === 'failed') await this.begin(spec, mode);
     });
   }
 
@@ -53,6 +53,12 @@ export class DrivenServer<P extends Plan> implements Server {
   resume(standing: Standing<P>): void {
     if (standing.running !== standing.lastGood) this.trial = { wasDown: false, onFailure: ignore };
     this.run(standing, { replace: [], goal: 'ready' }).catch(ignore);
+  }
+
+  async setSuspended(suspended: boolean): Promise<void> {
+    if (!this.standing) return;
+    this.standing = { ...this.standing, suspended };
+    await this.driver.record(this.standing);
   }
 
   stop(): Promise<void> {
@@ -63,7 +69,7 @@ export class DrivenServer<P extends Plan> implements Server {
     return this.halt('kill');
   }
 
-  attempt(spec: ServerSpec, { replace, onLateFailure }: Trial): Promise<void> {
+  attempt(spec: ServerSpec, { replace, mode, onLateFailure }: Trial): Promise<void> {
     const { signal } = this.attempts;
     return this.turns.take(async () => {
       signal.throwIfAborted();
@@ -80,7 +86,8 @@ export class DrivenServer<P extends Plan> implements Server {
       this.trial = trial;
       // An earlier trial may have failed meanwhile, and this one overtakes its way back.
       this.wayBack = undefined;
-      const healthy = this.run({ ...this.standing, running }, { replace, goal: 'healthy' });
+      const suspended = replace === 'all' ? mode === 'suspend' : this.standing.suspended;
+      const healthy = this.run({ ...this.standing, running, suspended }, { replace, goal: 'healthy' });
       healthy.catch((error: unknown) => this.fail(trial, messageOf(error)));
       await unlessAborted(unlessAborted(healthy, failed.signal), signal);
       failed.signal.throwIfAborted();
@@ -114,10 +121,11 @@ export class DrivenServer<P extends Plan> implements Server {
     return this.driver.readLog(folder, request);
   }
 
-  private begin(spec: ServerSpec): Promise<void> {
+  private begin(spec: ServerSpec, mode: StartMode | undefined): Promise<void> {
     const plan = this.driver.plan(spec);
     this.wayBack = undefined;
-    return this.run({ running: plan, lastGood: plan, startedAt: this.now() }, { replace: [], goal: 'ready' });
+    const standing = { running: plan, lastGood: plan, startedAt: this.now(), suspended: mode === 'suspend' };
+    return this.run(standing, { replace: [], goal: 'ready' });
   }
 
   private run(standing: Standing<P>, order: Order): Promise<void> {

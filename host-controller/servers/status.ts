@@ -11,6 +11,7 @@ export function runningStatus(
     spec: standing.running.spec,
     startedAt: starts.length > 0 ? Math.min(...starts) : standing.startedAt,
     deployments,
+    ...(standing.suspended && { suspended: true }),
   };
   const failed = deployments.filter(({ state }) => state === 'failed');
   if (failed.length > 0) {

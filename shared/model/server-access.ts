@@ -1,14 +1,16 @@
 import type { ServerSpec } from '../spec/server-spec.ts';
-import type { LogChunk, LogRequest, ServerStatus } from '../spec/server-status.ts';
+import type { LogChunk, LogRequest, ServerStatus, StartMode } from '../spec/server-status.ts';
 
 /** A host's servers. A call that blocks rejects with an OperationError where the server fails. */
 export interface ServerAccess {
   status(server: string): ServerStatus & { readonly restartRequired: boolean };
   /** What the server would run if it started now. Throws where it no longer fits the domain. */
   committedSpec(server: string): ServerSpec;
-  start(server: string, blocking: boolean): Promise<void>;
-  restart(server: string, blocking: boolean): Promise<void>;
+  start(server: string, blocking: boolean, mode?: StartMode): Promise<void>;
+  restart(server: string, blocking: boolean, mode?: StartMode): Promise<void>;
   stop(server: string, blocking: boolean): Promise<void>;
   kill(server: string): Promise<void>;
+  /** Does nothing to a server that is stopped. */
+  setSuspended(server: string, suspended: boolean): Promise<void>;
   readLog(server: string, request: LogRequest): Promise<LogChunk>;
 }

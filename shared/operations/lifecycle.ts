@@ -7,7 +7,8 @@ import { OperationError } from '../model/operation.ts';
 import { childrenOf } from '../model/resource.ts';
 import type { Definitions } from '../values/conform.ts';
 import type { ValueObject } from '../values/value.ts';
-import { serversOf, START_PARAMETERS, type Verb, VERBS } from './server-control.ts';
+import { DOMAIN_PRODUCT_INFO, HOST_PRODUCT_INFO } from './host-view/product-info.ts';
+import { serversOf, START_MODE, START_PARAMETERS, type Verb, VERBS } from './server-control.ts';
 
 export { SERVER_CONFIG_OPERATIONS, SERVER_LIFECYCLE, SERVER_STATUS } from './server-control.ts';
 
@@ -26,14 +27,22 @@ interface Order {
   readonly name: string;
   readonly verb: Verb;
   readonly group: string | undefined;
-  readonly blocking: boolean;
+  readonly parameters: ValueObject;
 }
 
-export const DOMAIN_LIFECYCLE: Operations = lifecycleOf({
-  subject: 'the domain',
-  group: () => undefined,
-  carryOut: tellHosts,
-});
+const ROLLOUT_START_MODE = {
+  ...START_MODE,
+  noEffect: 'The servers come back RUNNING. Run suspend-servers next.',
+};
+
+export const DOMAIN_LIFECYCLE: Operations = {
+  'product-info': DOMAIN_PRODUCT_INFO,
+  ...lifecycleOf({
+    subject: 'the domain',
+    group: () => undefined,
+    carryOut: tellHosts,
+  }),
+};
 
 export const GROUP_LIFECYCLE: Operations = lifecycleOf({
   subject: 'the group',
@@ -41,18 +50,21 @@ export const GROUP_LIFECYCLE: Operations = lifecycleOf({
   carryOut: tellHosts,
 });
 
-export const HOST_LIFECYCLE: Operations = lifecycleOf({
-  subject: 'the host',
-  parameters: { 'server-group': { type: 'STRING', description: "Only this group's servers are meant." } },
-  group: namedGroup,
-  carryOut: tellServers,
-});
+export const HOST_LIFECYCLE: Operations = {
+  'product-info': HOST_PRODUCT_INFO,
+  ...lifecycleOf({
+    subject: 'the host',
+    parameters: { 'server-group': { type: 'STRING', description: "Only this group's servers are meant." } },
+    group: namedGroup,
+    carryOut: tellServers,
+  }),
+};
 
 function lifecycleOf(level: Level): Operations {
   const restart: OperationDefinition = {
     description: `Restarts the running servers of ${level.subject}, under the rollout plan.`,
     kind: 'write',
-    parameters: { ...START_PARAMETERS, ...level.parameters },
+    parameters: { ...START_PARAMETERS, 'start-mode': ROLLOUT_START_MODE, ...level.parameters },
     run: (place, parameters): OperationResult => {
       const group = level.group(place, parameters);
       const blocking = parameters.blocking === true;
@@ -68,7 +80,7 @@ function lifecycleOf(level: Level): Operations {
 function immediateOperation(level: Level, name: string, verb: Verb): [string, OperationDefinition] {
   const run = async (place: Place, parameters: ValueObject): Promise<OperationResult> => {
     const group = level.group(place, parameters);
-    await level.carryOut(place, { name, verb, group, blocking: parameters.blocking === true });
+    await level.carryOut(place, { name, verb, group, parameters });
     return {};
   };
   const description = `${verb.description} of every server of ${level.subject}.`;
@@ -78,14 +90,18 @@ function immediateOperation(level: Level, name: string, verb: Verb): [string, Op
   ];
 }
 
-async function tellHosts({ scope }: Place, { name, group, blocking }: Order): Promise<void> {
+async function tellHosts({ scope }: Place, { name, group, parameters: given }: Order): Promise<void> {
   const { hosts, controller } = scope;
   if (!hosts || !controller.master) {
     throw new OperationError(
       `Only the master reaches every host. Ask it, or use /host=${controller.hostName}:${name}.`,
     );
   }
-  const parameters = { ...(blocking && { blocking }), ...(group !== undefined && { 'server-group': group }) };
+  const parameters = {
+    ...(given.blocking === true && { blocking: true }),
+    ...(given['start-mode'] === 'suspend' && { 'start-mode': 'suspend' }),
+    ...(group !== undefined && { 'server-group': group }),
+  };
   await tryAll(
     hosts.names(),
     (host) => host,
@@ -93,7 +109,7 @@ async function tellHosts({ scope }: Place, { name, group, blocking }: Order): Pr
   );
 }
 
-async function tellServers(host: Place, { verb, group, blocking }: Order): Promise<void> {
+async function tellServers(host: Place, { verb, group, parameters }: Order): Promise<void> {
   const servers = serversOf(host);
   const names = [...childrenOf(host.resource, 'server-config')]
     .filter(([, config]) => group === undefined || config.attributes.group === group)
@@ -101,7 +117,7 @@ async function tellServers(host: Place, { verb, group, blocking }: Order): Promi
   await tryAll(
     names,
     (server) => `${nameOf(host)}/${server}`,
-    (server) => verb.apply(servers, server, blocking),
+    (server) => verb.apply(servers, server, parameters),
   );
 }
 

@@ -11,30 +11,29 @@ import type {
 } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
 import type { ServerAccess } from '../model/server-access.ts';
+import type { StartMode } from '../spec/server-status.ts';
 import type { Definitions } from '../values/conform.ts';
-import { field } from '../values/value.ts';
+import { field, type ValueObject } from '../values/value.ts';
 
-/** One way to start or end a server, for one server and for many alike. */
+/** One way to start, suspend or end a server, for one server and for many alike. */
 export interface Verb {
   readonly description: string;
   readonly parameters: Definitions;
-  readonly apply: (servers: ServerAccess, server: string, blocking: boolean) => Promise<void>;
+  readonly apply: (servers: ServerAccess, server: string, parameters: ValueObject) => Promise<void>;
 }
 
 const BLOCKING: Definitions = {
   blocking: { type: 'BOOLEAN', description: 'Whether the answer waits until it is done.', default: false },
 };
 
-export const START_PARAMETERS: Definitions = {
-  ...BLOCKING,
-  'start-mode': {
-    type: 'STRING',
-    description: 'The mode that a server starts in.',
-    allowed: ['normal', 'suspend'],
-    default: 'normal',
-    noEffect: 'A process takes requests as soon as it listens.',
-  },
-};
+export const START_MODE = {
+  type: 'STRING',
+  description: 'With suspend, a server starts as SUSPENDED. Its processes take requests all the same.',
+  allowed: ['normal', 'suspend'],
+  default: 'normal',
+} as const;
+
+export const START_PARAMETERS: Definitions = { ...BLOCKING, 'start-mode': START_MODE };
 
 const SUSPEND_TIMEOUT = {
   type: 'INT',
@@ -42,6 +41,8 @@ const SUSPEND_TIMEOUT = {
   default: 0,
   noEffect: "A process has its profile's stop-timeout to finish.",
 } as const;
+
+const NO_DRAINING = { ...SUSPEND_TIMEOUT, noEffect: 'Suspending is a state alone: no requests are drained.' };
 
 const KILL: Verb = {
   description: 'Kills the processes at once',
@@ -53,12 +54,25 @@ export const VERBS = {
   start: {
     description: 'Starts the processes',
     parameters: START_PARAMETERS,
-    apply: (servers, server, blocking) => servers.start(server, blocking),
+    apply: (servers, server, given) => servers.start(server, given.blocking === true, modeOf(given)),
   },
   stop: {
     description: 'Stops the processes gracefully',
     parameters: { ...BLOCKING, timeout: SUSPEND_TIMEOUT, 'suspend-timeout': SUSPEND_TIMEOUT },
-    apply: (servers, server, blocking) => servers.stop(server, blocking),
+    apply: (servers, server, { blocking }) => servers.stop(server, blocking === true),
+  },
+  suspend: {
+    description: 'Sets to SUSPENDED, without draining or refusing any request, the suspend-state',
+    parameters: {
+      timeout: { ...NO_DRAINING, alternatives: ['suspend-timeout'] },
+      'suspend-timeout': { ...NO_DRAINING, alternatives: ['timeout'] },
+    },
+    apply: (servers, server) => servers.setSuspended(server, true),
+  },
+  resume: {
+    description: 'Sets to RUNNING the suspend-state',
+    parameters: {},
+    apply: (servers, server) => servers.setSuspended(server, false),
   },
   kill: KILL,
   destroy: KILL,
@@ -71,7 +85,7 @@ const RESTART: OperationDefinition = {
   kind: 'runtime',
   parameters: START_PARAMETERS,
   reply: STATE_REPLY,
-  run: (place, { blocking }) => restart(place, blocking === true),
+  run: (place, given) => restart(place, given.blocking === true, modeOf(given)),
 };
 
 export const SERVER_LIFECYCLE: Readonly<Record<string, OperationDefinition>> = {
@@ -85,6 +99,12 @@ export const SERVER_LIFECYCLE: Readonly<Record<string, OperationDefinition>> = {
         ? withWarnings({ result: 'STOPPED' }, [`${labelOf(place)} is stopped, so it was not reloaded.`])
         : RESTART.run(place, parameters),
   },
+};
+
+/** As in WildFly, a stopped `server` refuses these, while its `server-config` lets them pass. */
+export const SERVER_SUSPENSION: Readonly<Record<string, OperationDefinition>> = {
+  suspend: unlessStopped(serverOperation(VERBS.suspend)),
+  resume: unlessStopped(serverOperation(VERBS.resume)),
 };
 
 export const SERVER_STATUS: AttributeDefinition = {
@@ -116,6 +136,17 @@ export function serversOf({ scope }: Place): ServerAccess {
   return scope.servers;
 }
 
+export function unlessStopped(operation: OperationDefinition): OperationDefinition {
+  return {
+    ...operation,
+    run: (place, parameters) => {
+      if (stateOf(place) === 'STOPPED')
+        throw new OperationError(`${labelOf(place)} is stopped. Start it first.`);
+      return operation.run(place, parameters);
+    },
+  };
+}
+
 function serverOperation({ description, parameters, apply }: Verb): OperationDefinition {
   const replies = 'blocking' in parameters;
   return {
@@ -123,21 +154,25 @@ function serverOperation({ description, parameters, apply }: Verb): OperationDef
     kind: 'runtime',
     parameters,
     ...(replies && { reply: STATE_REPLY }),
-    run: async (place, { blocking }) => {
-      await apply(serversOf(place), nameOf(place), blocking === true);
+    run: async (place, given) => {
+      await apply(serversOf(place), nameOf(place), given);
       return replies ? { result: stateOf(place) } : {};
     },
   };
 }
 
-async function restart(place: Place, blocking: boolean): Promise<OperationResult> {
+async function restart(place: Place, blocking: boolean, mode: StartMode): Promise<OperationResult> {
   const state = stateOf(place);
   if (state === 'STOPPED' || state === 'STOPPING') {
     throw new OperationError(`${labelOf(place)} is ${state}, so it cannot be restarted. Start it instead.`);
   }
-  await serversOf(place).restart(nameOf(place), blocking);
+  await serversOf(place).restart(nameOf(place), blocking, mode);
   // Its old processes may still be stopping, but a script that sees STOPPING would give up on it.
   return { result: blocking ? stateOf(place) : 'STARTING' };
+}
+
+function modeOf(parameters: ValueObject): StartMode {
+  return parameters['start-mode'] === 'suspend' ? 'suspend' : 'normal';
 }
 
 function stateOf(place: Place): string {

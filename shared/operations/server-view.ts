@@ -7,12 +7,17 @@ import { childrenOf, resource, type Resource } from '../model/resource.ts';
 import type { ServerState } from '../spec/server-status.ts';
 import { resolveExpression } from '../values/expressions.ts';
 import { Expression, type ValueObject } from '../values/value.ts';
-import { SERVER_LIFECYCLE, serversOf } from './server-control.ts';
+import { HOST_ATTRIBUTES } from './controller.ts';
+import { SERVER_PLATFORM } from './host-view/platform.ts';
+import { SERVER_PRODUCT_INFO } from './host-view/product-info.ts';
+import { SERVER_LIFECYCLE, SERVER_SUSPENSION, serversOf } from './server-control.ts';
 import { DEPLOYMENT_VIEW } from './server-view/deployments.ts';
+import { SERVER_ENVIRONMENT } from './server-view/environment.ts';
 import { PROCESS_ATTRIBUTES, processAttributes } from './server-view/processes.ts';
 import { defined, runningSpec, runtimeAttribute, statusOf } from './server-view/running.ts';
 import { INTERFACE_VIEW, PATH_VIEW, PROPERTY_VIEW } from './server-view/settings.ts';
 import { SOCKET_GROUP_VIEW } from './server-view/sockets.ts';
+import { SUBSYSTEM_VIEWS } from './server-view/subsystems.ts';
 import { SERVER_INQUIRIES } from './inquiries.ts';
 
 const MAX_OUTPUT_LINES = 10_000;
@@ -25,6 +30,19 @@ const STATES: Readonly<Record<ServerState, string>> = {
   stopping: 'stopping',
   failed: 'FAILED',
 };
+
+const CONFIGURATION_STATES: Readonly<Record<ServerState, string>> = {
+  stopped: 'stopped',
+  starting: 'starting',
+  started: 'ok',
+  stopping: 'stopping',
+  failed: 'failed',
+};
+
+/** A server has the product and the versions of its host. */
+const PRODUCT = Object.entries(HOST_ATTRIBUTES).filter(([name]) =>
+  /^(product|release|management)-/.test(name),
+);
 
 const READ_OUTPUT: OperationDefinition = {
   description: "Reads what the server's processes have printed.",
@@ -78,22 +96,46 @@ export const SERVER: ResourceDefinition = {
   type: 'server',
   description: 'A server as it runs now. It is configured by the server-config of the same name.',
   attributes: {
-    name: runtimeAttribute('STRING', 'The name of the server.'),
-    host: runtimeAttribute('STRING', 'The name of its host.'),
-    'server-group': runtimeAttribute('STRING', 'The name of its group.'),
-    'profile-name': runtimeAttribute('STRING', 'The name of its profile.'),
+    name: { type: 'STRING', description: 'The name of the server.' },
+    host: { type: 'STRING', description: 'The name of its host.' },
+    'server-group': { type: 'STRING', description: 'The name of its group.' },
+    'profile-name': { type: 'STRING', description: 'The name of its profile.' },
+    ...Object.fromEntries(PRODUCT),
     'launch-type': runtimeAttribute('STRING', 'Always DOMAIN: it is started by a host controller.'),
     'server-state': {
       ...runtimeAttribute('STRING', 'Its state. With restart-required it runs, but on older settings.'),
       allowed: [...Object.values(STATES), 'restart-required'],
     },
-    'suspend-state': runtimeAttribute('STRING', 'RUNNING once it has started.'),
+    'runtime-configuration-state': {
+      ...runtimeAttribute('STRING', "The same as 'server-state', in lower case and with ok for running."),
+      allowed: [...Object.values(CONFIGURATION_STATES), 'restart-required'],
+    },
+    'suspend-state': {
+      ...runtimeAttribute(
+        'STRING',
+        'Once it has started, whether it was suspended. It takes requests either way.',
+      ),
+      allowed: ['RUNNING', 'SUSPENDED'],
+    },
+    'running-mode': runtimeAttribute('STRING', 'NORMAL, unless it is stopped.'),
+    'process-type': runtimeAttribute('STRING', 'Server, unless it is stopped.'),
     ...PROCESS_ATTRIBUTES,
   },
-  children: [DEPLOYMENT_VIEW, INTERFACE_VIEW, PATH_VIEW, SOCKET_GROUP_VIEW, PROPERTY_VIEW],
+  children: [
+    DEPLOYMENT_VIEW,
+    INTERFACE_VIEW,
+    PATH_VIEW,
+    SOCKET_GROUP_VIEW,
+    PROPERTY_VIEW,
+    SERVER_ENVIRONMENT,
+    SERVER_PLATFORM,
+    ...SUBSYSTEM_VIEWS,
+  ],
   operations: {
     ...SERVER_LIFECYCLE,
+    ...SERVER_SUSPENSION,
     ...SERVER_INQUIRIES,
+    'product-info': SERVER_PRODUCT_INFO,
     'read-output': READ_OUTPUT,
     'resolve-expression': RESOLVE_EXPRESSION,
   },
@@ -122,14 +164,18 @@ function attributesOf(host: Place, name: string, config: Resource): ValueObject 
   const { state, spec, restartRequired } = status;
   const group = spec?.group ?? textOf(config.attributes, 'group');
   const configured = childrenOf(host.tree, 'server-group').get(group ?? '');
+  const outdated = state === 'started' && restartRequired;
+  const suspension = status.suspended ? 'SUSPENDED' : 'RUNNING';
   return defined({
     name,
     host: nameOf(host),
     'server-group': group,
     'profile-name': spec?.profile ?? configured?.attributes.profile,
     'launch-type': 'DOMAIN',
-    'server-state': state === 'started' && restartRequired ? 'restart-required' : STATES[state],
-    'suspend-state': state === 'started' ? 'RUNNING' : undefined,
+    'server-state': outdated ? 'restart-required' : STATES[state],
+    'runtime-configuration-state': outdated ? 'restart-required' : CONFIGURATION_STATES[state],
+    'suspend-state': state === 'started' ? suspension : undefined,
+    ...(state !== 'stopped' && { 'running-mode': 'NORMAL', 'process-type': 'Server' }),
     ...(state !== 'stopped' && processAttributes(status.deployments, status)),
   });
 }

@@ -3,12 +3,16 @@ import type { ServerSpec } from './server-spec.ts';
 /** `failed` is a server that should run and does not. Its host keeps trying to start it. */
 export type ServerState = 'stopped' | 'starting' | 'started' | 'stopping' | 'failed';
 
+export type StartMode = 'normal' | 'suspend';
+
 /** Times are milliseconds since 1970. */
 export interface ServerStatus {
   readonly state: ServerState;
   /** The spec that it runs, or tries to. Absent when it is stopped. */
   readonly spec?: ServerSpec;
   readonly startedAt?: number;
+  /** A state alone: its processes run on, and take requests. */
+  readonly suspended?: boolean;
   /** Why it has failed. */
   readonly failure?: string;
   readonly deployments: readonly DeploymentStatus[];

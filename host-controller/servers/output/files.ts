@@ -1,8 +1,17 @@
-import { open, readFile, rename, stat, writeFile } from 'node:fs/promises';
-import { join } from 'node:path';
+import { readFileSync } from 'node:fs';
+import { open, rename, stat, writeFile } from 'node:fs/promises';
+import { basename, join } from 'node:path';
 
 // A position counts bytes from the first that a server ever wrote, so rotation does not change it.
-// Only the position at which the live file starts is stored: the backups lie end to end before it.
+// Only the live file's name and the position at which it starts are stored: the backups lie end to end
+// before it.
+
+export const STANDARD_NAME = 'output.log';
+
+interface Position {
+  readonly start: number;
+  readonly file: string;
+}
 
 export interface Segment {
   readonly path: string;
@@ -12,12 +21,13 @@ export interface Segment {
 
 /** Number 0 is the file that processes write to, and 1 is the newest backup. */
 export function outputFile(folder: string, number = 0): string {
-  return join(folder, number === 0 ? 'output.log' : `output.log.${number}`);
+  const { file } = readPosition(folder);
+  return join(folder, number === 0 ? file : `${file}.${number}`);
 }
 
 export async function liveSegment(folder: string): Promise<Segment> {
   const path = outputFile(folder);
-  const start = await readStart(folder);
+  const { start } = readPosition(folder);
   return { path, start, end: start + ((await sizeOf(path)) ?? 0) };
 }
 
@@ -51,18 +61,20 @@ export async function readRange(segments: readonly Segment[], from: number, to: 
 }
 
 /** Not synced: under a flood that takes long, and the live file would grow all the while. */
-export async function writeStart(folder: string, start: number): Promise<void> {
+export async function writePosition(folder: string, change: Partial<Position>): Promise<void> {
   const path = positionFile(folder);
-  await writeFile(`${path}.new`, JSON.stringify({ format: 1, start }));
+  await writeFile(`${path}.new`, JSON.stringify({ format: 1, ...readPosition(folder), ...change }));
   await rename(`${path}.new`, path);
 }
 
-async function readStart(folder: string): Promise<number> {
+function readPosition(folder: string): Position {
   try {
-    const { start } = JSON.parse(await readFile(positionFile(folder), 'utf8')) as { start: number };
-    return Number.isSafeInteger(start) ? start : 0;
+    const { start, file = STANDARD_NAME } = JSON.parse(
+      readFileSync(positionFile(folder), 'utf8'),
+    ) as Position;
+    return { start: Number.isSafeInteger(start) ? start : 0, file: basename(file) };
   } catch {
-    return 0;
+    return { start: 0, file: STANDARD_NAME };
   }
 }
 

@@ -5,9 +5,10 @@ import { messageOf } from '../../../shared/errors.ts';
 import type { LogSpec } from '../../../shared/spec/server-spec.ts';
 import type { LogChunk, LogRequest } from '../../../shared/spec/server-status.ts';
 import { Turns } from '../turns.ts';
-import { liveSegment, outputFile } from './files.ts';
+import { liveSegment, outputFile, STANDARD_NAME } from './files.ts';
 import { watchGrowth } from './growth.ts';
 import { readChunk, readSince } from './read.ts';
+import { renameOutput } from './rename.ts';
 import { rotate } from './rotate.ts';
 
 /** Below this, the marker of one rotation would soon cause the next. */
@@ -28,14 +29,19 @@ export class OutputLog {
     return openSync(outputFile(folder), 'a', 0o640);
   }
 
-  /** Keeps the file near its cap until `release`. */
+  /** Gives the file its name, and keeps it near its cap until `release`. */
   cap(folder: string, limits: LogSpec): void {
     if (this.capped?.folder === folder && isDeepStrictEqual(this.capped.limits, limits)) return;
     this.capped?.end.abort();
     const end = new AbortController();
     this.capped = { folder, limits, end };
     const limit = Math.max(limits.maxBytes, SMALLEST_CAP);
-    void watchGrowth(outputFile(folder), limit, () => this.rotate(folder, limits), end.signal);
+    void this.turns
+      .take(() => renameOutput(folder, limits.file ?? STANDARD_NAME))
+      .catch((error: unknown) =>
+        this.log.error(`Could not rename ${outputFile(folder)}: ${messageOf(error)}`),
+      )
+      .then(() => watchGrowth(outputFile(folder), limit, () => this.rotate(folder, limits), end.signal));
   }
 
   /** Resolves after a last rotation, if one is due. */

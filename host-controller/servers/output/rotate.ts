@@ -1,7 +1,7 @@
 import { ftruncateSync, readSync, writeSync } from 'node:fs';
 import { appendFile, type FileHandle, open, rename, rm } from 'node:fs/promises';
 import type { LogSpec } from '../../../shared/spec/server-spec.ts';
-import { backupSegments, liveSegment, outputFile, type Segment, writeStart } from './files.ts';
+import { backupSegments, liveSegment, outputFile, type Segment, writePosition } from './files.ts';
 
 const BLOCK = 256 * 1024;
 const MARKER = '[reeve] The output was rotated here. Lines written at this moment may be missing.\n';
@@ -27,7 +27,7 @@ export async function rotate(folder: string, { maxBytes, backups }: LogSpec): Pr
       late = empty(file, size, block.subarray(0, Math.ceil(maxBytes / 2)));
     }
     if (pieces > 0) await appendFile(outputFile(folder, 1), late);
-    await writeStart(folder, live.end + late.length);
+    await writePosition(folder, { start: live.end + late.length });
   } finally {
     await file.close();
   }

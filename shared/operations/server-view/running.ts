@@ -19,6 +19,11 @@ export function runningSpec(server: Place): ServerSpec | undefined {
   return statusOf(server, nameOf(server)).spec;
 }
 
+/** The place of the server that `place` is, or lies below. */
+export function serverOf(place: Place): Place {
+  return { ...place, address: place.address.slice(0, 2) };
+}
+
 /** One resource for each entry of a part of a spec. */
 export function viewsOf<T>(
   entries: Readonly<Record<string, T>> | undefined,

@@ -23,8 +23,13 @@ export const INTERFACE_VIEW: ResourceDefinition = {
   description: 'A network interface of the server.',
   attributes: {
     name: { type: 'STRING', description: 'The name of the interface.' },
+    'inet-address': { type: 'STRING', description: 'The address that its criteria chose.' },
     'resolved-address': runtimeAttribute('STRING', 'The address that it stands for on this host.'),
   },
   list: (server) =>
-    viewsOf(runningSpec(server)?.interfaces, (address, name) => ({ name, 'resolved-address': address })),
+    viewsOf(runningSpec(server)?.interfaces, (address, name) => ({
+      name,
+      'inet-address': address,
+      'resolved-address': address,
+    })),
 };
