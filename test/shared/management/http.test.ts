@@ -128,7 +128,7 @@ test.each([
   ['/management', '{}', { 'content-type': 'text/plain' }, 415, /must be application\/json/],
   ['/management', '{"a":', JSON_TYPE, 500, /cannot be read/],
   ['/management', '[]', JSON_TYPE, 500, /one JSON object/],
-  ['/console', '{}', JSON_TYPE, 404, /serves POST \/management/],
+  ['/console', '{}', JSON_TYPE, 404, /serves \/management, /],
   [UPLOAD, '{}', JSON_TYPE, 415, /multipart\/form-data/],
   [UPLOAD, '', { 'content-type': 'multipart/form-data' }, 500, /Boundary not found/],
   [UPLOAD, '--b--\r\n', FORM_TYPE, 500, /has no file/],

@@ -10,7 +10,7 @@ test('a user on another machine is offered no challenge file, and is told how to
   const folder = scratchFolder();
   const call = Readable.from([{ hello: { version: 1, nonce: randomBytes(32), user: '' } }]);
   const socket = { remoteAddress: '::ffff:203.0.113.9', localAddress: '::ffff:203.0.113.1', localPort: 9990 };
-  const realm = { challengeFile: new ChallengeFile(folder, '[::]:9990') };
+  const realm = { openness: 'realm', challengeFile: new ChallengeFile(folder, '[::]:9990') };
   await expect(admit(call, socket, realm)).rejects.toThrow(/another machine.*add-user\.sh/);
   expect(readdirSync(folder)).toEqual([]);
 });

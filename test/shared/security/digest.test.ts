@@ -8,7 +8,7 @@ test('any quoted value is read back, and hides no field', () => {
   fc.assert(
     fc.property(text, (realm) => {
       const fields = Object.fromEntries(digestFields(digestChallenge(realm, 'n', false)));
-      expect(fields).toEqual({ realm, nonce: 'n', algorithm: 'MD5', qop: 'auth' });
+      expect(fields).toEqual({ realm, nonce: 'n', opaque: '0'.repeat(32), algorithm: 'MD5', qop: 'auth' });
     }),
     { seed: 1 },
   );

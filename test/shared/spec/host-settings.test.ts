@@ -48,7 +48,7 @@ describe('listeners', () => {
           kind: 'native-interface',
           address: '127.0.0.1',
           port: 9999,
-          realm: { name: 'ManagementRealm', local: true },
+          realm: { name: 'ManagementRealm', local: true, unnamed: true },
         },
       ],
     });
