@@ -10,7 +10,10 @@ test('a server stays suspended until it is resumed or restarted', async () => {
   async function suspendedAfter(target, parameters) {
     await domain.must(target, parameters);
     const states = await domain.must('/host=*/server=*:read-attribute', { name: 'suspend-state' });
-    return states.filter(({ result }) => result === 'SUSPENDED').map(({ address }) => address[1].value).join(' ');
+    return states
+      .filter(({ result }) => result === 'SUSPENDED')
+      .map(({ address }) => address[1].value)
+      .join(' ');
   }
   const [blocking, suspend] = [{ blocking: true }, { blocking: true, 'start-mode': 'suspend' }];
 
@@ -30,14 +33,17 @@ test('a server stays suspended until it is resumed or restarted', async () => {
 
 test("a check reads a slave's own figures, and its server's settings and log", async () => {
   const domain = await startDomain({ master: [], slave: ['a2'] });
-  const bean = (type) => domain.must(`/host=slave/core-service=platform-mbean/type=${type}:read-resource`, RUNTIME);
+  const bean = (type) =>
+    domain.must(`/host=slave/core-service=platform-mbean/type=${type}:read-resource`, RUNTIME);
   const { used, max } = (await bean('memory'))['heap-memory-usage'];
   expect([typeof used, used > 0n && used < max]).toEqual(['bigint', true]);
   expect((await bean('threading'))['all-thread-ids']).toContain((await bean('runtime')).pid);
   expect(Object.values(await bean('operating-system'))).not.toContain(null);
-  expect(await domain.must('/host=slave/core-service=host-environment:read-resource', RUNTIME)).toMatchObject({
-    'domain-base-dir': domain.file('slave'),
-  });
+  expect(await domain.must('/host=slave/core-service=host-environment:read-resource', RUNTIME)).toMatchObject(
+    {
+      'domain-base-dir': domain.file('slave'),
+    },
+  );
   const [, { result: summaries }] = await domain.must('/:product-info');
   expect(summaries.map(({ value }) => value['node-name'])).toEqual(['slave', 'slave:a2']);
 
@@ -51,11 +57,19 @@ test("a check reads a slave's own figures, and its server's settings and log", a
 
   const logging = `${A2}/subsystem=logging`;
   expect(await domain.must(`${logging}/root-logger=ROOT:read-attribute`, { name: 'level' })).toBe('WARN');
-  const folder = await domain.must(`${A2}/core-service=server-environment:read-attribute`, { name: 'log-dir' });
+  const folder = await domain.must(`${A2}/core-service=server-environment:read-attribute`, {
+    name: 'log-dir',
+  });
   symlinkSync(domain.file('slave', 'configuration/host.xml'), `${folder}/link.log`);
-  expect(await domain.must(`${logging}:list-log-files`)).toMatchObject([{ 'file-name': 'server.log', 'file-size': 14n }]);
-  expect(await domain.must(`${logging}/log-file=server.log:read-log-file`, { lines: 1, skip: 1 })).toEqual(['two']);
+  expect(await domain.must(`${logging}:list-log-files`)).toMatchObject([
+    { 'file-name': 'server.log', 'file-size': 14n },
+  ]);
+  expect(await domain.must(`${logging}/log-file=server.log:read-log-file`, { lines: 1, skip: 1 })).toEqual([
+    'two',
+  ]);
   for (const name of ['link.log', '../../../configuration/host.xml']) {
-    expect((await domain.execute(`${logging}:read-log-file`, { name }))['failure-description']).toContain('has no log file');
+    expect((await domain.execute(`${logging}:read-log-file`, { name }))['failure-description']).toContain(
+      'has no log file',
+    );
   }
 });

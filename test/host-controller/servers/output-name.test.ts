@@ -20,7 +20,12 @@ test('output takes a new name under a running process, and a file of that name i
   await output.release();
 
   expect((await output.read(folder, { lines: 1, cursor })).text).toBe('after\n');
-  const names = readdirSync(folder).filter((name) => !name.startsWith('.')).sort();
+  const names = readdirSync(folder)
+    .filter((name) => !name.startsWith('.'))
+    .sort();
   expect(names).toEqual(['server.log', expect.stringMatching(/^server\.log\.\d{4}-/)]);
-  expect(names.map((name) => readFileSync(join(folder, name), 'utf8'))).toEqual(['before\nafter\n', 'from another program\n']);
+  expect(names.map((name) => readFileSync(join(folder, name), 'utf8'))).toEqual([
+    'before\nafter\n',
+    'from another program\n',
+  ]);
 });

@@ -16,7 +16,14 @@ export const accountLine = ({ user, password }, realm = 'ManagementRealm') =>
   `${user}=${md5(`${user}:${realm}:${password}`)}\n`;
 
 /** A real management port. Unless told otherwise, it answers an operation with the request and its caller. */
-export async function openController({ execute, realm, allowedOrigins, address = '127.0.0.1', port, ...options } = {}) {
+export async function openController({
+  execute,
+  realm,
+  allowedOrigins,
+  address = '127.0.0.1',
+  port,
+  ...options
+} = {}) {
   const folder = scratchFolder();
   const usersFile = join(folder, 'mgmt-users.properties');
   writeFileSync(usersFile, accountLine(ADMIN));

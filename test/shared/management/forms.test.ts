@@ -11,7 +11,10 @@ async function openApi(options) {
   const origin = `http://127.0.0.1:${controller.port}`;
 
   async function ask(path, headers = {}, method = 'GET') {
-    const [response] = await once(request(origin + path, { method, headers, agent: false }).end(), 'response');
+    const [response] = await once(
+      request(origin + path, { method, headers, agent: false }).end(),
+      'response',
+    );
     return { status: response.statusCode, headers: response.headers, text: await text(response) };
   }
 
@@ -29,11 +32,17 @@ describe('a GET', () => {
   test.each([
     ['', { operation: 'read-resource', address: [] }],
     ['/a/b/c?recursive', { operation: 'read-resource', address: ['a', 'b'], recursive: 'true' }],
-    ['/a/x%2Fy+%2B?operation=attribute&name=n&name=m', { operation: 'read-attribute', address: ['a', 'x/y +'], name: 'n' }],
+    [
+      '/a/x%2Fy+%2B?operation=attribute&name=n&name=m',
+      { operation: 'read-attribute', address: ['a', 'x/y +'], name: 'n' },
+    ],
     ['//a/*/?operation=OPERATION_NAMES', { operation: 'read-operation-names', address: ['a', '*'] }],
     ['?operation=snapshots&json.pretty', { operation: 'list-snapshots', address: [] }],
     ['?operation=resource&operation=remove&address=x', { operation: 'read-resource', address: [] }],
-    ['?operation-header-roles=r', { operation: 'read-resource', address: [], 'operation-headers': { roles: 'r' } }],
+    [
+      '?operation-header-roles=r',
+      { operation: 'read-resource', address: [], 'operation-headers': { roles: 'r' } },
+    ],
   ])('of /management%s runs its read, and answers with the bare result', async (path, operation) => {
     const api = await openApi();
     const answer = await api.ask(`/management${path}`);
@@ -52,14 +61,20 @@ describe('a GET', () => {
     ['', 'HEAD', {}, 405, ''],
   ])('of /management%s as %s with %j is refused', async (path, method, headers, status, cause) => {
     const api = await openApi();
-    expect(await api.ask(`/management${path}`, headers, method)).toMatchObject({ status, text: expect.stringContaining(cause) });
+    expect(await api.ask(`/management${path}`, headers, method)).toMatchObject({
+      status,
+      text: expect.stringContaining(cause),
+    });
     expect(api.executed).toEqual([]);
   });
 });
 
 describe('an upload', () => {
   const hashOf = (content) => new Uint8Array(Buffer.from(sha1(content), 'hex'));
-  const files = [['a', new Blob(['one'])], ['b', new Blob(['two'])]];
+  const files = [
+    ['a', new Blob(['one'])],
+    ['b', new Blob(['two'])],
+  ];
 
   test('puts hashes in place of indexes, wherever its operation part stands', async () => {
     const api = await openApi();
@@ -67,7 +82,10 @@ describe('an upload', () => {
     const operation = JSON.stringify({ operation: 'composite', steps });
     await api.upload(['operation', operation], ...files);
     await api.upload(...files, ['operation', new Blob([operation])]);
-    const expected = { operation: 'composite', steps: [{ content: [{ hash: hashOf('two') }] }, { content: { hash: hashOf('one') } }] };
+    const expected = {
+      operation: 'composite',
+      steps: [{ content: [{ hash: hashOf('two') }] }, { content: { hash: hashOf('one') } }],
+    };
     expect(api.executed).toEqual([expected, expected]);
     expect(await api.content.has(sha1('two'))).toBe(true);
   });
@@ -90,7 +108,10 @@ describe('an interface with no realm', () => {
     const api = await openApi({ allowAnonymous: false });
     expect(await api.whoami()).toMatchObject({ user: '$local' });
     await expect(api.whoami({ credentials: ADMIN })).rejects.toThrow('--allow-anonymous');
-    expect(await api.ask('/management')).toMatchObject({ status: 403, text: expect.stringContaining('--allow-anonymous') });
+    expect(await api.ask('/management')).toMatchObject({
+      status: 403,
+      text: expect.stringContaining('--allow-anonymous'),
+    });
   });
 
   test('admits anyone when asked to, with a warning', async () => {

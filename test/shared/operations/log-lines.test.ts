@@ -18,11 +18,17 @@ test('any stretch of lines is read whole, from either end', async () => {
   const paths = [fileWith(`${all.join('\n')}\n`), fileWith(all.join('\r\n'))];
   const count = fc.nat(700);
   await fc.assert(
-    fc.asyncProperty(fc.constantFrom(...paths), count, count, fc.boolean(), async (path, lines, skip, tail) => {
-      const inOrder = (list) => (tail ? list.toReversed() : list);
-      const expected = inOrder(inOrder(all).slice(skip, skip + lines));
-      expect(await readLines(path, { ...ALL, lines, skip, tail })).toEqual(expected);
-    }),
+    fc.asyncProperty(
+      fc.constantFrom(...paths),
+      count,
+      count,
+      fc.boolean(),
+      async (path, lines, skip, tail) => {
+        const inOrder = (list) => (tail ? list.toReversed() : list);
+        const expected = inOrder(inOrder(all).slice(skip, skip + lines));
+        expect(await readLines(path, { ...ALL, lines, skip, tail })).toEqual(expected);
+      },
+    ),
     { seed: 1, numRuns: 40 },
   );
 });
