@@ -2,7 +2,8 @@ import type { Logger } from 'pino';
 import { messageOf } from '../shared/errors.ts';
 import type { MasterEnd } from '../shared/link/commands.ts';
 import { OperationError } from '../shared/model/operation.ts';
-import type { ServerSpec } from '../shared/spec/server-spec.ts';
+import { overlayOf } from '../shared/spec/overlays.ts';
+import type { DeploymentSpec, ServerSpec } from '../shared/spec/server-spec.ts';
 import type { ContentRepository } from '../shared/storage/content.ts';
 
 /** Gets content from the master into this host's repository: once, however many servers want it, and verified. */
@@ -16,9 +17,7 @@ export class ContentSupply {
   ) {}
 
   async provide(spec: ServerSpec): Promise<void> {
-    for (const { name, enabled, content } of spec.deployments) {
-      if (!enabled || content.kind !== 'managed') continue;
-      const { hash } = content;
+    for (const { name, hash } of spec.deployments.flatMap(storedParts)) {
       const fetch =
         this.#fetches.get(hash) ?? this.#fetch(name, hash).finally(() => this.#fetches.delete(hash));
       this.#fetches.set(hash, fetch);
@@ -35,4 +34,13 @@ export class ContentSupply {
     await this.repository.add(master.fetchContent(hash), hash);
     this.log.info({ deployment: name, hash }, `Fetched ${name} from the master.`);
   }
+}
+
+function storedParts(deployment: DeploymentSpec): { name: string; hash: string }[] {
+  const { name, enabled, content } = deployment;
+  if (!enabled) return [];
+  return [
+    ...(content.kind === 'managed' ? [{ name, hash: content.hash }] : []),
+    ...overlayOf(deployment).map(({ path, hash }) => ({ name: `${name}'s overlay file ${path}`, hash })),
+  ];
 }

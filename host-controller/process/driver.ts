@@ -122,7 +122,7 @@ export class ProcessDriver implements Driver<ProcessPlan> {
       ...[...this.retiring.keys()].map(({ plan }) => plan),
     ];
     return plans.some((plan) =>
-      [...(plan?.contents.values() ?? [])].some((content) => content.hash === hash),
+      [...(plan?.contents.values() ?? [])].some((content) => [content.hash, content.overlaid].includes(hash)),
     );
   }
 

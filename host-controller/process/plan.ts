@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
+import { overlayOf } from '../../shared/spec/overlays.ts';
 import type { DeploymentSpec, ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { Plan } from '../servers/driver.ts';
 import type { Trial } from '../servers/runtime.ts';
@@ -18,9 +19,11 @@ export function planFor(
   replace: Trial['replace'] = [],
 ): ProcessPlan {
   const contents = new Map<string, Content>();
-  for (const { name, content } of enabled(spec)) {
+  for (const deployment of enabled(spec)) {
+    const { name } = deployment;
+    const running = current && deploymentOf(current, name);
     const opened = current?.contents.get(name);
-    const isSame = current && isDeepStrictEqual(deploymentOf(current, name)?.content, content);
+    const isSame = running && isDeepStrictEqual(filesOf(running), filesOf(deployment));
     if (opened && isSame && !isNamed(name, replace)) contents.set(name, opened);
   }
   return { spec, contents };
@@ -32,7 +35,7 @@ export async function open(
   from: ContentSources,
 ): Promise<void> {
   const { name } = deployment;
-  plan.contents.set(name, await openContent(deployment, plan.contents.get(name)?.hash, from));
+  plan.contents.set(name, await openContent(deployment, plan.contents.get(name), from));
 }
 
 /** Absent for a library. Content that has not been opened is taken for a command, which gets every setting. */
@@ -69,17 +72,20 @@ export function isNamed(name: string, replace: Trial['replace']): boolean {
   return replace === 'all' || replace.includes(name);
 }
 
+function filesOf(deployment: DeploymentSpec): unknown {
+  return [deployment.content, overlayOf(deployment)];
+}
+
 /** All that a process is given at its launch, and so cannot be changed while it runs. */
 function inputsOf(plan: ProcessPlan, name: string): unknown {
   const deployment = deploymentOf(plan, name);
   if (!deployment) return undefined;
-  const { content, process } = deployment;
   const launch = launchIn(plan, deployment, {});
   const settings = { ...plan.spec.settings, runtime: null };
   return [
-    content,
+    filesOf(deployment),
     plan.contents.get(name)?.hash,
-    process.command,
+    deployment.process.command,
     launch && [launch, settings, plan.spec.folders],
   ];
 }

@@ -1,15 +1,19 @@
 import { existsSync } from 'node:fs';
 import { readdir, stat } from 'node:fs/promises';
-import { join } from 'node:path';
+import { join, relative } from 'node:path';
 import { messageOf, Refusal } from '../../../shared/errors.ts';
+import { overlayOf } from '../../../shared/spec/overlays.ts';
 import type { DeploymentSpec } from '../../../shared/spec/server-spec.ts';
 import { inspect, type Inspection } from './inspect.ts';
+import { layOver, type Original } from './overlay.ts';
 import type { Unpacked } from './unpacked.ts';
 
 /** A deployment's files, ready to run. Plain JSON. */
 export interface Content extends Inspection {
   /** Absent for a folder that runs in place. */
   readonly hash?: string;
+  /** The name of the copy that has its overlay's files, among the unpacked. Absent without an overlay. */
+  readonly overlaid?: string;
   readonly folder: string;
 }
 
@@ -21,12 +25,37 @@ export interface ContentSources {
 const CLUTTER = ['__MACOSX', '.DS_Store'];
 const JAVA_FOLDERS = ['META-INF', 'WEB-INF'];
 
-/** `snapshot` is the hash that an unmanaged archive had when it was deployed, if it has been. */
+/** `earlier` is what the deployment ran from before, which unmanaged content keeps until it is deployed anew. */
 export async function openContent(
+  deployment: DeploymentSpec,
+  earlier: Content | undefined,
+  sources: ContentSources,
+): Promise<Content> {
+  const { unpacked, contentPath } = sources;
+  if (earlier?.overlaid !== undefined && (await unpacked.has(earlier.overlaid))) return earlier;
+  const original = await openOriginal(deployment, earlier?.hash, sources);
+  const { hash, files, top, jar } = original;
+  const from = async (folder: string, archive: string | undefined): Promise<Content> => ({
+    ...(hash !== undefined && { hash }),
+    folder,
+    ...(await inspect(deployment, folder, archive)),
+  });
+  const overlay = overlayOf(deployment);
+  if (overlay.length === 0) return from(top === '' ? files : join(files, top), jar);
+
+  const isJava = existsSync(join(files, 'META-INF')) || deployment.runtimeName.endsWith('.jar');
+  const javaArchive = isJava ? jar : undefined;
+  const overlaid = await layOver({ ...original, jar: javaArchive }, overlay, unpacked, contentPath);
+  const folder = join(unpacked.files(overlaid), top);
+  return { overlaid, ...(await from(folder, javaArchive && unpacked.jar(overlaid))) };
+}
+
+/** `snapshot` is the hash that an unmanaged archive had when it was deployed, if it has been. */
+async function openOriginal(
   deployment: DeploymentSpec,
   snapshot: string | undefined,
   { unpacked, contentPath }: ContentSources,
-): Promise<Content> {
+): Promise<Original> {
   const { content } = deployment;
   let hash: string;
   if (content.kind === 'managed') {
@@ -35,14 +64,14 @@ export async function openContent(
   } else if (snapshot !== undefined && (await unpacked.has(snapshot))) {
     hash = snapshot;
   } else if (await isFolder(content.path)) {
-    return { folder: content.path, ...(await inspect(deployment, content.path, undefined)) };
+    return { files: content.path, top: '' };
   } else {
     hash = await unpacked.snapshot(content.path);
   }
   const files = unpacked.files(hash);
-  const folder = await appFolder(files, deployment);
-  const jar = folder === files && existsSync(unpacked.jar(hash)) ? unpacked.jar(hash) : undefined;
-  return { hash, folder, ...(await inspect(deployment, folder, jar)) };
+  const top = relative(files, await appFolder(files, deployment));
+  const jar = top === '' && existsSync(unpacked.jar(hash)) ? unpacked.jar(hash) : undefined;
+  return { hash, files, top, jar };
 }
 
 async function isFolder(path: string): Promise<boolean> {

@@ -21,6 +21,9 @@ import { unpack } from './unpack.ts';
 /** Long enough for any change that has unpacked content to start using it. */
 const KEPT_UNUSED = 60 * 60 * 1000;
 
+/** Makes the folder `files`, and may write the archive `jar`. */
+type Fill = (files: string, jar: string) => Promise<void>;
+
 /** A host's archives, each unpacked once into a folder that is named by its hash and appears whole. */
 export class Unpacked {
   private readonly busy = new Map<string, Promise<void>>();
@@ -44,9 +47,17 @@ export class Unpacked {
 
   /** `archive` must never change. It is read only if the hash is not here yet. */
   ensure(hash: string, archive: string): Promise<void> {
+    return this.derive(hash, async (files, jar) => {
+      if (!existsSync(archive)) throw new Refusal(`its content ${hash} is not on this host. Deploy it again`);
+      if ((await unpack(archive, files)) === 'zip') await link(archive, jar).catch(() => copyFile(archive, jar));
+    });
+  }
+
+  /** `hash` stands for all that `fill` writes, so `fill` runs only if the hash is not here yet. */
+  derive(hash: string, fill: Fill): Promise<void> {
     return this.exclusively(hash, async () => {
       if (await this.has(hash)) await utimes(join(this.root, hash), new Date(), new Date()).catch(() => {});
-      else await this.add(hash, archive);
+      else await this.add(hash, fill);
     });
   }
 
@@ -76,16 +87,12 @@ export class Unpacked {
     }
   }
 
-  private async add(hash: string, archive: string): Promise<void> {
-    if (!existsSync(archive)) throw new Refusal(`its content ${hash} is not on this host. Deploy it again`);
+  private async add(hash: string, fill: Fill): Promise<void> {
     const partial = await this.scratchPath();
     try {
       // Node looks upwards for a package.json, and must not find one that makes every script a module.
       await writeAtomically(join(this.root, 'package.json'), '{"format":1}\n');
-      if ((await unpack(archive, join(partial, 'files'))) === 'zip') {
-        const jar = join(partial, 'archive.jar');
-        await link(archive, jar).catch(() => copyFile(archive, jar));
-      }
+      await fill(join(partial, 'files'), join(partial, 'archive.jar'));
       await writeFile(join(partial, 'stamp.json'), this.stamp);
       await this.remove(hash);
       await rename(partial, join(this.root, hash));
