@@ -1,6 +1,15 @@
 import type { Command } from './command.ts';
 import { DEPLOY } from './deploy.ts';
+import { DEPLOYMENT_OVERLAY } from './deployment-overlay.ts';
+import { DEPLOYMENT, DEPLOYMENT_INFO } from './deployment.ts';
 import { ROLLOUT_PLAN } from './rollout-plan.ts';
 import { UNDEPLOY } from './undeploy.ts';
 
-export const DEPLOYMENT_COMMANDS: readonly Command[] = [DEPLOY, UNDEPLOY, ROLLOUT_PLAN];
+export const DEPLOYMENT_COMMANDS: readonly Command[] = [
+  DEPLOY,
+  UNDEPLOY,
+  DEPLOYMENT,
+  DEPLOYMENT_INFO,
+  DEPLOYMENT_OVERLAY,
+  ROLLOUT_PLAN,
+];

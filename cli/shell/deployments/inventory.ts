@@ -1,29 +1,42 @@
 import { Refusal } from '../../../shared/errors.ts';
 import type { Address } from '../../../shared/model/address.ts';
 import type { Operation } from '../../../shared/model/operation.ts';
-import { field } from '../../../shared/values/value.ts';
-import { fieldsOf } from '../results.ts';
+import { field, type Value } from '../../../shared/values/value.ts';
+import { fieldsOf, plainText } from '../results.ts';
 import type { Shell } from '../shell.ts';
 import { suggestion } from '../suggestion.ts';
 
 /** The domain's deployments, and which groups have them. */
 export interface Inventory {
   readonly deployments: Set<string>;
-  /** Each group's deployments, enabled or not. */
-  readonly groups: Map<string, Set<string>>;
+  /** Each group's deployments, and whether each is enabled. */
+  readonly groups: Map<string, Map<string, boolean>>;
 }
 
 /** The inventory as it will be once the lines of the open batch have run. */
 export async function readInventory(shell: Shell): Promise<Inventory> {
+  const inventory = await readCommitted(shell);
+  for (const step of batchSteps(shell)) anticipate(inventory, step);
+  return inventory;
+}
+
+export function batchSteps({ batch }: Shell): Operation[] {
+  return batch?.flatMap(({ change }) => change.steps) ?? [];
+}
+
+export async function readCommitted(shell: Shell): Promise<Inventory> {
   const [deployments, groups] = await Promise.all([
     shell.childNames([], 'deployment'),
     shell.children([], 'server-group', { recursive: true }),
   ]);
   const inventory: Inventory = { deployments: new Set(deployments), groups: new Map() };
   for (const [name, group] of groups) {
-    inventory.groups.set(name, new Set(fieldsOf(field(group, 'deployment')).keys()));
+    const assigned = [...fieldsOf(field(group, 'deployment'))];
+    inventory.groups.set(
+      name,
+      new Map(assigned.map(([each, read]) => [each, isTrue(field(read, 'enabled'))])),
+    );
   }
-  for (const step of shell.batch?.flatMap(({ change }) => change.steps) ?? []) anticipate(inventory, step);
   return inventory;
 }
 
@@ -47,7 +60,7 @@ export function inGroup(group: string, deployment: string): Address {
   ];
 }
 
-function missing(kind: string, name: string, known: readonly string[]): Refusal {
+export function missing(kind: string, name: string, known: readonly string[]): Refusal {
   const hint = suggestion(name, known) || ` The domain has: ${known.join(', ') || 'none'}.`;
   return new Refusal(`There is no ${kind} ${name}.${hint}`);
 }
@@ -55,15 +68,30 @@ function missing(kind: string, name: string, known: readonly string[]): Refusal 
 function anticipate({ deployments, groups }: Inventory, { address, name, parameters }: Operation): void {
   const types = address.map(([type]) => type).join('/');
   const [first = '', second = ''] = address.map((step) => step[1]);
-  const follow = (names: Set<string> | undefined, deployment: string): void => {
-    if (name === 'add') names?.add(deployment);
-    if (name === 'remove') names?.delete(deployment);
-  };
-  if (types === 'deployment') follow(deployments, first);
-  if (types === 'server-group/deployment') follow(groups.get(first), second);
-  if (types !== 'server-group') return;
-  if (name === 'add') groups.set(first, new Set());
-  if (name === 'remove') groups.delete(first);
-  const replacement = field(parameters, 'name');
-  if (name === 'replace-deployment' && typeof replacement === 'string') groups.get(first)?.add(replacement);
+  const group = groups.get(first);
+  switch (`${types}:${name}`) {
+    case 'deployment:add':
+      return void deployments.add(first);
+    case 'deployment:remove':
+      return void deployments.delete(first);
+    case 'server-group:add':
+      return void groups.set(first, new Map());
+    case 'server-group:remove':
+      return void groups.delete(first);
+    case 'server-group:replace-deployment':
+      group?.set(plainText(field(parameters, 'to-replace')), false);
+      return void group?.set(plainText(field(parameters, 'name')), true);
+    case 'server-group/deployment:add':
+      return void group?.set(second, isTrue(field(parameters, 'enabled')));
+    case 'server-group/deployment:deploy':
+    case 'server-group/deployment:undeploy':
+      return void group?.set(second, name === 'deploy');
+    case 'server-group/deployment:remove':
+      return void group?.delete(second);
+  }
+}
+
+/** A typed line has its booleans as text. */
+function isTrue(value: Value): boolean {
+  return plainText(value).toLowerCase() === 'true';
 }

@@ -28,7 +28,9 @@ export async function layOver(
 ): Promise<string> {
   const isJar = original.jar !== undefined;
   const version = original.hash ?? (await fingerprint(original.files));
-  const name = createHash('sha1').update(JSON.stringify([version, original.top, isJar, overlay])).digest('hex');
+  const name = createHash('sha1')
+    .update(JSON.stringify([version, original.top, isJar, overlay]))
+    .digest('hex');
   await unpacked.derive(name, async (files, jar) => {
     await copyFolder(await realpath(original.files), files);
     for (const { path, hash } of overlay) await putFile(join(files, original.top), path, contentPath(hash));
@@ -62,7 +64,8 @@ async function targetInCopy(folder: string, link: string): Promise<string> {
 }
 
 async function putFile(folder: string, path: string, source: string): Promise<void> {
-  const refusal = (cause: string): Refusal => new Refusal(`its overlay file ${path} cannot be used: ${cause}`);
+  const refusal = (cause: string): Refusal =>
+    new Refusal(`its overlay file ${path} cannot be used: ${cause}`);
   const fault = overlayPathFault(path);
   if (fault) throw refusal(fault);
   if (!existsSync(source)) throw refusal('its content is not on this host. Upload it again');

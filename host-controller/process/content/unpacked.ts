@@ -49,7 +49,8 @@ export class Unpacked {
   ensure(hash: string, archive: string): Promise<void> {
     return this.derive(hash, async (files, jar) => {
       if (!existsSync(archive)) throw new Refusal(`its content ${hash} is not on this host. Deploy it again`);
-      if ((await unpack(archive, files)) === 'zip') await link(archive, jar).catch(() => copyFile(archive, jar));
+      if ((await unpack(archive, files)) === 'zip')
+        await link(archive, jar).catch(() => copyFile(archive, jar));
     });
   }
 

@@ -108,7 +108,7 @@ test('a failed rollout is printed as it is, and warnings go to standard error', 
 
 test('deploy alone lists the deployments', async () => {
   const { command } = await domain();
-  expect((await command('deploy')).stdout).toBe('old.zip\nidle.zip\n');
+  expect((await command('deploy')).stdout).toBe('idle.zip\nold.zip\n');
   expect((await command('deploy -l')).stdout).toContain('old.zip   run-old.zip\n');
 });
 
