@@ -12,7 +12,7 @@ export function review(
   if (unsafe.length > 0)
     throw new Refusal([`${path} asks for security that Reeve cannot give:`, ...unsafe].join('\n  '));
   if (notices.length > 0)
-    log.warn([`${path} has settings that are kept, and have no effect:`, ...notices].join('\n'));
+    log.warn([`${path} has settings that are kept, and have no effect:`, ...notices].join('\n  '));
 }
 
 export function within<T>(file: string, read: () => T): T {

@@ -1,4 +1,5 @@
-import type { AttributeDefinition, ResourceDefinition } from '../model/definition.ts';
+import { withAttributes } from '../engine/attributes.ts';
+import type { AttributeDefinition, OperationDefinition, ResourceDefinition } from '../model/definition.ts';
 import { field, type Value } from '../values/value.ts';
 import { itemsOf, orNull, pairs } from '../xml/codecs.ts';
 import { attributesOf, type Draft, fieldsOf, withDrafts } from '../xml/drafts.ts';
@@ -6,6 +7,7 @@ import { editAt, type Layout, withName } from '../xml/edit.ts';
 import { childrenNamed, onlyChild, type XmlElement } from '../xml/element.ts';
 import type { XmlCodec } from '../xml/mapping.ts';
 import { port, text, truth, word } from './attributes.ts';
+import { optionAddresses, optionResources } from './discovery.ts';
 
 const ROLES = ['local', 'remote'];
 
@@ -39,18 +41,27 @@ const REMOTE = {
   ),
 };
 
-const STATIC_DISCOVERY = {
-  name: word('A name for this option.', { required: true }),
+const OPTION_NAME = word('A name for this option.', { required: true });
+
+const STATIC_SETTINGS = {
   protocol: PROTOCOL,
   host: { ...REMOTE.host, required: true },
   port: { ...REMOTE.port, required: true },
 };
 
-const CUSTOM_DISCOVERY = {
-  name: STATIC_DISCOVERY.name,
+const CUSTOM_CLASS = {
   code: word('The Java class.', { required: true }),
   module: word('The module with that class.'),
 };
+
+const CUSTOM_SETTINGS: Readonly<Record<string, AttributeDefinition>> = {
+  ...CUSTOM_CLASS,
+  properties: { type: 'OBJECT', description: 'Its settings.', items: text('The value.', { min: 0 }) },
+};
+
+const STATIC_DISCOVERY = { name: OPTION_NAME, ...STATIC_SETTINGS };
+const CUSTOM_DISCOVERY = { name: OPTION_NAME, ...CUSTOM_CLASS };
+const NEEDS_JAVA = 'Has no effect: it names a Java class that finds the master for WildFly.';
 
 const CUSTOM_PROPERTIES = pairs('property');
 
@@ -71,7 +82,7 @@ const ROLE_XML: XmlCodec = {
     return editAt(host, 'domain-controller', layout, (holder) => {
       // The element is renamed, not replaced, so that its discovery options stay.
       const children = holder.children.map((child) =>
-        child === roleIn(host) ? inRole(child, name, layout) : child,
+        child === roleIn(host) ? withName(child, name) : child,
       );
       return withDrafts({ ...holder, children }, ROLES, [{ name, attributes }], layout);
     });
@@ -124,6 +135,23 @@ export const DOMAIN_CONTROLLER: AttributeDefinition = {
   xml: ROLE_XML,
 };
 
+export const ROLE_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
+  'write-local-domain-controller': {
+    description: 'Makes this host the master, from its next start.',
+    kind: 'write',
+    run: (place) => ({ tree: withAttributes(place, { 'domain-controller': { local: {} } }) }),
+  },
+  'write-remote-domain-controller': {
+    description: 'Makes this host a slave, from its next start. What is left out is undefined.',
+    kind: 'write',
+    // A default would be saved, and protocol=remote would then change the port that is tried.
+    parameters: Object.fromEntries(
+      Object.entries(REMOTE).map(([name, setting]) => [name, { ...setting, default: undefined }]),
+    ),
+    run: (place, remote) => ({ tree: withAttributes(place, { 'domain-controller': { remote } }) }),
+  },
+};
+
 export const DISCOVERY_OPTIONS: ResourceDefinition = {
   type: 'core-service',
   name: 'discovery-options',
@@ -148,32 +176,24 @@ export const DISCOVERY_OPTIONS: ResourceDefinition = {
           },
           'custom-discovery': {
             type: 'OBJECT',
-            description: 'Has no effect: it names a Java class that finds the master for WildFly.',
-            fields: {
-              ...CUSTOM_DISCOVERY,
-              properties: {
-                type: 'OBJECT',
-                description: 'Its settings.',
-                items: text('The value.', { min: 0 }),
-              },
-            },
+            description: NEEDS_JAVA,
+            fields: { name: OPTION_NAME, ...CUSTOM_SETTINGS },
           },
         },
       },
       xml: OPTIONS_XML,
     },
+    'discovery-options': { type: 'LIST', description: 'The children, in that order.', read: optionAddresses },
   },
+  children: [
+    optionResources('static-discovery', 'static-discovery', 'An address and a port.', STATIC_SETTINGS),
+    optionResources('discovery-option', 'custom-discovery', NEEDS_JAVA, CUSTOM_SETTINGS),
+  ],
   xml: { path: '', order: ['ignored-resources', 'discovery-options'] },
 };
 
 function roleIn(host: XmlElement): XmlElement | undefined {
   return onlyChild(onlyChild(host, 'domain-controller'), ...ROLES);
-}
-
-function inRole(role: XmlElement, name: string, layout: Layout): XmlElement {
-  if (role.name === name) return role;
-  const withoutSlaveParts = withDrafts(role, ['ignored-resources'], [], layout);
-  return withName(withoutSlaveParts, name);
 }
 
 function readOption(element: XmlElement): Value {

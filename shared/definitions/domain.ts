@@ -2,11 +2,14 @@ import type { ResourceDefinition } from '../model/definition.ts';
 import { ROOT_ATTRIBUTES, ROOT_OPERATIONS } from '../operations/controller.ts';
 import { ROOT_DEPLOYMENT_OPERATIONS } from '../operations/deployments.ts';
 import { DOMAIN_LIFECYCLE } from '../operations/lifecycle.ts';
+import { DOMAIN_MANAGEMENT } from './access-control.ts';
 import { word } from './attributes.ts';
 import { DEPLOYMENT } from './deployment.ts';
 import { EXTENSION } from './extension.ts';
 import { HOST } from './host.ts';
+import { HOST_EXCLUDE } from './host-exclude.ts';
 import { INTERFACE } from './interface.ts';
+import { NAMESPACE_ATTRIBUTES } from './namespaces.ts';
 import { DOMAIN_PATH } from './path.ts';
 import { PROFILE } from './profile.ts';
 import { ROLLOUT_PLANS } from './rollout-plans.ts';
@@ -27,21 +30,20 @@ export const DOMAIN: ResourceDefinition = {
     ...ROOT_ATTRIBUTES,
     name: word('A name for people to know the domain by.', { default: 'Unnamed Domain' }),
     'domain-organization': word('Who runs the domain.'),
-    'access-control-provider': word('How the file wants users authorized.', {
-      hidden: true,
-      xml: 'management/access-control/@provider',
-    }),
+    ...NAMESPACE_ATTRIBUTES,
   },
   children: [
     EXTENSION,
     SYSTEM_PROPERTY,
     DOMAIN_PATH,
+    DOMAIN_MANAGEMENT,
     PROFILE,
     INTERFACE,
     SOCKET_BINDING_GROUP,
     DEPLOYMENT,
     ...DOMAIN_OVERLAYS,
     SERVER_GROUP,
+    HOST_EXCLUDE,
     ROLLOUT_PLANS,
     HOST,
   ],

@@ -2,16 +2,20 @@ import type { ResourceDefinition } from '../model/definition.ts';
 import { HOST_ATTRIBUTES } from '../operations/controller.ts';
 import { HOST_LIFECYCLE } from '../operations/lifecycle.ts';
 import { SERVER } from '../operations/server-view.ts';
+import { field } from '../values/value.ts';
 import { text, word } from './attributes.ts';
-import { DISCOVERY_OPTIONS, DOMAIN_CONTROLLER } from './domain-controller.ts';
+import { DISCOVERY_OPTIONS, DOMAIN_CONTROLLER, ROLE_OPERATIONS } from './domain-controller.ts';
 import { EXTENSION } from './extension.ts';
 import { folderNameFault } from './folder-name.ts';
 import { foreignSubsystem } from './foreign-subsystem.ts';
+import { IGNORED_RESOURCES, ignoringMasterFault } from './ignored-resources.ts';
 import { INTERFACE } from './interface.ts';
 import { HOST_JVM } from './jvm.ts';
 import { MANAGEMENT } from './management.ts';
+import { NAMESPACE_ATTRIBUTES } from './namespaces.ts';
 import { HOST_PATH } from './path.ts';
 import { SERVER_CONFIG } from './server-config.ts';
+import { HOST_SOCKET_BINDING_GROUP } from './socket-binding-group.ts';
 import { SYSTEM_PROPERTY } from './system-property.ts';
 import { HISTORY_OPERATIONS } from '../operations/history.ts';
 import { HOST_CONTROL } from '../operations/host-control.ts';
@@ -25,6 +29,11 @@ export const HOST: ResourceDefinition = {
   fixed: true,
   attributes: {
     ...HOST_ATTRIBUTES,
+    ...NAMESPACE_ATTRIBUTES,
+    'domain-organization': word('Who runs the domain.', {
+      runtime: true,
+      read: ({ tree }) => field(tree.attributes, 'domain-organization'),
+    }),
     name: word("The host's name in the domain. Without one it is jboss.host.name.", {
       restart: 'host',
       check: (name) => (typeof name === 'string' ? folderNameFault(name) : undefined),
@@ -46,15 +55,18 @@ export const HOST: ResourceDefinition = {
     SYSTEM_PROPERTY,
     HOST_PATH,
     MANAGEMENT,
+    IGNORED_RESOURCES,
     DISCOVERY_OPTIONS,
     INTERFACE,
     HOST_JVM,
     SERVER_CONFIG,
     SERVER,
+    HOST_SOCKET_BINDING_GROUP,
     ...HOST_VIEWS,
     foreignSubsystem('profile/subsystem'),
   ],
-  operations: { ...HOST_LIFECYCLE, ...HOST_CONTROL, ...HOST_INQUIRIES, ...HISTORY_OPERATIONS },
+  operations: { ...HOST_LIFECYCLE, ...HOST_CONTROL, ...HOST_INQUIRIES, ...HISTORY_OPERATIONS, ...ROLE_OPERATIONS },
+  check: ignoringMasterFault,
   xml: {
     path: 'host',
     file: true,

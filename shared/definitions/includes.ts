@@ -4,7 +4,7 @@ import { textOf } from '../xml/drafts.ts';
 import { withAttribute } from '../xml/edit.ts';
 import { childrenNamed } from '../xml/element.ts';
 import type { XmlCodec } from '../xml/mapping.ts';
-import { word } from './attributes.ts';
+import { spacedNames, word } from './attributes.ts';
 
 /** The first schema with an `includes` attribute. Before it there were `<include>` elements. */
 const ATTRIBUTE_SINCE = 4;
@@ -25,7 +25,7 @@ function includesCodec(elements: XmlCodec): XmlCodec {
   return {
     covers: ['@includes', ...elements.covers],
     read: (element) => [
-      ...(element.attributes.get('includes')?.match(/\S+/g) ?? []),
+      ...spacedNames(element, 'includes'),
       ...itemsOf(elements.read(element)),
     ],
     write(element, value, layout) {

@@ -1,63 +1,55 @@
-import type { AttributeDefinition, ResourceDefinition } from '../model/definition.ts';
-import { objectAt } from '../xml/codecs.ts';
-import { port, restarting, text, truth, word } from './attributes.ts';
+import type { ResourceDefinition } from '../model/definition.ts';
+import { elementAt, elementsAt } from '../xml/element.ts';
+import type { XmlCodec } from '../xml/mapping.ts';
+import { integer, truth, word } from './attributes.ts';
+import { HTTP_INTERFACE, NATIVE_INTERFACE } from './management-interface.ts';
 import { SECURITY_REALM } from './security-realm.ts';
 
-const NO_REMOTING = 'Reeve does not speak JBoss Remoting.';
-const NO_TLS = 'Reeve has no TLS, and does not start while this is set.';
-
-const PORT = port('The port to listen on.', { xml: ['socket/@port', '@port'] });
-
-const HTTP_UPGRADE = {
-  enabled: truth('Has no effect: every management port takes slaves and the CLI.', { default: false }),
-  'sasl-authentication-factory': word('The Elytron factory that admits slaves and the CLI.'),
+const IDENTITY: ResourceDefinition = {
+  type: 'access',
+  name: 'identity',
+  description: "Where WildFly looks a caller's identity up.",
+  attributes: {
+    'security-domain': word('The Elytron security domain.', {
+      required: true,
+      noEffect: 'A caller is known by the account that it logged in with.',
+    }),
+  },
+  xml: { path: 'management/identity' },
 };
 
-const HTTP_INTERFACE = managementInterface(
-  'http-interface',
-  'The management port, for HTTP and gRPC alike.',
-  {
-    'http-authentication-factory': word('The Elytron factory whose realm has the accounts.'),
-    'http-upgrade': {
-      type: 'OBJECT',
-      description: 'How slaves and the CLI are admitted.',
-      fields: HTTP_UPGRADE,
-      xml: objectAt('http-upgrade', Object.keys(HTTP_UPGRADE)),
-    },
-    'http-upgrade-enabled': truth('The older form of http-upgrade.', {
-      noEffect: 'Every management port takes slaves and the CLI.',
-    }),
-    'console-enabled': truth('Whether the web console is served.', {
-      default: true,
-      noEffect: 'No console is served.',
-    }),
-    'secure-port': port('The port for HTTPS.', {
-      xml: ['socket/@secure-port', '@secure-port'],
-      noEffect: NO_TLS,
-    }),
-    'secure-interface': word('The interface for HTTPS.', {
-      xml: 'socket/@secure-interface',
-      noEffect: 'Reeve has no TLS.',
+const CONFIGURATION_CHANGES: ResourceDefinition = {
+  type: 'service',
+  name: 'configuration-changes',
+  description: "WildFly's list of recent changes. It has no effect: Reeve records every change in its journal.",
+  attributes: {
+    'max-history': integer('How many it holds.', {
+      expressions: false,
+      default: 10,
+      noEffect: 'Reeve records every change in its journal.',
     }),
   },
-);
+  xml: { path: 'management/configuration-changes' },
+};
 
-const NATIVE_INTERFACE = managementInterface(
-  'native-interface',
-  'A second management port, as older files have it.',
-  {
-    port: { ...PORT, required: true },
-    'sasl-authentication-factory': word('The Elytron factory whose realm has the accounts.'),
+/** A logger is on unless it says otherwise, and writes nothing without a handler. */
+const AUDITED_XML: XmlCodec = {
+  covers: [],
+  read(host) {
+    const logger = elementAt(host, 'management/audit-log/logger');
+    if (!logger || elementsAt(logger, 'handlers/handler').length === 0) return null;
+    return logger.attributes.get('enabled')?.trim().toLowerCase() !== 'false' || null;
   },
-);
+  write: (host) => host,
+};
 
 export const MANAGEMENT: ResourceDefinition = {
   type: 'core-service',
   name: 'management',
   description: "This host's management ports, and who may use them.",
   fixed: true,
-  attributes: {},
-  children: [SECURITY_REALM, NATIVE_INTERFACE, HTTP_INTERFACE],
+  attributes: { audited: truth('Whether the file turns an audit log on.', { hidden: true, xml: AUDITED_XML }) },
+  children: [IDENTITY, CONFIGURATION_CHANGES, SECURITY_REALM, NATIVE_INTERFACE, HTTP_INTERFACE],
   xml: {
     path: '',
     order: [
@@ -74,34 +66,3 @@ export const MANAGEMENT: ResourceDefinition = {
   },
 };
 
-/** Schema 1.0 has no `<management>` around the interfaces, and no `<socket>` in them. */
-function managementInterface(
-  name: string,
-  description: string,
-  further: Readonly<Record<string, AttributeDefinition>>,
-): ResourceDefinition {
-  return {
-    type: 'management-interface',
-    name,
-    description,
-    attributes: restarting('host', {
-      interface: text('The interface to listen on.', {
-        required: true,
-        xml: ['socket/@interface', '@interface'],
-      }),
-      port: PORT,
-      'security-realm': word('The security realm with the accounts.'),
-      'ssl-context': word('The Elytron context for TLS.', { noEffect: NO_TLS }),
-      'sasl-protocol': text('The protocol name that SASL is told.', {
-        default: 'remote',
-        noEffect: NO_REMOTING,
-      }),
-      'server-name': text('The server name that SASL is told.', { noEffect: NO_REMOTING }),
-      ...further,
-    }),
-    xml: {
-      path: [`management/management-interfaces/${name}`, `management-interfaces/${name}`],
-      order: ['http-upgrade', 'constant-headers', 'socket'],
-    },
-  };
-}

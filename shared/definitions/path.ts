@@ -1,5 +1,5 @@
 import type { ResourceDefinition } from '../model/definition.ts';
-import { ownName, restarting, text, word } from './attributes.ts';
+import { ownName, restarting, text, truth, word } from './attributes.ts';
 
 /** In the domain, a path may be only a name, which each host fills in. */
 export const DOMAIN_PATH = pathDefinition(false);
@@ -13,6 +13,12 @@ function pathDefinition(required: boolean): ResourceDefinition {
       name: ownName('The name that relative-to refers to.'),
       path: text('The file or folder.', { required }),
       'relative-to': word('The named path that it lies below, such as jboss.server.data.dir.'),
+      'read-only': truth('Whether it is a standard path. One in a file never is.', {
+        expressions: false,
+        default: false,
+        runtime: true,
+        read: () => false,
+      }),
     }),
     xml: { path: 'paths/path' },
   };

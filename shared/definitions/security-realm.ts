@@ -1,5 +1,5 @@
 import type { ResourceDefinition } from '../model/definition.ts';
-import { presence } from '../xml/codecs.ts';
+import { objectAt, presence } from '../xml/codecs.ts';
 import { restarting, text, truth, word } from './attributes.ts';
 
 const NO_GROUPS = 'Reeve has no groups of users.';
@@ -16,11 +16,27 @@ const UNSUPPORTED = [
   'authentication/plug-in',
 ];
 
+const CREDENTIAL = {
+  store: word('The credential store.'),
+  alias: text('The entry in that store.'),
+  type: text('The kind of entry.'),
+  'clear-text': text('The password itself.', { min: 0, sensitive: true }),
+};
+
 const SECRET: ResourceDefinition = {
   type: 'server-identity',
   name: 'secret',
   description: 'The password with which this host logs in to its master.',
-  attributes: { value: text('The password in Base64.', { min: 0, sensitive: true, restart: 'host' }) },
+  attributes: restarting('host', {
+    value: text('The password in Base64.', { min: 0, sensitive: true }),
+    'credential-reference': {
+      type: 'OBJECT',
+      description: 'The password in another form, of which Reeve can use only clear-text.',
+      sensitive: true,
+      fields: CREDENTIAL,
+      xml: objectAt('credential-reference', Object.keys(CREDENTIAL)),
+    },
+  }),
   xml: { path: 'server-identities/secret' },
 };
 

@@ -1,6 +1,6 @@
 import type { ResourceDefinition } from '../model/definition.ts';
 import { SERVER_CONFIG_OPERATIONS, SERVER_LIFECYCLE, SERVER_STATUS } from '../operations/lifecycle.ts';
-import { integer, ownName, port, restarting, truth, word } from './attributes.ts';
+import { integer, movedSinceFirstSchema, ownName, port, restarting, text, truth, word } from './attributes.ts';
 import { folderNameFault } from './folder-name.ts';
 import { INTERFACE } from './interface.ts';
 import { SERVER_JVM, singleJvmFault } from './jvm.ts';
@@ -9,6 +9,28 @@ import { SYSTEM_PROPERTY } from './system-property.ts';
 
 const NOT_SAVED = 'It is not applied, and host.xml has no room to save it. Use launch-command in a jvm.';
 
+const NO_CONNECTION = { noEffect: 'A process has no connection to its host controller.' };
+
+const SSL: ResourceDefinition = {
+  type: 'ssl',
+  name: 'loopback',
+  description: 'TLS from a WildFly server to its own host controller.',
+  attributes: {
+    'ssl-protocol': text('The protocol.', { default: 'TLS', ...NO_CONNECTION }),
+    'trust-manager-algorithm': text('How certificates are checked.', NO_CONNECTION),
+    'truststore-type': text("The trust store's format.", NO_CONNECTION),
+    'truststore-path': text("The trust store's file.", NO_CONNECTION),
+    'truststore-password': text("The trust store's password.", { sensitive: true, ...NO_CONNECTION }),
+  },
+  xml: { path: 'ssl' },
+};
+
+/** The second path is that of schema 1.0. */
+const SERVER_INTERFACE: ResourceDefinition = {
+  ...INTERFACE,
+  xml: { path: ['interfaces/interface', 'interface-specs/interface'] },
+};
+
 export const SERVER_CONFIG: ResourceDefinition = {
   type: 'server-config',
   description: 'A server that this host runs.',
@@ -16,17 +38,16 @@ export const SERVER_CONFIG: ResourceDefinition = {
     name: ownName('The name of the server on its host.'),
     ...restarting('server', {
       group: word('Its server group.', { required: true, references: 'server-group' }),
-      // The second places are those of schema 1.0.
       'socket-binding-group': word("Replaces its group's socket binding group.", {
         references: 'socket-binding-group',
-        xml: ['socket-bindings/@socket-binding-group', 'socket-binding-group/@ref'],
+        xml: movedSinceFirstSchema('socket-bindings/@socket-binding-group', 'socket-binding-group/@ref'),
       }),
       'socket-binding-port-offset': port(
         "Added to every port that is not fixed, in place of its group's offset.",
         {
           default: 0,
           min: -65535,
-          xml: ['socket-bindings/@port-offset', 'socket-binding-group/@port-offset'],
+          xml: movedSinceFirstSchema('socket-bindings/@port-offset', 'socket-binding-group/@port-offset'),
         },
       ),
       'socket-binding-default-interface': word('Replaces the default interface of its socket bindings.', {
@@ -43,7 +64,7 @@ export const SERVER_CONFIG: ResourceDefinition = {
     priority: integer('The scheduling priority.', { expressions: false, noEffect: NOT_SAVED, xml: false }),
     status: SERVER_STATUS,
   },
-  children: [INTERFACE, SERVER_JVM, HOST_PATH, SYSTEM_PROPERTY],
+  children: [SERVER_INTERFACE, SERVER_JVM, HOST_PATH, SSL, SYSTEM_PROPERTY],
   operations: { ...SERVER_LIFECYCLE, ...SERVER_CONFIG_OPERATIONS },
   check: (server, address) => folderNameFault(address.at(-1)?.[1] ?? '') ?? singleJvmFault(server),
   xml: {
@@ -52,6 +73,7 @@ export const SERVER_CONFIG: ResourceDefinition = {
     order: [
       'paths',
       'system-properties',
+      'interface-specs',
       'interfaces',
       'jvm',
       'socket-binding-group',

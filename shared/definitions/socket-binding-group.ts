@@ -72,6 +72,30 @@ export const SOCKET_BINDING_GROUP: ResourceDefinition = {
   },
 };
 
+export const HOST_SOCKET_BINDING_GROUP: ResourceDefinition = {
+  type: 'socket-binding-group',
+  description: "Ports for the subsystems of WildFly's host controller.",
+  attributes: {
+    name: ownName('The name of the group.'),
+    'default-interface': text('The interface of bindings that name none.', {
+      required: true,
+      noEffect: 'A host controller opens only its management ports.',
+    }),
+    'port-offset': port('Added to every port that is not fixed.', { default: 0, min: -65535 }),
+  },
+  children: SOCKET_BINDING_GROUP.children?.map(onHost),
+  xml: { path: 'socket-binding-group', order: ['socket-binding', 'outbound-socket-binding'] },
+};
+
+/** A host's bindings may use interfaces that the domain does not have, and no server depends on them. */
+function onHost(binding: ResourceDefinition): ResourceDefinition {
+  const attributes = Object.entries(binding.attributes).map(([name, attribute]): [string, AttributeDefinition] => [
+    name,
+    { ...attribute, references: undefined, restart: undefined },
+  ]);
+  return { ...binding, attributes: Object.fromEntries(attributes) };
+}
+
 function outbound(
   kind: string,
   description: string,

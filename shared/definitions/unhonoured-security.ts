@@ -4,6 +4,8 @@ import { itemsOf } from '../xml/codecs.ts';
 import { textOf } from '../xml/drafts.ts';
 
 const TLS_PROTOCOL = /remote\+tls|https-remoting|remote\+https/;
+const PROTECTIVE_HEADER =
+  /^(content-security-policy|strict-transport-security|x-frame-options|x-content-type-options|cross-origin-.*)$/i;
 
 /**
  * The security settings in a domain's or a host's tree that Reeve would have to ignore, each as a
@@ -14,20 +16,38 @@ export function unhonouredSecurity(tree: Resource): string[] {
   const management = resourceAt(tree, [['core-service', 'management']]);
   const listeners = [...childrenOf(management, 'management-interface')];
   return [
-    ...accessControl(tree),
+    ...accessControl(management),
+    ...auditLog(management),
     ...listeners.flatMap(([name, listener]) => ofListener(name, listener, management)),
     ...ofMasterLink(tree, management),
     ...[...childrenOf(tree, 'host').values()].flatMap(unhonouredSecurity),
   ];
 }
 
-function accessControl(domain: Resource): string[] {
-  const provider = textOf(field(domain.attributes, 'access-control-provider')) ?? 'simple';
+function accessControl(management: Resource | undefined): string[] {
+  const authorization = resourceAt(management, [['access', 'authorization']]);
+  const provider = textOf(field(authorization?.attributes, 'provider')) ?? 'simple';
   if (provider.toLowerCase() === 'simple') return [];
   return [
     `<access-control> has provider="${provider}", and Reeve has no roles. ` +
       'Set provider="simple" if every account may do everything.',
   ];
+}
+
+function auditLog(management: Resource | undefined): string[] {
+  if (field(management?.attributes, 'audited') === null) return [];
+  return [
+    '<audit-log> has its <logger> on, and Reeve cannot write to its handlers. ' +
+      'Set enabled="false" if the journal in the data folder, which records every change, will do.',
+  ];
+}
+
+function protectiveHeaders(mappings: Value): string[] {
+  return itemsOf(mappings)
+    .flatMap((mapping) => itemsOf(field(mapping, 'headers')))
+    .map((header) => textOf(field(header, 'name')) ?? '')
+    .filter((name) => PROTECTIVE_HEADER.test(name))
+    .map((name) => `<constant-headers> has ${name}, which Reeve cannot send. Remove it, or have a proxy add it.`);
 }
 
 function ofListener(name: string, { attributes }: Resource, management: Resource | undefined): string[] {
@@ -40,7 +60,7 @@ function ofListener(name: string, { attributes }: Resource, management: Resource
   // A realm's certificate turns on TLS for the native port. The HTTP one needs a secure-port for it.
   const matters = (feature: string): boolean =>
     name === 'native-interface' || feature !== 'server-identities/ssl';
-  return [...tls, ...ofRealm(management, field(attributes, 'security-realm'), `<${name}>`, matters)];
+  return [...tls, ...protectiveHeaders(field(attributes, 'constant-headers')), ...ofRealm(management, field(attributes, 'security-realm'), `<${name}>`, matters)];
 }
 
 function ofMasterLink(host: Resource, management: Resource | undefined): string[] {

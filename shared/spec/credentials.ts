@@ -30,14 +30,10 @@ export function credentialsOf(
 
 function secretLogin(secret: Resolved | undefined): Login {
   if (!secret) return {};
+  const reference = secret.part(secret.raw('credential-reference'));
+  if (reference) return { password: clearTextOf(reference) };
   const value = secret.text('value');
-  if (value === undefined) {
-    const remedy = 'Use the <secret> that bin/add-user.sh prints.';
-    throw secret.fault(
-      'value',
-      `It has none, and Reeve cannot open a credential store in its place. ${remedy}`,
-    );
-  }
+  if (value === undefined) throw secret.fault('value', 'It has none. Use the <secret> that bin/add-user.sh prints.');
   const password = fromBase64(value.trim());
   if (password !== undefined) return { password };
   if (secret.raw('value') instanceof Expression) return { password: value };

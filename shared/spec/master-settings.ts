@@ -53,8 +53,11 @@ function hostOf(source: Resolved): string {
   return host;
 }
 
+/** The file leaves the master's address to a flag, which was not given. */
+export class NoMasterAddress extends SettingError {}
+
 function noMasterAddress(): SettingError {
-  return new SettingError(
+  return new NoMasterAddress(
     'This host is a slave, and does not know where its master is. ' +
       'Start it with --master-address=HOST, or -Djboss.domain.master.address=HOST.',
   );

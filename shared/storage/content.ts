@@ -1,4 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
+import { existsSync } from 'node:fs';
 import { mkdir, open, rm, rmdir, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { codeOf, messageOf, Refusal } from '../errors.ts';
@@ -10,17 +11,28 @@ type Bytes = AsyncIterable<Uint8Array> | Iterable<Uint8Array>;
 const HASH = /^[0-9a-f]{40}$/;
 const READ_SIZE = 64 * 1024;
 
-/** Deployment content by SHA-1, in WildFly's layout: `<2 digits>/<38 digits>/content`. */
+/**
+ * Deployment content by SHA-1, in WildFly's layout: `<2 digits>/<38 digits>/content`. Where the folder is
+ * `BASE/data/content`, what AS 7.0 left in `BASE/content` is read too, and never written.
+ */
 export class ContentRepository implements ContentAccess {
-  constructor(private readonly folder: string) {}
+  private readonly olderFolder: string | undefined;
 
+  constructor(private readonly folder: string) {
+    this.olderFolder = folder.endsWith('/data/content') ? join(folder, '../../content') : undefined;
+  }
+
+  /** Where the content is, or else where it would be stored. */
   path(hash: string): string {
-    if (!HASH.test(hash)) {
-      throw new Refusal(
-        `${JSON.stringify(hash.slice(0, 80))} is not a content hash: a SHA-1 has 40 hex digits.`,
-      );
-    }
-    return join(this.folder, hash.slice(0, 2), hash.slice(2), 'content');
+    const own = pathIn(this.folder, hash);
+    const older = this.olderFolder && pathIn(this.olderFolder, hash);
+    const path = older && !existsSync(own) && existsSync(older) ? older : own;
+    // Only a folder has an entry `.` in it.
+    if (!existsSync(`${path}/.`)) return path;
+    throw new Refusal(
+      `The content ${path} is a folder that WildFly has exploded, and Reeve manages only archives. ` +
+        'Deploy that folder with --force, which packs it.',
+    );
   }
 
   async has(hash: string): Promise<boolean> {
@@ -67,10 +79,11 @@ export class ContentRepository implements ContentAccess {
 
   /** Content that is already there is replaced, which mends a damaged copy. */
   private async place(staged: string, hash: string): Promise<void> {
-    const home = dirname(this.path(hash));
+    const path = pathIn(this.folder, hash);
+    const home = dirname(path);
     await mkdir(home, { recursive: true });
     try {
-      await moveIntoPlace(staged, this.path(hash));
+      await moveIntoPlace(staged, path);
     } catch (error) {
       await rmdir(home).catch(() => undefined);
       throw error;
@@ -84,6 +97,11 @@ export class ContentRepository implements ContentAccess {
     if (['ENOSPC', 'EDQUOT', 'EFBIG', 'EROFS'].includes(codeOf(error) ?? '')) return true;
     return error instanceof Error && 'path' in error && String(error.path).startsWith(this.folder);
   }
+}
+
+function pathIn(folder: string, hash: string): string {
+  if (HASH.test(hash)) return join(folder, hash.slice(0, 2), hash.slice(2), 'content');
+  throw new Refusal(`${JSON.stringify(hash.slice(0, 80))} is not a content hash: a SHA-1 has 40 hex digits.`);
 }
 
 async function writeHashed(path: string, bytes: Bytes): Promise<string> {

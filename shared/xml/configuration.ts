@@ -1,25 +1,30 @@
 import { Refusal } from '../errors.ts';
-import { decodeFile, newlineOf } from '../files/text.ts';
-import { formatAddress } from '../model/address.ts';
+import { type DecodedText, decodeFile, newlineOf } from '../files/text.ts';
+import { type Address, formatAddress } from '../model/address.ts';
 import { type Change, changesBetween } from '../model/changes.ts';
 import type { ResourceDefinition } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
 import { type Resource, resourceAt } from '../model/resource.ts';
-import { bind, type Binding } from './binding.ts';
+import { bind, type Binding, childBinding, instancesOf } from './binding.ts';
 import { parseXml, refuseOversize } from './document.ts';
 import type { Layout } from './edit.ts';
 import { sourceOf, XmlFault, type XmlElement } from './element.ts';
 import { noticesOf } from './notices.ts';
 import { readResource } from './reader.ts';
+import { checkFitsSchema, checkSpelling, NEWEST_SCHEMA, schemaVersion } from './schema.ts';
 import { firstLoss } from './verify.ts';
 import { writeChange } from './writer.ts';
+
+const NEWER_SCHEMA = `the schema is newer than ${NEWEST_SCHEMA}.0, so unknown names are kept and not taken for misspellings`;
 
 /** A `domain.xml` or a `host.xml`, as a tree and as bytes. It never changes. */
 export interface Configuration {
   readonly tree: Resource;
   readonly bytes: Uint8Array;
-  /** What the file has that is kept without effect. Each is one line that begins with the file's name. */
+  /** What the file has that is kept without effect. Each is one line. */
   readonly notices: readonly string[];
+  /** The line of a resource's element, or of the nearest one around it. It is 0 for one that an edit made. */
+  lineOf(address: Address): number;
   /** The same file with only the differences spliced in. Throws an OperationError where it cannot hold them. */
   withTree(next: Resource): Configuration;
 }
@@ -30,17 +35,17 @@ export function readConfiguration(
   fileName: string,
   definition: ResourceDefinition,
 ): Configuration {
-  refuseOversize(bytes.length, fileName);
-  const encoding = declaredEncoding(bytes);
-  const { text, unicode, encode } = decodeFile(bytes, fileName, encoding);
+  const { text, unicode, encode } = decodeXml(bytes, fileName);
   const root = parseXml(text, fileName);
   const [prolog, epilog] = [text.slice(0, root.start), text.slice(root.end)];
   const binding = bind(definition);
   try {
+    const version = schemaVersion(root, binding);
+    if (version <= NEWEST_SCHEMA) checkSpelling(root, binding);
     const file: XmlFile = {
       name: fileName,
       binding,
-      layout: layoutOf(root, text, unicode, schemaVersion(root, binding)),
+      layout: layoutOf(root, text, unicode, version),
       bytesOf: (element) => encode(prolog + sourceOf(element) + epilog),
     };
     return configuration(file, root, readResource(root, binding), bytes);
@@ -64,14 +69,17 @@ function configuration(file: XmlFile, root: XmlElement, tree: Resource, bytes: U
     tree,
     bytes,
     get notices() {
-      return noticesOf(root, tree, file.binding).map((notice) => `${file.name}: ${notice}`);
+      const newer = file.layout.version > NEWEST_SCHEMA ? [NEWER_SCHEMA] : [];
+      return [...newer, ...noticesOf(root, tree, file.binding)];
     },
+    lineOf: (address) => lineOf(root, file.binding, address),
     withTree(next) {
       const changes = changesBetween(tree, next);
       const edited = changes.reduce((element, change) => splice(file, element, tree, change), root);
       const nextBytes = saving('The change', file, () => {
         const loss = changes.length > 0 && firstLoss(file.binding, next, readResource(edited, file.binding));
         if (loss) throw new Refusal(`the file has no way to say ${loss} as it was given.`);
+        if (edited !== root) checkFitsSchema(root, edited, file.layout.version);
         const written = edited === root ? bytes : file.bytesOf(edited);
         refuseOversize(written.length, 'the result');
         return written;
@@ -79,6 +87,12 @@ function configuration(file: XmlFile, root: XmlElement, tree: Resource, bytes: U
       return configuration(file, edited, next, nextBytes);
     },
   };
+}
+
+function lineOf(element: XmlElement, binding: Binding, [step, ...rest]: Address): number {
+  const child = step && childBinding(binding, ...step);
+  const found = child && instancesOf(element, binding, child).find(({ name }) => name === step[1]);
+  return found ? lineOf(found.element, child, rest) : element.line;
 }
 
 function splice(
@@ -106,23 +120,19 @@ function saving<Result>(what: string, file: XmlFile, work: () => Result): Result
   }
 }
 
+/** A file's root element, whose name tells a domain's file from a host's. */
+export function rootOf(bytes: Uint8Array, fileName: string): XmlElement {
+  return parseXml(decodeXml(bytes, fileName).text, fileName);
+}
+
+function decodeXml(bytes: Uint8Array, fileName: string): DecodedText {
+  refuseOversize(bytes.length, fileName);
+  return decodeFile(bytes, fileName, declaredEncoding(bytes));
+}
+
 function declaredEncoding(bytes: Uint8Array): string | undefined {
   const start = Buffer.from(bytes.subarray(0, 200)).toString('latin1');
   return /^<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)["']/.exec(start)?.[1];
-}
-
-function schemaVersion(root: XmlElement, { paths: [expected] }: Binding): number {
-  if (root.name !== expected) {
-    throw new XmlFault(
-      root,
-      `the root element must be <${expected}>, not <${root.name}>. Is this the right file?`,
-    );
-  }
-  const major = /^urn:jboss:domain:(?:(?:community|preview|experimental):)?(\d+)\.\d+$/.exec(
-    root.namespace,
-  )?.[1];
-  if (major !== undefined) return Number(major);
-  throw new XmlFault(root, `<${expected}> needs a namespace such as xmlns="urn:jboss:domain:20.0".`);
 }
 
 function layoutOf(root: XmlElement, text: string, unicode: boolean, version: number): Layout {

@@ -1,32 +1,56 @@
 import { childrenOf, type Resource } from '../model/resource.ts';
-import { field } from '../values/value.ts';
+import { field, sameValue } from '../values/value.ts';
 import { type Binding, childBinding } from './binding.ts';
 import { stepsOf, type XmlElement } from './element.ts';
 import { isDeclaration } from './subsystems.ts';
 
 const MOST_LISTED = 12;
 
+interface Bound {
+  readonly resource: Resource;
+  readonly binding: Binding;
+  readonly name: string;
+}
+
 /** What a file has that Reeve keeps and does not act on, each kind once. */
 export function noticesOf(root: XmlElement, tree: Resource, binding: Binding): string[] {
-  const known = new Set(placesOf(binding).flatMap(withAncestors));
   const bound = [...resourcesOf(tree, binding, '')];
   const subsystems = bound.filter((each) => each.binding.mapping.foreign).map(({ name }) => name);
-  const settings = bound.flatMap(({ resource, binding: { attributes } }) =>
-    attributes
-      .filter(({ name, definition }) => definition.noEffect && field(resource.attributes, name) !== null)
-      .map(({ name, definition }) => `${name} has no effect: ${definition.noEffect}`),
-  );
+  const extensions = childrenOf(tree, 'extension').size;
   return [
-    ...listed('kept as written, with no effect', strangers(root, '', known, namespacesOf(binding))),
+    ...(extensions > 0 ? [`extensions, which load nothing: ${extensions}`] : []),
     ...listed('subsystems kept as XML', subsystems),
-    ...new Set(settings),
+    ...listed('kept as written', strangers(root, '', mappedPlaces(binding), namespacesOf(binding))),
+    ...idleSettings(bound),
   ];
 }
 
+/** The paths of all elements and attributes that a mapping covers, from inside the binding's element. */
+export function mappedPlaces(binding: Binding): Set<string> {
+  return new Set(placesOf(binding).flatMap(withAncestors));
+}
+
+/** One line for each reason. A setting that is at its default asks for nothing. */
+function idleSettings(bound: readonly Bound[]): string[] {
+  const byReason = new Map<string, Set<string>>();
+  for (const { resource, binding } of bound) {
+    for (const { name, definition } of binding.attributes) {
+      const { noEffect, default: standard = null } = definition;
+      const value = field(resource.attributes, name);
+      if (!noEffect || value === null || sameValue(value, standard)) continue;
+      byReason.set(noEffect, (byReason.get(noEffect) ?? new Set()).add(`${binding.definition.type} ${name}`));
+    }
+  }
+  return [...byReason].map(([reason, names]) => `${shortList([...names])}: ${reason}`);
+}
+
 function listed(heading: string, items: readonly string[]): string[] {
-  const distinct = [...new Set(items)];
-  const more = distinct.length > MOST_LISTED ? ` and ${distinct.length - MOST_LISTED} more` : '';
-  return distinct.length === 0 ? [] : [`${heading}: ${distinct.slice(0, MOST_LISTED).join(', ')}${more}`];
+  return items.length === 0 ? [] : [`${heading}: ${shortList([...new Set(items)])}`];
+}
+
+function shortList(items: readonly string[]): string {
+  const more = items.length > MOST_LISTED ? ` and ${items.length - MOST_LISTED} more` : '';
+  return items.slice(0, MOST_LISTED).join(', ') + more;
 }
 
 /** The paths of elements and attributes that no mapping covers. */
@@ -78,7 +102,7 @@ function* resourcesOf(
   resource: Resource,
   binding: Binding,
   name: string,
-): Generator<{ resource: Resource; binding: Binding; name: string }> {
+): Generator<Bound> {
   yield { resource, binding, name };
   for (const type of resource.children.keys()) {
     for (const [childName, child] of childrenOf(resource, type)) {
