@@ -33,7 +33,11 @@ export async function runCheck(options: CheckOptions): Promise<number> {
 }
 
 /** The files that are named, else those that a start with the same flags would read. */
-async function readFiles(options: CheckOptions, machine: Machine, findings: Findings): Promise<CheckedFile[]> {
+async function readFiles(
+  options: CheckOptions,
+  machine: Machine,
+  findings: Findings,
+): Promise<CheckedFile[]> {
   const { domainConfig, hostConfig } = options;
   const files: CheckedFile[] = [];
   const read = async (path: string, kind?: CheckedFile['kind']): Promise<void> => {
@@ -47,7 +51,8 @@ async function readFiles(options: CheckOptions, machine: Machine, findings: Find
 
   for (const path of new Set(options.files)) await read(path);
   const byDefault = options.files.length === 0;
-  if (byDefault || hostConfig) await read(configured(machine, hostConfig ?? 'host.xml', '--host-config'), 'host');
+  if (byDefault || hostConfig)
+    await read(configured(machine, hostConfig ?? 'host.xml', '--host-config'), 'host');
   if (domainConfig || (byDefault && !files.some(isSlave))) {
     await read(configured(machine, domainConfig ?? 'domain.xml', '--domain-config'), 'domain');
   }
@@ -57,8 +62,13 @@ async function readFiles(options: CheckOptions, machine: Machine, findings: Find
 /** A folder with no configuration of its own would get the templates. */
 function configured(machine: Machine, name: string, flag: string): string {
   const folders = foldersOf(machine);
-  const hasOwn = existsSync(folders.config) && readdirSync(folders.config).some((file) => file.endsWith('.xml'));
-  return findConfiguration(hasOwn ? folders : { ...folders, config: join(HOME, 'configuration') }, name, flag);
+  const hasOwn =
+    existsSync(folders.config) && readdirSync(folders.config).some((file) => file.endsWith('.xml'));
+  return findConfiguration(
+    hasOwn ? folders : { ...folders, config: join(HOME, 'configuration') },
+    name,
+    flag,
+  );
 }
 
 function isSlave({ configuration }: CheckedFile): boolean {

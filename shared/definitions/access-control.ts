@@ -10,7 +10,15 @@ import { truth, word } from './attributes.ts';
 const ELEMENT = 'management/access-control';
 const NO_ROLES = 'Reeve has no roles: every account may do everything.';
 
-const STANDARD_ROLES = ['Monitor', 'Operator', 'Maintainer', 'Deployer', 'Administrator', 'Auditor', 'SuperUser'];
+const STANDARD_ROLES = [
+  'Monitor',
+  'Operator',
+  'Maintainer',
+  'Deployer',
+  'Administrator',
+  'Auditor',
+  'SuperUser',
+];
 
 const ROLE_MAPPING: ResourceDefinition = {
   type: 'role-mapping',
@@ -38,22 +46,20 @@ const ROLE_MAPPING: ResourceDefinition = {
   xml: { path: `${ELEMENT}/role-mapping/role` },
 };
 
-const SCOPED_ROLES = ['server-group', 'host'].map(
-  (scope): ResourceDefinition => ({
-    type: `${scope}-scoped-role`,
-    description: `A role that WildFly limits to some of the domain. ${NO_ROLES}`,
-    attributes: {
-      'base-role': word('The standard role that it limits.', { required: true, noEffect: NO_ROLES }),
-      [`${scope}s`]: {
-        type: 'LIST',
-        description: 'What it is limited to.',
-        items: word(`The name of a ${scope}.`),
-        xml: valueList(scope, 'name'),
-      },
+const SCOPED_ROLES = ['server-group', 'host'].map((scope): ResourceDefinition => ({
+  type: `${scope}-scoped-role`,
+  description: `A role that WildFly limits to some of the domain. ${NO_ROLES}`,
+  attributes: {
+    'base-role': word('The standard role that it limits.', { required: true, noEffect: NO_ROLES }),
+    [`${scope}s`]: {
+      type: 'LIST',
+      description: 'What it is limited to.',
+      items: word(`The name of a ${scope}.`),
+      xml: valueList(scope, 'name'),
     },
-    xml: { path: `${ELEMENT}/${scope}-scoped-roles/role` },
-  }),
-);
+  },
+  xml: { path: `${ELEMENT}/${scope}-scoped-roles/role` },
+}));
 
 const AUTHORIZATION: ResourceDefinition = {
   type: 'access',

@@ -31,12 +31,17 @@ export function port(description: string, details: Details = {}): AttributeDefin
 }
 
 /** A list of names that one XML attribute holds, with spaces between them. */
-export function spacedList(attribute: string, description: string, details: Details = {}): AttributeDefinition {
+export function spacedList(
+  attribute: string,
+  description: string,
+  details: Details = {},
+): AttributeDefinition {
   const whole = place(`@${attribute}`);
   const xml: XmlCodec = {
     covers: whole.covers,
     read: (element) => spacedNames(element, attribute),
-    write: (element, value, layout) => whole.write(element, itemsOf(value).map(textOf).join(' ') || null, layout),
+    write: (element, value, layout) =>
+      whole.write(element, itemsOf(value).map(textOf).join(' ') || null, layout),
     saved: orNull,
   };
   return { type: 'LIST', description, items: word('One of them, with no space in it.'), xml, ...details };

@@ -39,7 +39,8 @@ export function optionResources(
     type,
     description,
     attributes,
-    list: (parent) => new Map(optionsOf(parent.resource).flatMap((option) => asResource(field(option, kind)))),
+    list: (parent) =>
+      new Map(optionsOf(parent.resource).flatMap((option) => asResource(field(option, kind)))),
     operations: {
       ...Object.fromEntries(writes),
       add: {

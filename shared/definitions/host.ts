@@ -65,7 +65,13 @@ export const HOST: ResourceDefinition = {
     ...HOST_VIEWS,
     foreignSubsystem('profile/subsystem'),
   ],
-  operations: { ...HOST_LIFECYCLE, ...HOST_CONTROL, ...HOST_INQUIRIES, ...HISTORY_OPERATIONS, ...ROLE_OPERATIONS },
+  operations: {
+    ...HOST_LIFECYCLE,
+    ...HOST_CONTROL,
+    ...HOST_INQUIRIES,
+    ...HISTORY_OPERATIONS,
+    ...ROLE_OPERATIONS,
+  },
   check: ignoringMasterFault,
   xml: {
     path: 'host',

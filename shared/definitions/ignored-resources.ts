@@ -12,7 +12,8 @@ const INSTANCES = valueList('instance', 'name');
 const NAMES_XML: XmlCodec = {
   covers: ['@names', ...INSTANCES.covers],
   read: (element) => [...spacedNames(element, 'names'), ...itemsOf(INSTANCES.read(element))],
-  write: (element, value, layout) => INSTANCES.write(place('@names').write(element, null, layout), value, layout),
+  write: (element, value, layout) =>
+    INSTANCES.write(place('@names').write(element, null, layout), value, layout),
   saved: orNull,
 };
 

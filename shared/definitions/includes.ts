@@ -24,10 +24,7 @@ export function includes(type: string, description: string): AttributeDefinition
 function includesCodec(elements: XmlCodec): XmlCodec {
   return {
     covers: ['@includes', ...elements.covers],
-    read: (element) => [
-      ...spacedNames(element, 'includes'),
-      ...itemsOf(elements.read(element)),
-    ],
+    read: (element) => [...spacedNames(element, 'includes'), ...itemsOf(elements.read(element))],
     write(element, value, layout) {
       const oldForm = layout.version < ATTRIBUTE_SINCE || childrenNamed(element, 'include').length > 0;
       const asElements = oldForm && !element.attributes.has('includes');

@@ -4,7 +4,16 @@ import { objectAt, objectList, orNull, place } from '../xml/codecs.ts';
 import { attributesOf } from '../xml/drafts.ts';
 import { elementsAt } from '../xml/element.ts';
 import type { XmlCodec } from '../xml/mapping.ts';
-import { integer, movedSinceFirstSchema, port, restarting, spacedList, text, truth, word } from './attributes.ts';
+import {
+  integer,
+  movedSinceFirstSchema,
+  port,
+  restarting,
+  spacedList,
+  text,
+  truth,
+  word,
+} from './attributes.ts';
 
 const NO_REMOTING = 'Reeve does not speak JBoss Remoting.';
 const NO_TLS = 'Reeve has no TLS, and does not start while this is set.';

@@ -21,7 +21,8 @@ const IDENTITY: ResourceDefinition = {
 const CONFIGURATION_CHANGES: ResourceDefinition = {
   type: 'service',
   name: 'configuration-changes',
-  description: "WildFly's list of recent changes. It has no effect: Reeve records every change in its journal.",
+  description:
+    "WildFly's list of recent changes. It has no effect: Reeve records every change in its journal.",
   attributes: {
     'max-history': integer('How many it holds.', {
       expressions: false,
@@ -43,12 +44,22 @@ const AUDITED_XML: XmlCodec = {
   write: (host) => host,
 };
 
+/** `<local>` came with schema 1.3. Before it, no realm could turn local users away. */
+const ALWAYS_LOCAL_XML: XmlCodec = {
+  covers: [],
+  read: (host) => /:1\.[0-2]$/.test(host.namespace) || null,
+  write: (host) => host,
+};
+
 export const MANAGEMENT: ResourceDefinition = {
   type: 'core-service',
   name: 'management',
   description: "This host's management ports, and who may use them.",
   fixed: true,
-  attributes: { audited: truth('Whether the file turns an audit log on.', { hidden: true, xml: AUDITED_XML }) },
+  attributes: {
+    audited: truth('Whether the file turns an audit log on.', { hidden: true, xml: AUDITED_XML }),
+    'always-local': truth('Whether every realm admits local users.', { hidden: true, xml: ALWAYS_LOCAL_XML }),
+  },
   children: [IDENTITY, CONFIGURATION_CHANGES, SECURITY_REALM, NATIVE_INTERFACE, HTTP_INTERFACE],
   xml: {
     path: '',
@@ -65,4 +76,3 @@ export const MANAGEMENT: ResourceDefinition = {
     required: ['management', 'management-interfaces'],
   },
 };
-

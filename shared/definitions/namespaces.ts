@@ -6,7 +6,10 @@ import type { XmlElement } from '../xml/element.ts';
 /** What the root element of either file declares. */
 export const NAMESPACE_ATTRIBUTES: Readonly<Record<string, AttributeDefinition>> = {
   namespaces: declared("The prefixes on the file's root element, each with its namespace.", prefixesOf),
-  'schema-locations': declared("The namespaces in the file's schemaLocation, each with its schema.", schemasOf),
+  'schema-locations': declared(
+    "The namespaces in the file's schemaLocation, each with its schema.",
+    schemasOf,
+  ),
 };
 
 function declared(description: string, read: (root: XmlElement) => Property[]): AttributeDefinition {

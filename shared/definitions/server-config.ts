@@ -1,6 +1,15 @@
 import type { ResourceDefinition } from '../model/definition.ts';
 import { SERVER_CONFIG_OPERATIONS, SERVER_LIFECYCLE, SERVER_STATUS } from '../operations/lifecycle.ts';
-import { integer, movedSinceFirstSchema, ownName, port, restarting, text, truth, word } from './attributes.ts';
+import {
+  integer,
+  movedSinceFirstSchema,
+  ownName,
+  port,
+  restarting,
+  text,
+  truth,
+  word,
+} from './attributes.ts';
 import { folderNameFault } from './folder-name.ts';
 import { INTERFACE } from './interface.ts';
 import { SERVER_JVM, singleJvmFault } from './jvm.ts';

@@ -89,10 +89,12 @@ export const HOST_SOCKET_BINDING_GROUP: ResourceDefinition = {
 
 /** A host's bindings may use interfaces that the domain does not have, and no server depends on them. */
 function onHost(binding: ResourceDefinition): ResourceDefinition {
-  const attributes = Object.entries(binding.attributes).map(([name, attribute]): [string, AttributeDefinition] => [
-    name,
-    { ...attribute, references: undefined, restart: undefined },
-  ]);
+  const attributes = Object.entries(binding.attributes).map(
+    ([name, attribute]): [string, AttributeDefinition] => [
+      name,
+      { ...attribute, references: undefined, restart: undefined },
+    ],
+  );
   return { ...binding, attributes: Object.fromEntries(attributes) };
 }
 

@@ -47,7 +47,9 @@ function protectiveHeaders(mappings: Value): string[] {
     .flatMap((mapping) => itemsOf(field(mapping, 'headers')))
     .map((header) => textOf(field(header, 'name')) ?? '')
     .filter((name) => PROTECTIVE_HEADER.test(name))
-    .map((name) => `<constant-headers> has ${name}, which Reeve cannot send. Remove it, or have a proxy add it.`);
+    .map(
+      (name) => `<constant-headers> has ${name}, which Reeve cannot send. Remove it, or have a proxy add it.`,
+    );
 }
 
 function ofListener(name: string, { attributes }: Resource, management: Resource | undefined): string[] {
@@ -60,7 +62,11 @@ function ofListener(name: string, { attributes }: Resource, management: Resource
   // A realm's certificate turns on TLS for the native port. The HTTP one needs a secure-port for it.
   const matters = (feature: string): boolean =>
     name === 'native-interface' || feature !== 'server-identities/ssl';
-  return [...tls, ...protectiveHeaders(field(attributes, 'constant-headers')), ...ofRealm(management, field(attributes, 'security-realm'), `<${name}>`, matters)];
+  return [
+    ...tls,
+    ...protectiveHeaders(field(attributes, 'constant-headers')),
+    ...ofRealm(management, field(attributes, 'security-realm'), `<${name}>`, matters),
+  ];
 }
 
 function ofMasterLink(host: Resource, management: Resource | undefined): string[] {

@@ -33,7 +33,8 @@ function secretLogin(secret: Resolved | undefined): Login {
   const reference = secret.part(secret.raw('credential-reference'));
   if (reference) return { password: clearTextOf(reference) };
   const value = secret.text('value');
-  if (value === undefined) throw secret.fault('value', 'It has none. Use the <secret> that bin/add-user.sh prints.');
+  if (value === undefined)
+    throw secret.fault('value', 'It has none. Use the <secret> that bin/add-user.sh prints.');
   const password = fromBase64(value.trim());
   if (password !== undefined) return { password };
   if (secret.raw('value') instanceof Expression) return { password: value };

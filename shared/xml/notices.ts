@@ -98,11 +98,7 @@ function joined(path: string, step: string): string {
   return path === '' ? step : `${path}/${step}`;
 }
 
-function* resourcesOf(
-  resource: Resource,
-  binding: Binding,
-  name: string,
-): Generator<Bound> {
+function* resourcesOf(resource: Resource, binding: Binding, name: string): Generator<Bound> {
   yield { resource, binding, name };
   for (const type of resource.children.keys()) {
     for (const [childName, child] of childrenOf(resource, type)) {

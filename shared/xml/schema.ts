@@ -17,7 +17,9 @@ export function schemaVersion(root: XmlElement, { paths: [expected] }: Binding):
       `the root element must be <${expected}>, not <${root.name}>. Is this the right file?`,
     );
   }
-  const version = /^urn:jboss:domain:(?:(?:community|preview|experimental):)?(\d+\.\d+)$/.exec(root.namespace);
+  const version = /^urn:jboss:domain:(?:(?:community|preview|experimental):)?(\d+\.\d+)$/.exec(
+    root.namespace,
+  );
   if (version) return Number(version[1]);
   throw new XmlFault(root, `<${expected}> needs a namespace such as xmlns="urn:jboss:domain:20.0".`);
 }

@@ -80,6 +80,9 @@ const LIFETIMES: Readonly<Record<string, readonly [first: number, last?: number]
   'remote/ignored-resources': [1.1],
   'host/extensions': [3],
   'management/security-realms': [1, 17],
+  'authentication/local': [1.3],
+  'local/@skip-group-loading': [1.6],
+  'properties/@plain-text': [1.1],
   'secret/credential-reference': [5, 17],
   '@security-realm': [1, 17],
   '@ssl-context': [5],
@@ -125,7 +128,8 @@ export function keptNamesIn(path: string): string[] {
 
 /** The first and the last schema version that have the element or attribute at a path from the root. */
 export function lifetimeOf(path: string): { first: number; last: number } {
-  const [first = 1, last = Infinity] = Object.entries(LIFETIMES).find(([end]) => endsIn(path, end))?.[1] ?? [];
+  const [first = 1, last = Infinity] =
+    Object.entries(LIFETIMES).find(([end]) => endsIn(path, end))?.[1] ?? [];
   return { first, last };
 }
 

@@ -10,7 +10,7 @@ import { changesBetween } from '../../shared/model/changes.ts';
 import { childrenOf } from '../../shared/model/resource.ts';
 import { readConfiguration } from '../../shared/xml/configuration.ts';
 import { difference, remove, set } from '../shared/xml/files.ts';
-import { edits } from '../shared/xml/random-edits.ts';
+import { edits, withFitting } from '../shared/xml/random-edits.ts';
 import { need } from '../support/needs.ts';
 
 const REFERENCE = fileURLToPath(new URL('../../../shared/', import.meta.url));
@@ -44,7 +44,7 @@ test.each(files)('%s loads, and edits leave the rest of it alone', (name) => {
   }
 
   const property = fc.property(fc.array(edits(definition), { minLength: 20, maxLength: 20 }), (steps) => {
-    const edited = steps.reduce((current, step) => current.withTree(step(current.tree)), file);
+    const edited = steps.reduce((current, step) => withFitting(current, step(current.tree)), file);
     expect(changesBetween(read(edited.bytes).tree, edited.tree)).toEqual([]);
   });
   fc.assert(property, { seed: 6, numRuns: 3 });

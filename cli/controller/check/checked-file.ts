@@ -22,7 +22,9 @@ const READ_FAILURES = new Map([
 export async function readChecked(path: string, expected?: CheckedFile['kind']): Promise<CheckedFile> {
   // One byte past the limit is enough to refuse the file.
   const bytes = await buffer(createReadStream(path, { end: MAX_XML_SIZE })).catch((error: unknown) => {
-    throw new Refusal(`${path} cannot be read: ${READ_FAILURES.get(codeOf(error) ?? '') ?? messageOf(error)}.`);
+    throw new Refusal(
+      `${path} cannot be read: ${READ_FAILURES.get(codeOf(error) ?? '') ?? messageOf(error)}.`,
+    );
   });
   const kind = expected ?? kindOf(bytes, path);
   return { path, kind, configuration: readConfiguration(bytes, path, kind === 'host' ? HOST : DOMAIN) };

@@ -72,5 +72,8 @@ function counted(count: number, noun: string): string {
 
 /** A name in a file may hold a line end or a terminal's escape. */
 function printable(line: string): string {
-  return line.replace(/\p{Cc}/gu, (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`);
+  return line.replace(
+    /\p{Cc}/gu,
+    (character) => `\\x${character.charCodeAt(0).toString(16).padStart(2, '0')}`,
+  );
 }

@@ -58,7 +58,8 @@ export class Rehearsal {
     if (error instanceof NoMasterAddress) this.#standInForMaster();
     else if (unset !== undefined) this.#standInFor(unset, message);
     else if (message.includes(NO_SUCH_CARD)) this.#standInForInterface(message);
-    else if (BEYOND_REEVE.test(message)) this.findings.warn(this.subject, `This would stop the start. ${message}`);
+    else if (BEYOND_REEVE.test(message))
+      this.findings.warn(this.subject, `This would stop the start. ${message}`);
     else if (blamed) this.#setProperty(blamed[0], STAND_INS[STAND_INS.indexOf(blamed[1]) + 1]);
     else this.findings.fault(this.subject, message);
   }
@@ -72,7 +73,8 @@ export class Rehearsal {
 
   #standInFor(name: string, message: string): void {
     this.findings.warn(this.subject, withoutServer(message));
-    if (!this.#standIns.has(name) && this.#standIns.size < MOST_STAND_INS) this.#setProperty(name, STAND_INS[0]);
+    if (!this.#standIns.has(name) && this.#standIns.size < MOST_STAND_INS)
+      this.#setProperty(name, STAND_INS[0]);
   }
 
   #setProperty(name: string, value: string | undefined): void {
@@ -86,7 +88,8 @@ export class Rehearsal {
   #standInForInterface(message: string): void {
     this.findings.warn(this.subject, withoutServer(message));
     const address = addressIn(message);
-    const [side, path] = address[0]?.[0] === 'host' ? (['host', address.slice(1)] as const) : (['domain', address] as const);
+    const [side, path] =
+      address[0]?.[0] === 'host' ? (['host', address.slice(1)] as const) : (['domain', address] as const);
     if (path.at(-1)?.[0] !== 'interface' || !resourceAt(this.#stage[side], path)) return;
     const loopback = resource({ 'inet-address': '127.0.0.1' });
     this.#stage = { ...this.#stage, [side]: withResource(this.#stage[side], path, loopback) };

@@ -4,9 +4,9 @@ import { DOMAIN } from '../../../shared/definitions/domain.ts';
 import { HOST } from '../../../shared/definitions/host.ts';
 import { changesBetween } from '../../../shared/model/changes.ts';
 import { readDomain, readHost, template, textOf } from './files.ts';
-import { edits } from './random-edits.ts';
+import { edits, withFitting } from './random-edits.ts';
 
-const UNKNOWN = "<vault  code = 'x'><!-- kept --><a>&#65;</a></vault >";
+const UNKNOWN = "<mine xmlns='urn:mine'  code = 'x'><!-- kept --><a>&#65;</a></mine >";
 
 const clean = (text) => text;
 const windows = (text) => text.replaceAll('\n', '\r\n').replaceAll('    ', '\t').replaceAll('"', "'");
@@ -25,7 +25,7 @@ describe.each([
 
   test('after any edits, the file reads as the tree and keeps what it did not understand', () => {
     const property = fc.property(...scenario, (file, steps) => {
-      const edited = steps.reduce((current, step) => current.withTree(step(current.tree)), file);
+      const edited = steps.reduce((current, step) => withFitting(current, step(current.tree)), file);
       const atOnce = file.withTree(edited.tree);
       for (const result of [edited, atOnce]) {
         expect(changesBetween(read(result.bytes).tree, edited.tree)).toEqual([]);
@@ -42,7 +42,7 @@ describe.each([
         changesBetween(tree, file.tree).every(({ attributes }) => attributes === null);
       const grown = steps.reduce((current, step) => {
         const next = step(current.tree);
-        return onlyAdds(next) ? current.withTree(next) : current;
+        return onlyAdds(next) ? withFitting(current, next) : current;
       }, file);
       expect(textOf(grown.withTree(file.tree))).toBe(textOf(file));
     });

@@ -21,6 +21,17 @@ export function edits(root, text = AWKWARD) {
   return fc.oneof(...kinds);
 }
 
+/** Passes over an edit that the file's schema version, or the host's role, has no room for. */
+export function withFitting(file, tree) {
+  try {
+    return file.withTree(tree);
+  } catch (error) {
+    if (/its schema version|<remote> conflicts|<local> conflicts|ignored-resource-type/.test(error.message))
+      return file;
+    throw error;
+  }
+}
+
 function kindsBelow(definition, trail) {
   const mapped = (definition.children ?? []).filter(({ xml }) => xml && !xml.file && !xml.foreign);
   return [{ definition, trail }, ...mapped.flatMap((child) => kindsBelow(child, [...trail, child]))];
@@ -28,7 +39,13 @@ function kindsBelow(definition, trail) {
 
 function stored({ attributes }) {
   const entries = Object.entries(attributes);
-  return Object.fromEntries(entries.filter(([, each]) => !each.read && !each.hidden && each.xml !== false));
+  return Object.fromEntries(
+    entries.filter(([name, each]) => !each.read && !isFileOnly(name, each) && each.xml !== false),
+  );
+}
+
+function isFileOnly(name, { hidden }) {
+  return hidden || ['namespaces', 'schema-locations', 'constant-headers'].includes(name);
 }
 
 function apply(tree, definition, trail, { choice, name, removes, values }) {
@@ -43,7 +60,9 @@ function apply(tree, definition, trail, { choice, name, removes, values }) {
   if (removes) return withResource(tree, address, undefined);
 
   const existing = resourceAt(tree, address) ?? resource();
-  const hidden = Object.entries(existing.attributes).filter(([key]) => definition.attributes[key].hidden);
+  const hidden = Object.entries(existing.attributes).filter(([key]) =>
+    isFileOnly(key, definition.attributes[key]),
+  );
   const filled = definition.type === 'deployment' && 'runtime-name' in definition.attributes;
   const implied = {
     ...(filled && { 'runtime-name': name }),
@@ -75,7 +94,8 @@ function valueOf(definition, text, name) {
   const { type, allowed, items, fields, expressions, min = 0, max = 3, description } = definition;
   const expression = expressions ? [fc.constant('${a.b:1}')] : [];
   if (allowed) return fc.constantFrom(...allowed);
-  if (name === 'includes') return fc.array(fc.constantFrom('x', 'y'), { minLength: 1, maxLength: 2 });
+  if (/^(includes|active-.*|allowed-origins)$/.test(name))
+    return fc.array(fc.constantFrom('x', 'y'), { minLength: 1, maxLength: 2 });
   if (type === 'BOOLEAN' && /^(The (card|address)|Listen)/.test(description)) return fc.constant(true);
   if (type === 'BOOLEAN') return fc.oneof(fc.boolean(), ...expression);
   if (type === 'INT') return fc.oneof(fc.integer({ min, max }), ...expression);

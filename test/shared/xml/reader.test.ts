@@ -109,12 +109,12 @@ test('what is kept without effect is named once', () => {
   const host = readHost(
     hostXml(`<vault/><profile><subsystem xmlns="urn:jboss:domain:jmx:1.3"><odd/></subsystem></profile>
       <jvms><jvm name="a"><permgen size="1m"/></jvm><jvm name="b"><permgen size="2m"/></jvm></jvms>
-      <servers><server name="s" group="g" autostart="false"/></servers>`),
+      <servers><server name="s" group="g"/></servers>`),
   );
   expect(host.notices).toEqual([
-    'host.xml: kept as written, with no effect: vault, servers/server/@autostart',
-    'host.xml: subsystems kept as XML: jmx',
-    'host.xml: permgen-size has no effect: Java 8 and later have no permanent generation.',
+    'subsystems kept as XML: jmx',
+    'kept as written: vault',
+    'jvm permgen-size: Java 8 and later have no permanent generation.',
   ]);
 });
 
