@@ -5,7 +5,7 @@
 
 const CREDENTIAL = '@store @alias @type @clear-text';
 
-const KEY_STORE = `@path @relative-to @provider @password @keystore-password @key-password ${CREDENTIAL}
+const KEY_STORE = `@path @file @relative-to @provider @password @keystore-password @key-password ${CREDENTIAL}
   keystore-password-credential-reference key-password-credential-reference @generate-self-signed-certificate-host`;
 
 const PROPERTIES = 'properties property @name @value';
@@ -44,12 +44,15 @@ const PARTS: Readonly<Record<string, string>> = {
     membership-filter @principal-attribute principal-to-group @group-attribute @skip-missing-groups
     @parse-group-name-from-dn`,
   'domain/deployment-overlays': 'deployment-overlay @name content @path @content',
-  'server-group/deployment-overlays': 'deployment-overlay @name deployment',
+  'server-group/deployment-overlays': 'deployment-overlay @name deployment @regular-expression',
 };
 
-/** Single attributes of elements that are otherwise mapped. */
+/** Single attributes of elements that are otherwise mapped. Some releases took them though no schema says so. */
 const ATTRIBUTES: Readonly<Record<string, string>> = {
   'security-realm/authentication': '@useDomainController',
+  'management/identity': '@inflow-security-domains',
+  'native-interface': '@max-threads',
+  'http-interface': '@max-threads',
 };
 
 /** The schemas that have a place, where not all do. A place's children need no entry of their own. */

@@ -66,7 +66,7 @@ function apply(tree, definition, trail, { choice, name, removes, values }) {
   const filled = definition.type === 'deployment' && 'runtime-name' in definition.attributes;
   const implied = {
     ...(filled && { 'runtime-name': name }),
-    ...(definition.nameReferences && { enabled: false }),
+    ...(definition.nameReferences === 'deployment' && { enabled: false }),
   };
   const attributes = { ...Object.fromEntries(hidden), ...implied, ...values };
   return withResource(tree, address, { ...existing, attributes });
