@@ -4,12 +4,15 @@ import { OperationError } from '../model/operation.ts';
 import { withResource, type Resource } from '../model/resource.ts';
 import { field, type Value, type ValueObject } from '../values/value.ts';
 import { choices } from './errors.ts';
+import { insideForeign, isForeign } from './foreign.ts';
 import type { Declaration } from './places.ts';
 
 type Attributes = Readonly<Record<string, AttributeDefinition>>;
 
 /** The attributes that operations show, sorted by name. */
-export function visibleAttributes({ attributes }: ResourceDefinition): [string, AttributeDefinition][] {
+export function visibleAttributes(definition: ResourceDefinition): [string, AttributeDefinition][] {
+  const { attributes } = definition;
+  if (isForeign(definition) && attributes.xml) return [['xml', { ...attributes.xml, readOnly: true }]];
   return Object.entries(attributes)
     .filter(([, attribute]) => !attribute.hidden)
     .sort(([a], [b]) => (a < b ? -1 : 1));
@@ -28,6 +31,7 @@ export function attributeNamed({ address, definition }: Declaration, name: strin
   const visible = new Map(visibleAttributes(definition));
   const attribute = visible.get(name);
   if (attribute) return attribute;
+  if (isForeign(definition)) throw insideForeign(address, `attribute '${name}'`);
   throw new OperationError(
     `${formatAddress(address)} has no attribute '${name}'. ${choices(visible.keys())}`,
   );

@@ -1,13 +1,20 @@
 import { formatAddress } from '../model/address.ts';
 import type { OperationDefinition, ResourceDefinition } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
-import type { Value, ValueObject } from '../values/value.ts';
-import { textOf, visibleAttributes } from './attributes.ts';
-import { describeAttribute, describeOperation } from './describe.ts';
+import type { Definitions } from '../values/conform.ts';
+import { ATTRIBUTE_GROUPS } from './attribute-groups.ts';
+import { textOf } from './attributes.ts';
+import { COLLECTION_READS, COLLECTION_WRITES } from './collections.ts';
+import { describeResource, MAY_EXECUTE } from './describe-resource.ts';
+import { describeOperation } from './describe.ts';
 import { choices } from './errors.ts';
-import { ANY, childTypes, type Declaration, declarationBelow, definitionsOf } from './places.ts';
-import { NAMES, READS } from './reads.ts';
-import { deeper, depthOf, isProxy, RECURSION } from './recursion.ts';
+import { insideForeign, isForeign } from './foreign.ts';
+import { childTypes, type Declaration } from './places.ts';
+import { QUERY } from './query.ts';
+import { flag, INCLUDE_ALIASES, NAMES } from './read-options.ts';
+import { READS } from './reads.ts';
+import { RECURSION } from './recursion.ts';
+import { WHOAMI } from './whoami.ts';
 import { addOperation, ATTRIBUTE_WRITES, REMOVE } from './writes.ts';
 
 type Operations = Readonly<Record<string, OperationDefinition>>;
@@ -18,15 +25,15 @@ export function operationNamed(declaration: Declaration, name: string): Operatio
   const operation = Object.hasOwn(operations, name) ? operations[name] : undefined;
   if (operation) return operation;
   const at = formatAddress(declaration.address);
-  if (declaration.view && ['add', 'remove', ...Object.keys(ATTRIBUTE_WRITES)].includes(name)) {
+  if (declaration.view && ['add', 'remove', ...Object.keys(GLOBAL_WRITES)].includes(name)) {
     throw new OperationError(`${at} is a read-only view. Change the domain or the host that it comes from.`);
   }
+  if (isForeign(declaration.definition)) throw insideForeign(declaration.address, `operation '${name}'`);
   throw new OperationError(`${at} has no operation '${name}'. ${choices(Object.keys(operations))}`);
 }
 
 function operationsOf(declaration: Declaration): Operations {
-  const writes = declaration.view ? {} : ATTRIBUTE_WRITES;
-  return { ...READS, ...DESCRIPTIONS, ...writes, ...ownOperations(declaration) };
+  return { ...GLOBAL_READS, ...(!declaration.view && GLOBAL_WRITES), ...ownOperations(declaration) };
 }
 
 function ownOperations({ address, definition, view }: Declaration): Operations {
@@ -34,17 +41,18 @@ function ownOperations({ address, definition, view }: Declaration): Operations {
   return { ...(!fixed && { add: addOperation(definition), remove: REMOVE }), ...definition.operations };
 }
 
+const LOCALE: Definitions = {
+  locale: { type: 'STRING', description: 'The language.', noEffect: 'Descriptions are in English.' },
+};
+
 const DESCRIPTIONS: Operations = {
   'read-children-types': {
     description: 'Names the types of children that the resource can have.',
     kind: 'read',
     describes: true,
     parameters: {
-      'include-singletons': {
-        type: 'BOOLEAN',
-        description: 'Whether a child that is declared for one name is listed as type=name.',
-        default: false,
-      },
+      ...INCLUDE_ALIASES,
+      'include-singletons': flag('Whether a child that is declared for one name is listed as type=name.'),
     },
     reply: NAMES,
     run: ({ definition }, options) => ({
@@ -55,6 +63,12 @@ const DESCRIPTIONS: Operations = {
     description: 'Names the operations of the resource.',
     kind: 'read',
     describes: true,
+    parameters: {
+      'access-control': {
+        ...flag('Whether only those that the caller may run are named.'),
+        noEffect: 'Every user may run all.',
+      },
+    },
     reply: NAMES,
     run: (place) => ({ result: Object.keys(operationsOf(place)).sort() }),
   },
@@ -62,11 +76,16 @@ const DESCRIPTIONS: Operations = {
     description: 'Describes one operation.',
     kind: 'read',
     describes: true,
-    parameters: { name: { type: 'STRING', description: 'The name of the operation.', required: true } },
+    parameters: {
+      name: { type: 'STRING', description: 'The name of the operation.', required: true },
+      ...LOCALE,
+      'access-control': flag('Whether it is said that the caller may run it.'),
+    },
     reply: { type: 'OBJECT', description: 'Its parameters and its reply.' },
     run: (place, parameters) => {
       const name = textOf(parameters, 'name') ?? '';
-      return { result: describeOperation(name, operationNamed(place, name)) };
+      const rights = parameters['access-control'] === true && { 'access-control': MAY_EXECUTE };
+      return { result: { ...describeOperation(name, operationNamed(place, name)), ...rights } };
     },
   },
   'read-resource-description': {
@@ -74,48 +93,36 @@ const DESCRIPTIONS: Operations = {
     kind: 'read',
     describes: true,
     parameters: {
-      operations: { type: 'BOOLEAN', description: 'Whether operations are described.', default: false },
-      inherited: { type: 'BOOLEAN', description: 'Whether those include the global ones.', default: true },
+      operations: flag('Whether operations are described.'),
+      notifications: { ...flag('Whether notifications are described.'), noEffect: 'There are none.' },
+      inherited: flag('Whether the global operations are among those described.', true),
       ...RECURSION,
+      ...INCLUDE_ALIASES,
+      'access-control': {
+        type: 'STRING',
+        description: "Whether the caller's rights come with the description, or in its place.",
+        default: 'none',
+        allowed: ['none', 'combined-descriptions', 'trim-descriptions'],
+      },
+      ...LOCALE,
     },
     reply: { type: 'OBJECT', description: 'Its attributes, operations and types of children.' },
-    run: (place, options) => ({ result: describeResource(place, options) }),
+    run: (place, options) => ({
+      result: describeResource(place, options, options.inherited ? operationsOf : ownOperations),
+    }),
   },
 };
 
-function describeResource(declaration: Declaration, options: ValueObject): ValueObject {
-  const { definition, view = false } = declaration;
-  const operations = Object.entries(
-    options.inherited ? operationsOf(declaration) : ownOperations(declaration),
-  );
-  return {
-    description: definition.description,
-    attributes: Object.fromEntries(
-      visibleAttributes(definition).map(([name, attribute]) => [name, describeAttribute(attribute, view)]),
-    ),
-    operations: options.operations
-      ? Object.fromEntries(operations.map(([name, operation]) => [name, describeOperation(name, operation)]))
-      : null,
-    notifications: null,
-    children: Object.fromEntries(
-      childTypes(definition).map((type) => [type, describeChildren(declaration, type, options)]),
-    ),
-  };
-}
+const GLOBAL_READS: Operations = {
+  ...READS,
+  ...COLLECTION_READS,
+  ...ATTRIBUTE_GROUPS,
+  ...DESCRIPTIONS,
+  query: QUERY,
+  whoami: WHOAMI,
+};
 
-function describeChildren(parent: Declaration, type: string, options: ValueObject): ValueObject {
-  const definitions = definitionsOf(parent.definition, type);
-  const general = definitions.find(({ name }) => name === undefined) ?? definitions[0];
-  const describe = (child: ResourceDefinition): [string, Value] => {
-    const name = child.name ?? ANY;
-    return [name, describeResource(declarationBelow(parent, child, name), deeper(options))];
-  };
-  const descends = depthOf(options) > 0 && (options.proxies === true || !isProxy(parent, type));
-  return {
-    description: general?.description ?? null,
-    'model-description': descends ? Object.fromEntries(definitions.map(describe)) : null,
-  };
-}
+const GLOBAL_WRITES: Operations = { ...ATTRIBUTE_WRITES, ...COLLECTION_WRITES };
 
 function typesWithSingletons({ children = [] }: ResourceDefinition): string[] {
   return children.map(({ type, name }) => (name === undefined ? type : `${type}=${name}`)).sort();

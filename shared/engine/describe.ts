@@ -1,9 +1,16 @@
 import type { AttributeDefinition, OperationDefinition, ValueDefinition } from '../model/definition.ts';
-import { type Definitions, isRequired, leastLength } from '../values/conform.ts';
-import { TypeValue, type Value, type ValueObject } from '../values/value.ts';
+import { type Definitions, isRequired } from '../values/conform.ts';
+import { TypeValue, type Value, type ValueObject, type ValueType } from '../values/value.ts';
 import { isWritable } from './attributes.ts';
 
 const LONGEST = 2 ** 31 - 1;
+const RANGES: Partial<Record<ValueType, readonly [bigint, bigint]>> = {
+  INT: [-(2n ** 31n), 2n ** 31n - 1n],
+  LONG: [-(2n ** 63n), 2n ** 63n - 1n],
+};
+
+/** Reeve has no preview or experimental features. */
+export const STABILITY = { stability: 'default' };
 
 /** An operation's declaration in the shape that WildFly describes it. */
 export function describeOperation(name: string, operation: OperationDefinition): ValueObject {
@@ -12,11 +19,10 @@ export function describeOperation(name: string, operation: OperationDefinition):
     'operation-name': name,
     description,
     'request-properties': describeAll(parameters),
-    'reply-properties': reply
-      ? { type: new TypeValue(reply.type), description: reply.description, ...valueType(reply) }
-      : {},
+    'reply-properties': reply ? describeReply(reply) : {},
+    ...STABILITY,
     'read-only': kind === 'read',
-    'runtime-only': kind === 'runtime',
+    'runtime-only': operation.runtimeOnly ?? kind === 'runtime',
   };
 }
 
@@ -24,10 +30,17 @@ export function describeAttribute(attribute: AttributeDefinition, view: boolean)
   const writable = isWritable(attribute) && !view;
   return {
     ...describeValue(attribute),
-    'access-type': writable ? 'read-write' : 'read-only',
+    ...(attribute.group !== undefined && { 'attribute-group': attribute.group }),
+    'access-type': writable ? 'read-write' : attribute.metric ? 'metric' : 'read-only',
     storage: attribute.runtime ? 'runtime' : 'configuration',
     ...(writable && { 'restart-required': attribute.restart ? 'jvm' : 'no-services' }),
   };
+}
+
+function describeReply(reply: ValueDefinition): ValueObject {
+  const { type, description, required } = reply;
+  const nillable = required === false && { nillable: true };
+  return { type: new TypeValue(type), description, ...nillable, ...valueType(reply) };
 }
 
 function describeValue(definition: ValueDefinition): ValueObject {
@@ -36,23 +49,27 @@ function describeValue(definition: ValueDefinition): ValueObject {
     // WildFly has no word for "any type", and calls such a value a string.
     type: new TypeValue(type === 'UNDEFINED' ? 'STRING' : type),
     description: noEffect ? `${description} It has no effect. ${noEffect}` : description,
-    'expressions-allowed': definition.expressions === true,
+    'expressions-allowed': (definition.expressions ?? definition.items?.expressions) === true,
     required: definition.required === true,
     nillable: !isRequired(definition),
     ...(definition.default !== undefined && { default: definition.default }),
     ...(alternatives && { alternatives }),
-    ...(allowed ? { allowed } : bounds(definition)),
+    ...bounds(definition),
+    ...(allowed && { allowed }),
+    ...STABILITY,
     ...valueType(definition),
   };
 }
 
 function bounds(definition: ValueDefinition): ValueObject {
   const { type, min, max } = definition;
-  if (type === 'STRING' || type === 'LIST' || type === 'BYTES') {
-    return { 'min-length': BigInt(leastLength(definition)), 'max-length': BigInt(max ?? LONGEST) };
+  if (['STRING', 'UNDEFINED', 'LIST', 'BYTES'].includes(type)) {
+    return { 'min-length': BigInt(min ?? (type === 'LIST' ? 0 : 1)), 'max-length': BigInt(max ?? LONGEST) };
   }
+  if (min === undefined && max === undefined) return {};
+  const [least = null, most = null] = RANGES[type] ?? [];
   const bound = (limit: number): Value => (Number.isInteger(limit) ? BigInt(limit) : limit);
-  return { ...(min !== undefined && { min: bound(min) }), ...(max !== undefined && { max: bound(max) }) };
+  return { min: min === undefined ? least : bound(min), max: max === undefined ? most : bound(max) };
 }
 
 function valueType({ items, fields = items?.fields }: ValueDefinition): ValueObject {

@@ -1,4 +1,4 @@
-import { formatAddress, hostOf } from '../model/address.ts';
+import { type Address, formatAddress, hostOf } from '../model/address.ts';
 import type {
   OperationDefinition,
   OperationKind,
@@ -11,9 +11,20 @@ import { type Resource, resourceAt } from '../model/resource.ts';
 import type { HostAccess, Scope } from '../model/scope.ts';
 import { conformFields } from '../values/conform.ts';
 import type { ValueObject } from '../values/value.ts';
+import { attributePath } from './attribute-path.ts';
+import { textOf } from './attributes.ts';
 import { operationNamed } from './catalogue.ts';
 import { choices, noSuchResource, noSuchType } from './errors.ts';
-import { ANY, type Declaration, declarationAt, hasWildcard, placeAt, vacantPlace } from './places.ts';
+import { isForeign, requireKnownSubsystem } from './foreign.ts';
+import {
+  type Declaration,
+  declarationAt,
+  declarationsAt,
+  hasWildcard,
+  isWildcard,
+  placeAt,
+  vacantPlace,
+} from './places.ts';
 import { changeWarnings, idleWarnings, strayWarnings, withWarnings } from './warnings.ts';
 import { entry, readEveryHost, readMatches } from './wildcards.ts';
 
@@ -28,39 +39,58 @@ export async function runOperation(
   scope: Scope,
 ): Promise<OperationResult> {
   const { address } = operation;
-  const host = hostOf(address);
-  if (scope.hosts && host !== undefined && host !== ANY) return askHost(scope.hosts, host, operation);
-
   const top: Place = { tree, address: [], resource: tree, definition: root, scope };
+  const host = hostOf(address);
+  if (scope.hosts && host !== undefined && !isWildcard(host)) {
+    const definition = declared(root, operation);
+    const isConnected = scope.hosts.names().includes(host);
+    if (isConnected && !definition?.gathers) return scope.hosts.execute(host, operation);
+    const needsNoHost = address.length === 1 && (!definition || definition.describes);
+    if (!isConnected && !needsNoHost) throw notConnected(scope.hosts, address);
+  }
+
+  const subsystem = address.slice(0, 2);
+  if (subsystem[1]?.[0] === 'subsystem' && !hasWildcard(subsystem)) {
+    if (isForeign(declarationAt(root, subsystem).definition)) requireKnownSubsystem(tree, subsystem);
+  }
   const declaration = declarationAt(root, address);
   if (hasWildcard(address)) return runOnMatches(top, declaration, operation);
 
   const definition = operationNamed(declaration, operation.name);
-  if (definition.describes) return run({ ...top, ...declaration }, operation);
-  return run(operation.name === 'add' ? vacantPlace(top, declaration) : placeAt(top, address), operation);
+  if (definition.describes || definition.gathers) return run({ ...top, ...declaration }, operation);
+  if (operation.name === 'add') return run(vacantPlace(top, declaration), operation);
+  // An attribute that no such resource has is the graver fault, and must not read as "add it first".
+  const attribute = definition.onAttribute ? textOf(operation.parameters, 'name') : undefined;
+  if (attribute && !isForeign(declaration.definition)) attributePath(declaration, attribute);
+  return run(placeAt(top, address), operation);
 }
 
 /** An operation that is not declared counts as a read, since running it gives only the refusal. */
 export function kindOf(root: ResourceDefinition, operation: Operation): OperationKind {
+  return declared(root, operation)?.kind ?? 'read';
+}
+
+function declared(root: ResourceDefinition, operation: Operation): OperationDefinition | undefined {
   try {
-    return operationNamed(declarationAt(root, operation.address), operation.name).kind;
+    return operationNamed(declarationAt(root, operation.address), operation.name);
   } catch (error) {
-    if (error instanceof OperationError) return 'read';
+    if (error instanceof OperationError) return undefined;
     throw error;
   }
 }
 
-function askHost(hosts: HostAccess, host: string, operation: Operation): Promise<Answer> {
-  if (hosts.names().includes(host)) return hosts.execute(host, operation);
-  throw noSuchResource([['host', host]], `No host of that name is connected. ${choices(hosts.names())}`);
+/** As in WildFly, the types below a host come and go with that host. */
+function notConnected(hosts: HostAccess, address: Address): OperationError {
+  const advice = `No host '${hostOf(address)}' is connected. ${choices(hosts.names())}`;
+  return address.length === 1 ? noSuchResource(address, advice) : noSuchType(address, advice);
 }
 
 async function runOnMatches(top: Place, declaration: Declaration, operation: Operation): Promise<Answer> {
   const { name, address } = operation;
-  const everyHost = hostOf(address) === ANY;
-  const kind = kindOf(top.definition, operation);
-  if (kind !== 'read') {
-    const advice = `Only reads take '*' for a name: name the one resource to run '${name}' on.`;
+  const { hosts, controller } = top.scope;
+  const everyHost = isWildcard(hostOf(address) ?? '');
+  if (kindOf(top.definition, operation) !== 'read') {
+    const advice = `Only reads take '*' or a list for a name: name the one resource to run '${name}' on.`;
     throw everyHost
       ? noSuchType(address, advice)
       : new OperationError(`${formatAddress(address)}: ${advice}`);
@@ -68,12 +98,14 @@ async function runOnMatches(top: Place, declaration: Declaration, operation: Ope
 
   const definition = operationNamed(declaration, name);
   // Of the descriptions, WildFly gives only this one in the shape of a wildcard's result.
-  if (definition.describes && name !== 'read-resource-description')
-    return run({ ...top, ...declaration }, operation);
-  if (everyHost && top.scope.hosts) return readEveryHost(top.scope.hosts, operation);
-  if (definition.describes)
-    return { result: [entry(address, await run({ ...top, ...declaration }, operation))] };
-  return readMatches(top, address, (place) => run(place, operation));
+  const isOneAnswer = definition.describes ? name !== 'read-resource-description' : definition.gathers;
+  if (isOneAnswer) return run({ ...top, ...declaration }, operation);
+  if (everyHost && hosts) return readEveryHost(hosts, operation, controller.hostName);
+  if (!definition.describes) return readMatches(top, operation, (place) => run(place, operation));
+  const descriptions = declarationsAt(top.definition, address).map(async (each) =>
+    entry(each.address, await run({ ...top, ...each }, operation)),
+  );
+  return { result: await Promise.all(descriptions) };
 }
 
 async function run(place: Place, operation: Operation): Promise<OperationResult> {

@@ -6,6 +6,8 @@ const NO_SUCH_RESOURCE = 'WFLYCTL0216';
 const NO_SUCH_TYPE = 'WFLYCTL0030';
 const ALREADY_THERE = 'WFLYCTL0212';
 
+const NO_SUCH_PARENT = 'The address lies below';
+
 const MOST_NAMED = 20;
 
 export function noSuchResource(address: Address, advice: string): OperationError {
@@ -20,6 +22,17 @@ export function noSuchType(address: Address, advice: string): OperationError {
 
 export function alreadyThere(address: Address): OperationError {
   return new OperationError(`${ALREADY_THERE}: ${formatAddress(address)} already exists.`);
+}
+
+export function noSuchParent(address: Address, advice: string): OperationError {
+  return new OperationError(`${NO_SUCH_PARENT} ${formatAddress(address)}, which does not exist. ${advice}`);
+}
+
+/** Whether a resource, or one above it, is not there. A host's refusal arrives as text alone. */
+export function isMissing(error: unknown): boolean {
+  return (
+    isNoSuchResource(error) || (error instanceof OperationError && error.message.startsWith(NO_SUCH_PARENT))
+  );
 }
 
 export function isNoSuchResource(error: unknown): boolean {

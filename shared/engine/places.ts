@@ -1,28 +1,31 @@
-import { type Address, formatAddress } from '../model/address.ts';
+import { type Address, type AddressStep, formatAddress } from '../model/address.ts';
 import type { Place, ResourceDefinition } from '../model/definition.ts';
+import type { OperationError } from '../model/operation.ts';
 import { childrenOf, resource, type Resource } from '../model/resource.ts';
-import { alreadyThere, choices, noSuchResource, noSuchType } from './errors.ts';
+import { alreadyThere, choices, noSuchParent, noSuchResource, noSuchType } from './errors.ts';
+import { insideForeign, isForeign } from './foreign.ts';
 
 /** What the declarations say of an address, whether or not anything is there. */
 export type Declaration = Pick<Place, 'address' | 'definition' | 'view'>;
 
 export const ANY = '*';
 
+/** Of several declarations that a wildcard matches, this is the one for any name, else the first. */
 export function declarationAt(root: ResourceDefinition, address: Address): Declaration {
-  return address.reduce<Declaration>(
-    (parent, [type, name]) => {
-      const siblings = definitionsOf(parent.definition, type);
-      const definition =
-        childDefinition(parent.definition, type, name) ?? (name === ANY ? siblings[0] : undefined);
-      if (definition) return declarationBelow(parent, definition, name);
-      const advice =
-        siblings.length > 0
-          ? `No '${type}' can be named '${name}'. ${choices(siblings.map((sibling) => sibling.name ?? ANY))}`
-          : noChildType(parent, type);
-      throw noSuchType(address, advice);
-    },
-    { address: [], definition: root },
-  );
+  const all = declarationsAt(root, address);
+  const { definition, view } = all.find((each) => each.definition.name === undefined) ?? all[0];
+  return { address, definition, view };
+}
+
+/** Every declaration that an address matches. A wildcard gives way to a name that is declared. */
+export function declarationsAt(root: ResourceDefinition, address: Address): [Declaration, ...Declaration[]] {
+  let found: [Declaration, ...Declaration[]] = [{ address: [], definition: root }];
+  for (const [type, name] of address) {
+    const [first, ...others] = found.flatMap((parent) => declarationsBelow(parent, type, name));
+    if (!first) throw undeclared(found[0], address, [type, name]);
+    found = [first, ...others];
+  }
+  return found;
 }
 
 export function declarationBelow(
@@ -45,10 +48,20 @@ export function placeAt(from: Place, path: Address): Place {
 
 /** The place of a resource that is about to be added. */
 export function vacantPlace(root: Place, declaration: Declaration): Place {
-  const parent = placeAt(root, declaration.address.slice(0, -1));
-  const taken = declaration.address.slice(-1).some(([type, name]) => childPlace(parent, type, name));
-  if (taken) throw alreadyThere(declaration.address);
+  const { address } = declaration;
+  const parent = parentPlace(root, address.slice(0, -1));
+  const [type = '', name = ''] = address.at(-1) ?? [];
+  if (childPlace(parent, type, name)) throw alreadyThere(address);
   return { ...parent, ...declaration, resource: resource() };
+}
+
+/** As `placeAt`, but with no code where it is missing: scripts take that to mean the resource below. */
+export function parentPlace(root: Place, address: Address): Place {
+  return address.reduce((parent, [type, name]) => {
+    const child = childPlace(parent, type, name);
+    if (child) return child;
+    throw noSuchParent([...parent.address, [type, name]], choices(childPlaces(parent, type).keys()));
+  }, root);
 }
 
 export function childPlace(parent: Place, type: string, name: string): Place | undefined {
@@ -97,7 +110,43 @@ export function nameOf({ address }: Declaration): string {
 }
 
 export function hasWildcard(address: Address): boolean {
-  return address.some(([, name]) => name === ANY);
+  return address.some(([, name]) => isWildcard(name));
+}
+
+export function isWildcard(name: string): boolean {
+  return name === ANY || listedNames(name) !== undefined;
+}
+
+/** The names in `[a,b]`. */
+export function listedNames(name: string): string[] | undefined {
+  const isList = name.startsWith('[') && name.endsWith(']') && name.includes(',');
+  return isList
+    ? [
+        ...new Set(
+          name
+            .slice(1, -1)
+            .split(',')
+            .map((each) => each.trim()),
+        ),
+      ]
+    : undefined;
+}
+
+function declarationsBelow(parent: Declaration, type: string, name: string): Declaration[] {
+  const names = listedNames(name) ?? [name];
+  const definitions =
+    name === ANY
+      ? definitionsOf(parent.definition, type)
+      : new Set(names.flatMap((each) => childDefinition(parent.definition, type, each) ?? []));
+  const general = isWildcard(name) ? ANY : name;
+  return [...definitions].map((child) => declarationBelow(parent, child, child.name ?? general));
+}
+
+function undeclared(parent: Declaration, address: Address, [type, name]: AddressStep): OperationError {
+  if (isForeign(parent.definition)) return insideForeign(parent.address, `child ${type}=${name}`);
+  const names = definitionsOf(parent.definition, type).map((sibling) => sibling.name ?? ANY);
+  const advice = `No '${type}' can be named '${name}'. ${choices(names)}`;
+  return noSuchType(address, names.length > 0 ? advice : noChildType(parent, type));
 }
 
 function resourcesOf(parent: Place, definition: ResourceDefinition): ReadonlyMap<string, Resource> {

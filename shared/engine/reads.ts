@@ -1,4 +1,4 @@
-import { formatAddress, hostOf } from '../model/address.ts';
+import { formatAddress, serverOf } from '../model/address.ts';
 import type {
   AttributeDefinition,
   OperationDefinition,
@@ -7,32 +7,23 @@ import type {
 } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
 import type { HostAccess } from '../model/scope.ts';
-import type { Definitions } from '../values/conform.ts';
 import { field, type Value, type ValueObject } from '../values/value.ts';
-import { attributeNamed, textOf, visibleAttributes } from './attributes.ts';
+import { type AttributePath, attributePath, partOf } from './attribute-path.ts';
+import { textOf, visibleAttributes } from './attributes.ts';
+import { insideForeign, isForeign } from './foreign.ts';
 import { childPlaces, childTypes, definitionsOf, noChildType } from './places.ts';
+import {
+  flag,
+  INCLUDE_ALIASES,
+  INCLUDE_DEFAULTS,
+  INCLUDE_RUNTIME,
+  INCLUDE_UNDEFINED_METRICS,
+  NAMES,
+  RESOLVE_EXPRESSIONS,
+} from './read-options.ts';
 import { deeper, depthOf, isProxy, RECURSION } from './recursion.ts';
 import { resolvedValue } from './resolve.ts';
 import { ATTRIBUTE_NAME } from './writes.ts';
-
-const VALUE_OPTIONS: Definitions = {
-  'include-defaults': {
-    type: 'BOOLEAN',
-    description: 'Whether an undefined attribute shows its default.',
-    default: true,
-  },
-  'resolve-expressions': {
-    type: 'BOOLEAN',
-    description: "Whether expressions are resolved with the host's properties. Only under /host=.",
-    default: false,
-  },
-};
-
-const RESOURCE_OPTIONS: Definitions = {
-  ...RECURSION,
-  'include-runtime': { type: 'BOOLEAN', description: 'Whether runtime attributes are read.', default: false },
-  ...VALUE_OPTIONS,
-};
 
 const CHILD_TYPE: ValueDefinition = {
   type: 'STRING',
@@ -40,19 +31,18 @@ const CHILD_TYPE: ValueDefinition = {
   required: true,
 };
 
-export const NAMES: ValueDefinition = {
-  type: 'LIST',
-  description: 'The names, sorted.',
-  items: { type: 'STRING', description: 'A name.' },
-};
-
 export const READS: Readonly<Record<string, OperationDefinition>> = {
   'read-resource': {
     description: 'Reads the attributes of the resource, and names or reads its children.',
     kind: 'read',
     parameters: {
-      ...RESOURCE_OPTIONS,
-      'attributes-only': { type: 'BOOLEAN', description: 'Whether children are left out.', default: false },
+      ...RECURSION,
+      ...INCLUDE_RUNTIME,
+      ...INCLUDE_DEFAULTS,
+      'attributes-only': flag('Whether children are left out.'),
+      ...INCLUDE_ALIASES,
+      ...INCLUDE_UNDEFINED_METRICS,
+      ...RESOLVE_EXPRESSIONS,
     },
     reply: { type: 'OBJECT', description: 'The attributes, then the children by type and name.' },
     run: async (place, options) => ({ result: await readResource(place, options) }),
@@ -60,11 +50,17 @@ export const READS: Readonly<Record<string, OperationDefinition>> = {
   'read-attribute': {
     description: 'Reads one attribute.',
     kind: 'read',
-    parameters: { name: ATTRIBUTE_NAME, ...VALUE_OPTIONS },
+    onAttribute: true,
+    parameters: {
+      name: ATTRIBUTE_NAME,
+      ...INCLUDE_DEFAULTS,
+      ...INCLUDE_UNDEFINED_METRICS,
+      ...RESOLVE_EXPRESSIONS,
+    },
     reply: { type: 'OBJECT', description: 'The value.' },
     run: async (place, options) => {
-      const name = textOf(options, 'name') ?? '';
-      return { result: await readAttribute(place, name, attributeNamed(place, name), options) };
+      const path = attributePath(place, textOf(options, 'name') ?? '');
+      return { result: await readPath(place, path, options) };
     },
   },
   'read-children-names': {
@@ -72,11 +68,7 @@ export const READS: Readonly<Record<string, OperationDefinition>> = {
     kind: 'read',
     parameters: {
       'child-type': CHILD_TYPE,
-      'include-singletons': {
-        type: 'BOOLEAN',
-        description: 'Whether names that are declared but not yet added are listed too.',
-        default: false,
-      },
+      'include-singletons': flag('Whether names that are declared but not yet added are listed too.'),
     },
     reply: NAMES,
     run: (place, options) => ({ result: childNames(place, options) }),
@@ -84,8 +76,12 @@ export const READS: Readonly<Record<string, OperationDefinition>> = {
   'read-children-resources': {
     description: 'Reads the children of one type.',
     kind: 'read',
-    parameters: { 'child-type': CHILD_TYPE, ...RESOURCE_OPTIONS },
-    reply: { type: 'OBJECT', description: 'The children by name.' },
+    parameters: { 'child-type': CHILD_TYPE, ...RECURSION, ...INCLUDE_RUNTIME, ...INCLUDE_DEFAULTS },
+    reply: {
+      type: 'LIST',
+      description: 'The children by name.',
+      items: { type: 'OBJECT', description: 'A child.' },
+    },
     run: async (place, options) => {
       const children = await readChildren(place, childType(place, options), options);
       return { result: Object.fromEntries(children.sort(([a], [b]) => (a < b ? -1 : 1))) };
@@ -95,7 +91,10 @@ export const READS: Readonly<Record<string, OperationDefinition>> = {
 
 type Entry = readonly [string, Value];
 
-async function readResource(place: Place, options: ValueObject): Promise<ValueObject> {
+export async function readResource(place: Place, options: ValueObject): Promise<ValueObject> {
+  if (options['attributes-only'] && options.recursive) {
+    throw new OperationError(`'attributes-only' and 'recursive' cannot both be true.`);
+  }
   const attributes = visibleAttributes(place.definition)
     .filter(([, attribute]) => !attribute.runtime || options['include-runtime'])
     .map(async ([name, attribute]): Promise<Entry> => [
@@ -113,7 +112,11 @@ async function readResource(place: Place, options: ValueObject): Promise<ValueOb
   return Object.fromEntries(await Promise.all([...attributes, ...children]));
 }
 
-async function readAttribute(
+export async function readPath(place: Place, path: AttributePath, options: ValueObject): Promise<Value> {
+  return partOf(path, await readAttribute(place, path.name, path.attribute, options));
+}
+
+export async function readAttribute(
   place: Place,
   name: string,
   attribute: AttributeDefinition,
@@ -125,9 +128,10 @@ async function readAttribute(
   const implied = name === 'name' ? place.address.at(-1)?.[1] : undefined;
   const value = own ?? implied ?? fallback ?? null;
   if (!options['resolve-expressions']) return value;
-  if (hostOf(place.address) !== undefined) return resolvedValue(place, value, attribute);
+  if (serverOf(place.address) !== undefined) return resolvedValue(place, value, attribute);
   throw new OperationError(
-    `Expressions in ${formatAddress(place.address)} may differ from host to host. Resolve them under /host=NAME.`,
+    `Expressions in ${formatAddress(place.address)} may differ from server to server. ` +
+      'Read them under /host=H/server=S, or use :resolve-expression-on-domain.',
   );
 }
 
@@ -168,6 +172,7 @@ function hostsBelow(parent: Place, type: string): HostAccess | undefined {
 
 function childType(place: Place, options: ValueObject): string {
   const type = textOf(options, 'child-type') ?? '';
+  if (isForeign(place.definition)) throw insideForeign(place.address, `child type '${type}'`);
   if (definitionsOf(place.definition, type).length === 0) throw new OperationError(noChildType(place, type));
   return type;
 }

@@ -75,7 +75,8 @@ function step(type: string, name: Value): AddressStep {
   if (type === '') throw malformed('a step has no type');
   if (name === null || name === '') throw malformed(`'${type}' has no name`);
   if (typeof name === 'object') throw malformed(`the name of '${type}' must be a string`);
-  return [type, String(name)];
+  // A list of one name is that name.
+  return [type, String(name).replace(/^\[([^,[\]]+)\]$/, '$1')];
 }
 
 function malformed(fault: string): OperationError {

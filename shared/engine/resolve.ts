@@ -1,4 +1,5 @@
 import { Refusal } from '../errors.ts';
+import { serverOf } from '../model/address.ts';
 import type { Place, ValueDefinition } from '../model/definition.ts';
 import { resourceAt } from '../model/resource.ts';
 import { hostProperties } from '../spec/host-properties.ts';
@@ -6,7 +7,7 @@ import { conform } from '../values/conform.ts';
 import { resolveExpression } from '../values/expressions.ts';
 import { Expression, isList, isObject, type Value } from '../values/value.ts';
 
-/** A value under `/host=` with its expressions as that host's controller resolves them, where it can. */
+/** A value under `/host=` with its expressions as its server, or else its host, resolves them, where it can. */
 export function resolvedValue(place: Place, value: Value, definition: ValueDefinition | undefined): Value {
   if (value instanceof Expression) return resolved(place, value, definition);
   if (isList(value)) return value.map((item) => resolvedValue(place, item, definition?.items));
@@ -22,12 +23,15 @@ export function resolvedValue(place: Place, value: Value, definition: ValueDefin
 function resolved(place: Place, expression: Expression, definition: ValueDefinition | undefined): Value {
   const { machine } = place.scope;
   const host = resourceAt(place.tree, place.address.slice(0, 1));
+  const server = serverOf(place.address);
+  const spec = server === undefined ? undefined : place.scope.servers?.status(server).spec;
+  const properties = [
+    ...hostProperties(place.tree, host, machine),
+    ...Object.entries(spec?.properties ?? {}),
+  ];
+  const environment = { ...machine.environment, ...spec?.jvm.environment };
   try {
-    const text = resolveExpression(
-      expression.text,
-      hostProperties(place.tree, host, machine),
-      machine.environment,
-    );
+    const text = resolveExpression(expression.text, new Map(properties), environment);
     return definition ? conform(text, { ...definition, expressions: false }, expression.text) : text;
   } catch (error) {
     if (error instanceof Refusal) return expression;

@@ -1,11 +1,11 @@
 import { Refusal } from '../errors.ts';
-import type { Address } from '../model/address.ts';
+import { type Address, hostOf } from '../model/address.ts';
 import type { Place } from '../model/definition.ts';
 import type { Answer, Operation } from '../model/operation.ts';
 import type { HostAccess } from '../model/scope.ts';
-import { isList, type Value } from '../values/value.ts';
-import { isNoSuchResource } from './errors.ts';
-import { ANY, childPlace, childPlaces, hasWildcard, placeAt } from './places.ts';
+import { isList, isObject, type Value, type ValueObject } from '../values/value.ts';
+import { isMissing } from './errors.ts';
+import { ANY, childPlace, childPlaces, hasWildcard, isWildcard, listedNames, parentPlace } from './places.ts';
 import { addressValue } from './request.ts';
 
 /** What one address gave: its entries in a wildcard's result, or its refusal. */
@@ -14,38 +14,45 @@ type Outcome = { readonly entries: readonly Value[]; readonly refusal?: Refusal 
 /** Reads every resource that an address matches. The part before the first wildcard must exist. */
 export async function readMatches(
   root: Place,
-  address: Address,
+  { name, address }: Operation,
   read: (place: Place) => Promise<Answer>,
 ): Promise<Answer> {
-  const first = address.findIndex(([, name]) => name === ANY);
-  const places = matches(placeAt(root, address.slice(0, first)), address.slice(first));
-  const outcomes = places.map((place) =>
+  const first = address.findIndex(([, each]) => isWildcard(each));
+  const places = matches(parentPlace(root, address.slice(0, first)), address.slice(first));
+  const outcomes = places.map((place, index) =>
     read(place).then(
-      (answer): Outcome => ({ entries: [entry(place.address, answer)] }),
+      (answer): Outcome => ({ entries: entriesFor(name, place.address, answer, index) }),
       (error: unknown) => failure(place.address, error),
     ),
   );
   return merge(await Promise.all(outcomes));
 }
 
-/** Asks every host at once. One that lacks the resource adds nothing. */
-export async function readEveryHost(hosts: HostAccess, operation: Operation): Promise<Answer> {
-  const outcomes = hosts.names().map(async (host): Promise<Outcome> => {
+/** Asks every host that matches, at once. One that lacks the resource adds nothing. */
+export async function readEveryHost(
+  hosts: HostAccess,
+  operation: Operation,
+  ownHost: string,
+): Promise<Answer> {
+  const connected = hosts.names();
+  const named = listedNames(hostOf(operation.address) ?? ANY)?.filter((host) => connected.includes(host));
+  const outcomes = (named ?? connected).map(async (host): Promise<Outcome> => {
     const address: Address = [['host', host], ...operation.address.slice(1)];
     try {
       const answer = await hosts.execute(host, { ...operation, address });
-      return {
-        entries: hasWildcard(address) && isList(answer.result) ? answer.result : [entry(address, answer)],
-      };
+      const { result } = answer;
+      const entries =
+        hasWildcard(address) && isList(result) ? result : entriesFor(operation.name, address, answer, 0);
+      return { entries: host === ownHost ? entries : entries.map(withoutRolledBack) };
     } catch (error) {
-      return isNoSuchResource(error) ? { entries: [] } : failure(address, error);
+      return isMissing(error) ? { entries: [] } : failure(address, error);
     }
   });
   return merge(await Promise.all(outcomes));
 }
 
 /** One resource's part in the result of a wildcard read. */
-export function entry(address: Address, { result = null, headers }: Answer): Value {
+export function entry(address: Address, { result = null, headers }: Answer): ValueObject {
   return {
     address: addressValue(address),
     outcome: 'success',
@@ -54,10 +61,27 @@ export function entry(address: Address, { result = null, headers }: Answer): Val
   };
 }
 
+/** WildFly prints an undefined `rolled-back` in just these places, and scripts count lines. */
+function entriesFor(operation: string, address: Address, answer: Answer, index: number): Value[] {
+  const plain = entry(address, answer);
+  if (operation !== 'query') return [{ ...plain, ...(index > 0 && { 'rolled-back': null }) }];
+  if (plain.result === null) return [];
+  return [{ address: null, outcome: null, 'rolled-back': null, ...plain }];
+}
+
+function withoutRolledBack(item: Value): Value {
+  return isObject(item)
+    ? Object.fromEntries(Object.entries(item).filter(([key]) => key !== 'rolled-back'))
+    : item;
+}
+
 function matches(from: Place, [step, ...rest]: Address): Place[] {
   if (!step) return [from];
   const [type, name] = step;
-  const children = name === ANY ? [...childPlaces(from, type).values()] : [childPlace(from, type, name)];
+  const children =
+    name === ANY
+      ? [...childPlaces(from, type).values()]
+      : (listedNames(name) ?? [name]).map((each) => childPlace(from, type, each));
   return children.flatMap((child) => (child ? matches(child, rest) : []));
 }
 

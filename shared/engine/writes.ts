@@ -10,11 +10,13 @@ import { OperationError } from '../model/operation.ts';
 import { resource, withResource } from '../model/resource.ts';
 import { conform } from '../values/conform.ts';
 import { field, sameValue, type ValueObject } from '../values/value.ts';
-import { attributeNamed, isWritable, settableAttributes, textOf, withAttributes } from './attributes.ts';
+import { attributePath, withPart } from './attribute-path.ts';
+import { isWritable, settableAttributes, textOf, withAttributes } from './attributes.ts';
+import { ADD_FOREIGN, insideForeign, isForeign } from './foreign.ts';
 
 export const ATTRIBUTE_NAME: ValueDefinition = {
   type: 'STRING',
-  description: 'The name of the attribute.',
+  description: 'The name of the attribute, or a path into it such as file.path or handlers[0].',
   required: true,
 };
 
@@ -22,6 +24,7 @@ export const ATTRIBUTE_WRITES: Readonly<Record<string, OperationDefinition>> = {
   'write-attribute': {
     description: 'Sets an attribute.',
     kind: 'write',
+    onAttribute: true,
     parameters: {
       name: ATTRIBUTE_NAME,
       value: { type: 'UNDEFINED', description: 'The new value. Without one, the attribute is undefined.' },
@@ -31,6 +34,7 @@ export const ATTRIBUTE_WRITES: Readonly<Record<string, OperationDefinition>> = {
   'undefine-attribute': {
     description: 'Takes the value of an attribute away, so that its default applies.',
     kind: 'write',
+    onAttribute: true,
     parameters: { name: ATTRIBUTE_NAME },
     run: writeAttribute,
   },
@@ -43,6 +47,7 @@ export const REMOVE: OperationDefinition = {
 };
 
 export function addOperation(definition: ResourceDefinition): OperationDefinition {
+  if (isForeign(definition)) return ADD_FOREIGN;
   return {
     description: `Adds the resource. ${definition.description}`,
     kind: 'write',
@@ -51,13 +56,16 @@ export function addOperation(definition: ResourceDefinition): OperationDefinitio
   };
 }
 
-function writeAttribute(place: Place, parameters: ValueObject): OperationResult {
-  const name = textOf(parameters, 'name') ?? '';
-  const attribute = attributeNamed(place, name);
+export function writeAttribute(place: Place, parameters: ValueObject): OperationResult {
+  const path = attributePath(place, textOf(parameters, 'name') ?? '');
+  const { name, attribute } = path;
+  if (isForeign(place.definition)) throw insideForeign(place.address, 'setting');
   if (!isWritable(attribute)) {
     throw new OperationError(`'${name}' of ${formatAddress(place.address)} is read-only.`);
   }
-  const value = conform(field(parameters, 'value'), attribute, name);
-  const unchanged = sameValue(value, field(place.resource.attributes, name));
+  const stored = field(place.resource.attributes, name);
+  const whole = withPart(path, stored ?? attribute.default ?? null, field(parameters, 'value'));
+  const value = conform(whole, attribute, name);
+  const unchanged = sameValue(value, stored);
   return { tree: unchanged ? place.tree : withAttributes(place, { [name]: value }) };
 }

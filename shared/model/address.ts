@@ -13,3 +13,8 @@ export function formatAddress(address: Address): string {
 export function hostOf(address: Address): string | undefined {
   return address[0]?.[0] === 'host' ? address[0][1] : undefined;
 }
+
+/** The running server that an address lies under, if any. */
+export function serverOf(address: Address): string | undefined {
+  return hostOf(address) !== undefined && address[1]?.[0] === 'server' ? address[1][1] : undefined;
+}

@@ -26,6 +26,8 @@ export interface ValueDefinition {
   /** Siblings that cannot be set together with this one. */
   readonly alternatives?: readonly string[];
   readonly sensitive?: boolean;
+  /** Clients send it in several shapes, so it reaches its operation as it came, whatever its type. */
+  readonly unconverted?: boolean;
   /** Why the setting is kept but does nothing. Whoever sets it is told. */
   readonly noEffect?: string;
 }
@@ -33,12 +35,16 @@ export interface ValueDefinition {
 export interface AttributeDefinition extends ValueDefinition {
   /** The value, or each item of it, names a child of the domain's root with this type. */
   readonly references?: string;
+  /** The name under which `read-attribute-group` reads it with others. */
+  readonly group?: string;
   /** What must restart for a change to take effect. */
   readonly restart?: 'server' | 'host';
   /** Set by `add` or by an operation of its own, never by `write-attribute`. */
   readonly readOnly?: boolean;
   /** Shown only with `include-runtime`, and never stored. */
   readonly runtime?: boolean;
+  /** A runtime attribute that is described as a measurement. */
+  readonly metric?: boolean;
   /** Kept in the tree for Reeve's own use, and shown by no operation. */
   readonly hidden?: boolean;
   /** Computes the value, which is then read-only and not stored. */
@@ -77,6 +83,12 @@ export interface OperationDefinition {
   readonly reply?: ValueDefinition;
   /** Answers from the declaration alone, so the resource need not exist. */
   readonly describes?: boolean;
+  /** A read that is described as asking the running system, not the model. */
+  readonly runtimeOnly?: boolean;
+  /** Its parameter `name` names an attribute, or a part of one. */
+  readonly onAttribute?: boolean;
+  /** Asks hosts itself, so it runs where the request came in. Under `/host=`, its place is only declared. */
+  readonly gathers?: boolean;
   /** What must happen once however often a request is run, such as a download. `run` gets its result. */
   readonly prepare?: (parameters: ValueObject, scope: Scope) => Promise<ValueObject>;
   /**

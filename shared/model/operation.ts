@@ -16,6 +16,8 @@ export interface Answer {
   readonly result?: Value;
   /** The answer's `response-headers`. */
   readonly headers?: ValueObject;
+  /** The answer's `server-groups`, from a read that has asked the running servers. */
+  readonly serverGroups?: ValueObject;
 }
 
 /** An operation was refused or has failed. The message becomes its `failure-description`. */

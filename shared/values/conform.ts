@@ -26,7 +26,7 @@ export function conform(value: Value, definition: ValueDefinition, name: string)
     if (isRequired(definition)) throw new OperationError(`'${name}' is required.`);
     return null;
   }
-  if (definition.type === 'UNDEFINED') return value;
+  if (definition.type === 'UNDEFINED' || definition.unconverted) return value;
   const refuse = (fault: string): never => {
     throw new OperationError(`${quote(value, definition)} is not valid for '${name}': ${fault}.`);
   };

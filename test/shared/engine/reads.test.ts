@@ -3,7 +3,7 @@ import { DOMAIN } from '../../../shared/definitions/domain.ts';
 import { kindOf } from '../../../shared/engine/engine.ts';
 import { parseAddress } from '../../../shared/engine/request.ts';
 import { formatAddress } from '../../../shared/model/address.ts';
-import { Expression, TypeValue } from '../../../shared/values/value.ts';
+import { TypeValue } from '../../../shared/values/value.ts';
 import { operation, startDomain } from './domain.ts';
 
 const byAddress = (entries) =>
@@ -55,13 +55,13 @@ test('runtime attributes are read on request, and hidden ones never', async () =
   const { read, get } = startDomain();
   expect(await read('/:read-resource')).not.toHaveProperty('process-type');
   expect(await get('/', 'process-type')).toBe('Domain Controller');
-  expect(await read('/profile=base/subsystem=mail:read-resource', { 'include-runtime': true })).toEqual({});
-  await expect(get('/profile=base/subsystem=mail', 'xml')).rejects.toThrow("no attribute 'xml'");
+  await expect(get('/', 'access-control-provider')).rejects.toThrow('has no attribute');
 });
 
 test.each([
   ['/server-group=wbe:read-resource', 'WFLYCTL0216: /server-group=wbe does not exist. There are: jobs, web.'],
-  ['/server-group=no/jvm=*:read-resource', 'WFLYCTL0216'],
+  ['/server-group=no/jvm=*:read-resource', /^The address lies below \/server-group=no,/],
+  ['/host=three/jvm=small:read-resource', 'WFLYCTL0030'],
   ['/host=three:read-resource', 'WFLYCTL0216'],
   ['/host=two/server=w1:read-resource', 'WFLYCTL0216'],
   ['/group=web:read-resource', 'WFLYCTL0030'],
@@ -95,17 +95,13 @@ test('a host that does not answer does not hide the others', async () => {
   expect(byAddress(await get('/host=*', 'name'))).toEqual({ '/host=one': 'failed', '/host=two': 'two' });
 });
 
-test('expressions are resolved under a host, to the declared type', async () => {
-  const { read, set } = startDomain();
-  const resolved = (at) => read(`${at}:read-resource`, { 'resolve-expressions': true });
-  await set('/host=one/server-config=w1', 'socket-binding-port-offset', '${offset}');
-  await set('/host=one/server-config=w1', 'auto-start', '${unknown}');
-  expect(await resolved('/host=one/server-config=w1')).toMatchObject({
-    'socket-binding-port-offset': 7,
-    'auto-start': new Expression('${unknown}'),
-  });
-  await expect(resolved('/server-group=web')).rejects.toThrow('differ from host to host');
-});
+test.each(['/server-group=web', '/host=one/server-config=w1'])(
+  'expressions in %s are not resolved, since only a server has all the properties',
+  async (address) => {
+    const read = startDomain().read(`${address}:read-resource`, { 'resolve-expressions': true });
+    await expect(read).rejects.toThrow('differ from server to server');
+  },
+);
 
 test('descriptions come from the declarations, and need no resource', async () => {
   const { read } = startDomain();

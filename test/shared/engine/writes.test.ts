@@ -21,7 +21,7 @@ test('a resource is added, changed and removed, and no default is stored', async
 
 test.each([
   ['/profile=base:add', {}, 'WFLYCTL0212: /profile=base already exists.'],
-  ['/server-group=no/system-property=p:add', {}, 'WFLYCTL0216: /server-group=no'],
+  ['/server-group=no/system-property=p:add', {}, /^The address lies below \/server-group=no,/],
   ['/system-property=no:remove', {}, 'WFLYCTL0216'],
   ['/server-group=new:add', { profile: 'apps' }, "'socket-binding-group' is required"],
   ['/server-group=web:undefine-attribute', { name: 'profile' }, "'profile' is required"],
