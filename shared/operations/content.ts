@@ -76,7 +76,7 @@ export async function requireStored(hash: Uint8Array, { content }: Scope): Promi
 export async function storedPath(hash: Value, scope: Scope): Promise<string> {
   const { content } = scope;
   if (!(hash instanceof Uint8Array) || !(content instanceof ContentRepository)) {
-    throw new OperationError('Only content that is in the content repository can be read.');
+    throw new OperationError('Unmanaged content cannot be read here: it lies on the hosts.');
   }
   return content.path(Buffer.from(await requireStored(hash, scope)).toString('hex'));
 }
@@ -143,6 +143,6 @@ function source(
   return { type, description, required: true, alternatives, sensitive: name === 'url' };
 }
 
-function itemOf({ content }: ValueObject): Value {
+export function itemOf({ content }: ValueObject): Value {
   return (isList(content) ? content[0] : null) ?? null;
 }

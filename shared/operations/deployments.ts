@@ -8,6 +8,7 @@ import type { OperationDefinition, OperationResult, Place, ValueDefinition } fro
 import { OperationError } from '../model/operation.ts';
 import { childrenOf, resource, type Resource, resourceAt, withResource } from '../model/resource.ts';
 import { field, type ValueObject } from '../values/value.ts';
+import { ARCHIVE_OPERATIONS } from './archive-operations.ts';
 import { CONTENT, contentAttribute, storeContent } from './content.ts';
 
 type Operations = Readonly<Record<string, OperationDefinition>>;
@@ -29,6 +30,7 @@ export const DEPLOYMENT_OPERATIONS: Operations = {
     }),
   },
   remove: { ...REMOVE, description: 'Removes a deployment that no server group has.', run: removeDeployment },
+  ...ARCHIVE_OPERATIONS,
 };
 
 export const ROOT_DEPLOYMENT_OPERATIONS: Operations = {

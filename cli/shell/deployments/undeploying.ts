@@ -15,7 +15,7 @@ export const DISABLING_OPTIONS: readonly Option[] = [SERVER_GROUPS, RELEVANT_GRO
 export async function undeploy(shell: Shell, given: Arguments, line: string): Promise<void> {
   const pattern = requiredName(given);
   const inventory = await readInventory(shell);
-  const steps = matching(inventory, pattern).flatMap((name) => removalSteps(inventory, name, given));
+  const steps = matching(inventory, pattern, given).flatMap((name) => removalSteps(inventory, name, given));
   await submit(shell, line, { steps, headers: await resolveHeaders(shell, given.headers()) });
 }
 
@@ -23,14 +23,16 @@ export async function undeploy(shell: Shell, given: Arguments, line: string): Pr
 export async function disable(shell: Shell, given: Arguments, line: string, pattern: string): Promise<void> {
   requireGroups(given, RELEVANT_GROUPS);
   const inventory = await readInventory(shell);
-  const steps = matching(inventory, pattern).flatMap((name) => {
-    const groups = chosenGroups(inventory, given, groupsWith(inventory, name));
+  const steps = matching(inventory, pattern, given).flatMap((name) => {
+    const running = groupsWith(inventory, name).filter((group) => inventory.groups.get(group)?.get(name));
+    const groups = chosenGroups(inventory, given, running);
     if (!isPattern(pattern)) checkHaving(inventory, groups, name);
     return groups
       .filter((group) => inventory.groups.get(group)?.has(name))
       .map((group) => step(inGroup(group, name), 'undeploy'));
   });
-  if (steps.length === 0) throw new Refusal(`No such group has ${pattern}, so there is nothing to disable.`);
+  if (steps.length === 0)
+    throw new Refusal(`No server group runs ${pattern}, so there is nothing to disable.`);
   await submit(shell, line, { steps, headers: await resolveHeaders(shell, given.headers()) });
 }
 
@@ -56,8 +58,13 @@ function checkHaving(inventory: Inventory, groups: readonly string[], name: stri
   if (lacking !== undefined) throw new Refusal(`Server group ${lacking} does not have ${name}.`);
 }
 
-function matching(inventory: Inventory, pattern: string): string[] {
+/** With `--server-groups`, a pattern stands only for deployments that those groups have. */
+function matching(inventory: Inventory, pattern: string, given: Arguments): string[] {
   const names = [...inventory.deployments].filter((name) => fitsPattern(name, pattern));
   if (names.length === 0) checkDeployment(inventory, pattern);
-  return names;
+  const groups = chosenGroups(inventory, given);
+  if (groups.length === 0 || !isPattern(pattern)) return names;
+  const had = names.filter((name) => groups.some((group) => inventory.groups.get(group)?.has(name)));
+  if (had.length === 0) throw new Refusal(`No deployment of ${groups.join(', ')} fits ${pattern}.`);
+  return had;
 }

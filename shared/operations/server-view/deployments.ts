@@ -14,6 +14,8 @@ const STATUSES: Readonly<Record<DeploymentStatus['state'], string>> = {
   stopping: 'STOPPED',
 };
 
+const NOT_RECORDED = 'Always undefined: a host does not record when a deployment was disabled.';
+
 export const DEPLOYMENT_VIEW: ResourceDefinition = {
   type: 'deployment',
   description: 'A deployment as the server runs it.',
@@ -34,6 +36,13 @@ export const DEPLOYMENT_VIEW: ResourceDefinition = {
         },
       },
     },
+    persistent: { type: 'BOOLEAN', description: 'Always true: every deployment is in domain.xml.' },
+    owner: { type: 'LIST', description: 'Always undefined: no scanner or subsystem deploys anything.' },
+    managed: runtimeAttribute('BOOLEAN', 'Whether its content is in the content repository.'),
+    'enabled-time': runtimeAttribute('LONG', 'When its process started, in milliseconds since 1970.'),
+    'enabled-timestamp': runtimeAttribute('STRING', 'The same as a date and a time in UTC.'),
+    'disabled-time': runtimeAttribute('LONG', NOT_RECORDED),
+    'disabled-timestamp': runtimeAttribute('STRING', NOT_RECORDED),
     status: { ...runtimeAttribute('STRING', 'How it is doing.'), allowed: Object.values(STATUSES) },
     version: runtimeAttribute(
       'STRING',
@@ -41,6 +50,12 @@ export const DEPLOYMENT_VIEW: ResourceDefinition = {
     ),
     ...PROCESS_ATTRIBUTES,
   },
+  children: ['subdeployment', 'subsystem'].map((type) => ({
+    type,
+    description: 'There are none, since a process is not divided into parts.',
+    attributes: {},
+    list: () => new Map(),
+  })),
   list: (server) => {
     const { spec, state, deployments } = statusOf(server, nameOf(server));
     return new Map(
@@ -61,15 +76,20 @@ export const DEPLOYMENT_VIEW: ResourceDefinition = {
 
 function attributesOf(spec: DeploymentSpec, status: DeploymentStatus | undefined): ValueObject {
   const { content } = spec;
+  const startedAt = status?.startedAt === undefined ? undefined : new Date(status.startedAt);
   return defined({
     name: spec.name,
     'runtime-name': spec.runtimeName,
     enabled: spec.enabled,
     content: [
       content.kind === 'managed'
-        ? { hash: Uint8Array.from(Buffer.from(content.hash, 'hex')) }
+        ? { hash: Uint8Array.from(Buffer.from(content.hash, 'hex')), archive: null }
         : { path: content.path, archive: content.archive },
     ],
+    persistent: true,
+    managed: content.kind === 'managed',
+    'enabled-time': startedAt && BigInt(startedAt.getTime()),
+    'enabled-timestamp': startedAt?.toISOString().replace('T', ' ').replace('.', ',').replace('Z', ' UTC'),
     version: status?.version,
     ...(status && processAttributes([status], status)),
   });

@@ -64,7 +64,9 @@ export function inventory(deployments, groups) {
   const named = (names, describe) => Object.fromEntries(names.map((name) => [name, describe(name)]));
   const children = {
     deployment: named(deployments, (name) => ({ 'runtime-name': `run-${name}` })),
-    'server-group': named(Object.keys(groups), (name) => ({ deployment: named(groups[name], () => ({})) })),
+    'server-group': named(Object.keys(groups), (name) => ({
+      deployment: named(groups[name], () => ({ enabled: true })),
+    })),
   };
   return {
     'read-children-names': (parameters) => success(Object.keys(children[parameters['child-type']])),

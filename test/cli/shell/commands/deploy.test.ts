@@ -83,10 +83,17 @@ test.each([
   ['deploy --name=odd.zip --server-groups=a', 'Did you mean old.zip?'],
   ['undeploy old.zip', 'These server groups have old.zip: a, b'],
   ['undeploy old.zip --server-groups=c', 'Server group c does not have old.zip'],
+  ['deployment deploy-file APP --replace --server-groups=a', 'cannot be used together'],
+  ['deployment deploy-cli-archive APP --script=x', 'CLI archives are not supported'],
+  ['deployment enable-all --server-groups=a', 'There is no disabled deployment in a'],
+  ['deployment disable-all --server-groups=c', 'No deployment of c fits *'],
+  ['deployment-info --name=o*', 'needs --server-group'],
+  ['deployment-overlay add --name=o --content=a=APP,b=APP.gone', 'app.zip.gone does not exist'],
+  ['deployment-overlay add --name=o --content=a=APP --deployments=old.zip', 'Say which groups'],
   ['undeploy *.war', 'There is no deployment *.war'],
 ])('%s is refused with nothing uploaded or sent', async (line, message) => {
   const { command, writes, app, stored } = await domain();
-  expect(await command(line.replace('APP', app))).toMatchObject({
+  expect(await command(line.replaceAll('APP', app))).toMatchObject({
     code: 1,
     stderr: expect.stringContaining(message),
   });
@@ -110,6 +117,23 @@ test('deploy alone lists the deployments', async () => {
   const { command } = await domain();
   expect((await command('deploy')).stdout).toBe('idle.zip\nold.zip\n');
   expect((await command('deploy -l')).stdout).toContain('old.zip   run-old.zip\n');
+});
+
+test('a URL is left for the master to read, and names the deployment', async () => {
+  const { command, writes } = await domain();
+  const url = 'https://files.example/new%20shop.zip?v=2';
+  await command(`deployment deploy-url ${url} --disabled`);
+  expect(writes()).toEqual([['/deployment=new shop.zip:add', { content: [{ url }] }]]);
+});
+
+test("deployment-info shows each deployment's state in a group", async () => {
+  const { command } = await domain();
+  expect((await command('deployment-info --server-group=a')).stdout.split('\n')).toEqual([
+    'NAME      RUNTIME-NAME  STATE',
+    'idle.zip  run-idle.zip  not added',
+    'old.zip   run-old.zip   enabled',
+    '',
+  ]);
 });
 
 const old = (group, operation) => `/server-group=${group}/deployment=old.zip:${operation}`;
