@@ -1,8 +1,15 @@
 import { Refusal } from '../errors.ts';
 import { decodeFile, newlineOf } from './text.ts';
 
+const MAX_SIZE = 8 * 1024 * 1024;
+
 /** Reads a Java `.properties` file. Where a key is repeated, the last value wins. */
 export function readProperties(bytes: Uint8Array, fileName: string): Map<string, string> {
+  if (bytes.length > MAX_SIZE) {
+    throw new Refusal(
+      `${fileName} is over the limit of ${MAX_SIZE / 1024 / 1024} MiB for a properties file.`,
+    );
+  }
   const { text } = decodeFile(bytes, fileName);
   return new Map(entriesOf(text, fileName).map(({ key, value }) => [key, value]));
 }

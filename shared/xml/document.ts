@@ -8,6 +8,7 @@ export type { XmlElement } from './element.ts';
 
 export const MAX_XML_SIZE = 8 * 1024 * 1024;
 export const MAX_XML_DEPTH = 100;
+const MAX_NAMESPACES = 200;
 
 /**
  * Gives the root element, or refuses with the file, the line and the cause. fast-xml-parser checks
@@ -141,6 +142,8 @@ function readElement(source: Source, node: Outline, outer: Namespaces, depth: nu
   if (depth > MAX_XML_DEPTH) source.fail(start, TOO_DEEP);
   const { prefix, name, attributes, startTag } = readStartTag(source, start);
   const namespaces = withDeclarations(outer, attributes);
+  if (namespaces.size > MAX_NAMESPACES)
+    source.fail(start, `over ${MAX_NAMESPACES} prefixes are in force here.`);
   for (const used of [prefix + name, ...attributes.keys()].map((each) =>
     each.slice(0, each.indexOf(':') + 1),
   )) {

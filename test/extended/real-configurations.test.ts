@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { basename, join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { execa } from 'execa';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { DOMAIN } from '../../shared/definitions/domain.ts';
@@ -11,26 +12,41 @@ import { childrenOf } from '../../shared/model/resource.ts';
 import { readConfiguration } from '../../shared/xml/configuration.ts';
 import { difference, remove, set } from '../shared/xml/files.ts';
 import { edits, withFitting } from '../shared/xml/random-edits.ts';
+import { bin } from '../support/controllers.ts';
 import { need } from '../support/needs.ts';
 
 const REFERENCE = fileURLToPath(new URL('../../../shared/', import.meta.url));
 const FOLDERS = ['real-configs', 'conformance/fixture'];
 
-const files = FOLDERS.filter((folder) => existsSync(join(REFERENCE, folder))).flatMap((folder) =>
-  readdirSync(join(REFERENCE, folder), { recursive: true })
-    .filter((name) => name.endsWith('.xml'))
-    .map((name) => join(folder, name)),
-);
+const STOCK = process.env.WILDFLY_HOME ? [resolve(process.env.WILDFLY_HOME, 'domain/configuration')] : [];
+
+const files = [...FOLDERS, ...STOCK]
+  .filter((folder) => existsSync(resolve(REFERENCE, folder)))
+  .flatMap((folder) =>
+    readdirSync(resolve(REFERENCE, folder), { recursive: true })
+      .filter((name) => name.endsWith('.xml'))
+      .map((name) => join(folder, name)),
+  );
 
 test('the reference files are at hand', ({ skip }) => {
   need({ skip }, files.length > 0, 'the reference material');
   expect(files).not.toEqual([]);
 });
 
+test('they pass the check, each host beside its domain and without', async ({ skip }) => {
+  need({ skip }, files.length > 0, 'the reference material');
+  const check = (names) => execa(bin('domain.sh'), ['--check', ...names], { cwd: REFERENCE });
+  const { stdout } = await check(files);
+  expect(stdout).toMatch(/domain.xml: warning: .*provider="rbac"/);
+  expect(stdout).toMatch(/host-ldap.xml: warning: .*authentication\/ldap/);
+  const alone = await check(files.filter((name) => basename(name).startsWith('host')));
+  expect(alone.stdout).toContain('Valid');
+});
+
 test.each(files)('%s loads, and edits leave the rest of it alone', (name) => {
   const definition = basename(name).startsWith('domain') ? DOMAIN : HOST;
   const read = (bytes) => readConfiguration(bytes, name, definition);
-  const file = read(readFileSync(join(REFERENCE, name)));
+  const file = read(readFileSync(resolve(REFERENCE, name)));
   if (definition === DOMAIN) validateTree(DOMAIN, file.tree);
 
   const added = set(file, 'system-property=probe', { value: '1' });

@@ -48,3 +48,22 @@ test('roles cannot be honoured', () => {
   expect(faultsWith('rbac')).toEqual([expect.stringContaining('provider="rbac"')]);
   expect(faultsWith('simple')).toEqual([]);
 });
+
+test.each([
+  ['', 1],
+  ['enabled="true"', 1],
+  ['enabled="false"', 0],
+])('an audit logger with %j gives %i faults', (enabled, count) => {
+  const logger = `<logger ${enabled}><handlers><handler name="file"/></handlers></logger>`;
+  const host = readHost(hostXml(`<management><audit-log>${logger}</audit-log></management>`));
+  expect(unhonouredSecurity(host.tree)).toHaveLength(count);
+});
+
+test('of constant headers, only one that protects counts', () => {
+  const headers = '<header name="X-Team" value="a"/><header name="x-frame-options" value="DENY"/>';
+  const interfaces = listener('http').replace(
+    '<socket',
+    `<constant-headers><header-mapping path="/">${headers}</header-mapping></constant-headers><socket`,
+  );
+  expect(faults({ interfaces })).toEqual([expect.stringContaining('x-frame-options')]);
+});

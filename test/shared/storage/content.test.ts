@@ -1,5 +1,5 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Readable } from 'node:stream';
 import { expect, test } from 'vitest';
@@ -53,4 +53,19 @@ test.each(['', '../../etc', `${HASH}\n`, `..${HASH.slice(2)}`])('%j never become
   const { content } = repository();
   expect(await content.has(hash)).toBe(false);
   expect(() => content.path(hash)).toThrow('not a content hash');
+});
+
+test("AS 7's folder is read where it lies, and new content goes to today's", async () => {
+  const base = scratchFolder();
+  await new ContentRepository(join(base, 'content')).add([BYTES]);
+  const content = new ContentRepository(join(base, 'data/content'));
+  expect(await content.has(HASH)).toBe(true);
+  expect(content.path(HASH)).toContain(join(base, 'content'));
+  expect(content.path(await content.add([BYTES]))).toContain(join(base, 'data/content'));
+});
+
+test('exploded content is refused by name', () => {
+  const content = new ContentRepository(scratchFolder());
+  mkdirSync(content.path(HASH), { recursive: true });
+  expect(() => content.path(HASH)).toThrow('exploded');
 });
