@@ -21,7 +21,7 @@ import {
   NAMES,
   RESOLVE_EXPRESSIONS,
 } from './read-options.ts';
-import { deeper, depthOf, isProxy, RECURSION } from './recursion.ts';
+import { deeper, depthOf, isShown, RECURSION } from './recursion.ts';
 import { resolvedValue } from './resolve.ts';
 import { ATTRIBUTE_NAME } from './writes.ts';
 
@@ -83,7 +83,8 @@ export const READS: Readonly<Record<string, OperationDefinition>> = {
       items: { type: 'OBJECT', description: 'A child.' },
     },
     run: async (place, options) => {
-      const children = await readChildren(place, childType(place, options), options);
+      const type = childType(place, options);
+      const children = await readChildren(place, type, namesOf(place, type), options);
       return { result: Object.fromEntries(children.sort(([a], [b]) => (a < b ? -1 : 1))) };
     },
   },
@@ -103,10 +104,11 @@ export async function readResource(place: Place, options: ValueObject): Promise<
     ]);
   const types = options['attributes-only'] ? [] : childTypes(place.definition);
   const children = types.map(async (type): Promise<Entry> => {
-    const descends = depthOf(options) > 0 && (options.proxies === true || !isProxy(place, type));
-    const entries = descends
-      ? await readChildren(place, type, deeper(options))
-      : namesOf(place, type).map((name): Entry => [name, null]);
+    const names = namesOf(place, type).filter((name) => isShown(place, [type, name], options));
+    const entries =
+      depthOf(options) > 0
+        ? await readChildren(place, type, names, deeper(options))
+        : names.map((name): Entry => [name, null]);
     return [type, entries.length > 0 ? Object.fromEntries(entries) : null];
   });
   return Object.fromEntries(await Promise.all([...attributes, ...children]));
@@ -135,7 +137,12 @@ export async function readAttribute(
   );
 }
 
-function readChildren(parent: Place, type: string, options: ValueObject): Promise<Entry[]> {
+function readChildren(
+  parent: Place,
+  type: string,
+  names: readonly string[],
+  options: ValueObject,
+): Promise<Entry[]> {
   const hosts = hostsBelow(parent, type);
   const readHost = async (access: HostAccess, host: string): Promise<Entry> => {
     const address = [['host', host] as const];
@@ -147,12 +154,12 @@ function readChildren(parent: Place, type: string, options: ValueObject): Promis
     });
     return [host, answer.result ?? null];
   };
-  if (hosts) return Promise.all(hosts.names().map((host) => readHost(hosts, host)));
+  if (hosts) return Promise.all(names.map((host) => readHost(hosts, host)));
+  const wanted = new Set(names);
   return Promise.all(
-    [...childPlaces(parent, type)].map(async ([name, child]): Promise<Entry> => [
-      name,
-      await readResource(child, options),
-    ]),
+    [...childPlaces(parent, type)]
+      .filter(([name]) => wanted.has(name))
+      .map(async ([name, child]): Promise<Entry> => [name, await readResource(child, options)]),
   );
 }
 

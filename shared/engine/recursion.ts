@@ -1,13 +1,22 @@
+import type { AddressStep } from '../model/address.ts';
+import type { Place } from '../model/definition.ts';
 import type { Definitions } from '../values/conform.ts';
 import type { ValueObject } from '../values/value.ts';
-import type { Declaration } from './places.ts';
+import { childDefinition, type Declaration } from './places.ts';
 
 /** The parameters of every operation that can descend into children. */
 export const RECURSION: Definitions = {
   recursive: { type: 'BOOLEAN', description: 'Whether children are included, and theirs too.' },
   'recursive-depth': { type: 'INT', description: 'How many levels of children are included.', min: 0 },
-  proxies: { type: 'BOOLEAN', description: 'Whether recursion enters hosts and servers.', default: false },
+  proxies: {
+    type: 'BOOLEAN',
+    description: 'Whether recursion enters other hosts and running servers.',
+    default: false,
+  },
 };
+
+/** What a running server has beside its configuration. */
+const RUNTIME_TYPES = ['core-service', 'log-file'];
 
 /** A depth alone turns recursion on, and `recursive=false` turns it off whatever the depth. */
 export function depthOf({ recursive, 'recursive-depth': depth }: ValueObject): number {
@@ -20,6 +29,20 @@ export function depthOf({ recursive, 'recursive-depth': depth }: ValueObject): n
 export function deeper(options: ValueObject): ValueObject {
   const depth = depthOf(options);
   return depth === Infinity ? options : { ...options, 'recursive-depth': depth - 1 };
+}
+
+/** As in WildFly, `read-resource` does not even name a child that it was not asked to enter. */
+export function isShown(parent: Place, [type, name]: AddressStep, options: ValueObject): boolean {
+  const { controller, servers } = parent.scope;
+  const isOtherProcess =
+    isProxy(parent, type) &&
+    (type === 'host'
+      ? name !== controller.hostName
+      : !['stopped', 'failed'].includes(servers?.status(name).state ?? 'stopped'));
+  if (isOtherProcess) return depthOf(options) === 0 || options.proxies === true;
+  const isComputed = childDefinition(parent.definition, type, name)?.list !== undefined;
+  const isRuntime = isComputed && (!parent.view || RUNTIME_TYPES.includes(type));
+  return !isRuntime || options['include-runtime'] === true;
 }
 
 /** Whether children of this type stand for other processes. */

@@ -5,6 +5,9 @@ import { field, isList, isObject, Property, type Value, type ValueObject } from 
 
 const ENVELOPE = new Set(['operation', 'address', 'operation-headers', 'json.pretty']);
 
+const MAX_STEPS = 100;
+const MAX_PATH_LENGTH = 65_536;
+
 // A name is bare, or quoted as `formatAddress` does. Sticky, so that a fault cannot be skipped.
 const PATH_STEP = /\/?([^/=]+)=("(?:[^"\\]|\\.)*"|[^/"]+)(?=\/|$)/gy;
 
@@ -47,6 +50,7 @@ export function parseAddress(value: Value): Address {
     const entries = typeof item === 'string' ? [[item, items[++index] ?? null] as const] : entriesOf(item);
     if (!entries) throw malformed('each step must have a type and a name');
     for (const [type, name] of entries) steps.push(step(type, name));
+    if (steps.length > MAX_STEPS) throw malformed(`it has more than ${MAX_STEPS} steps`);
   }
   return steps;
 }
@@ -56,8 +60,10 @@ export function addressValue(address: Address): Value {
 }
 
 function parsePath(text: string): Address {
+  if (text.length > MAX_PATH_LENGTH) throw malformed(`it is longer than ${MAX_PATH_LENGTH} characters`);
   const path = text.trim().replace(/\/$/, '');
   const matches = [...path.matchAll(PATH_STEP)];
+  if (matches.length > MAX_STEPS) throw malformed(`it has more than ${MAX_STEPS} steps`);
   const read = matches.reduce((length, [whole]) => length + whole.length, 0);
   if (read < path.length) throw malformed(`'${path.slice(read, read + 80)}' is not of the form /type=name`);
   return matches.map(([, type = '', name = '']) => step(type, name.startsWith('"') ? unquote(name) : name));

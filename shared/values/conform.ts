@@ -163,8 +163,9 @@ function wholeNumber(
   text: string | undefined,
   [least, most]: readonly [number | bigint, number | bigint],
 ): bigint | undefined {
-  if (text === undefined || !/^[+-]?\d{1,30}$/.test(text.trim())) return undefined;
-  const whole = BigInt(text.trim());
+  const digits = /^([+-]?\d{1,30})(\.0+)?$/.exec(text?.trim() ?? '')?.[1];
+  if (digits === undefined) return undefined;
+  const whole = BigInt(digits);
   return whole >= least && whole <= most ? whole : undefined;
 }
 

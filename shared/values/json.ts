@@ -5,11 +5,15 @@ import { Expression, isList, Property, TypeValue, type Value, VALUE_TYPES } from
 /** How deep lists and objects may lie within each other. */
 export const MAX_NESTING = 100;
 
+const INDENT = '    ';
 const BASE64 = /^[A-Za-z0-9+/\s]*={0,2}$/;
 
-/** Reads WildFly's JSON form. A whole number too big for an INT is a LONG, with all its digits. */
+/**
+ * Reads WildFly's JSON form. A whole number too big for an INT is a LONG, with all its digits. A number
+ * that would lose digits, such as the version 1.10, is kept as text until its declared type is known.
+ */
 export function fromJson(text: string): Value {
-  const json = text.replace(/^\uFEFF/, '');
+  const json = escapeLineBreaks(text.replace(/^\uFEFF/, ''));
   try {
     JSON.parse(json);
   } catch (error) {
@@ -22,6 +26,19 @@ export function fromJson(text: string): Value {
 /** Writes WildFly's JSON form, down to its spacing, which monitoring scripts search for. */
 export function toJson(value: Value, pretty = false): string {
   return write(value, pretty ? '\n' : undefined);
+}
+
+/** WildFly takes line breaks and tabs in a string as they stand, and shell scripts send them so. */
+function escapeLineBreaks(json: string): string {
+  let escaped = '';
+  let copied = 0;
+  for (let start = json.indexOf('"'); start >= 0; start = json.indexOf('"', copied)) {
+    const end = endOfString(json, start + 1);
+    const string = json.slice(start, end).replace(/[\t\n\r]/g, (it) => JSON.stringify(it).slice(1, -1));
+    escaped += json.slice(copied, start) + string;
+    copied = end;
+  }
+  return escaped + json.slice(copied);
 }
 
 /** JSON.parse rounds big numbers, so each is kept as text and its index is parsed in its place. */
@@ -41,10 +58,13 @@ function setNumbersAside(json: string): { indexed: string; numbers: string[] } {
   return { indexed: indexed + json.slice(copied), numbers };
 }
 
-/** A regular expression would overflow its stack on a string with millions of escapes. */
-function endOfString(json: string, start: number): number {
+/**
+ * Just past the closing quote, or past the text's end where there is none. A regular expression would
+ * overflow its stack on a string with millions of escapes.
+ */
+export function endOfString(json: string, start: number): number {
   let index = start;
-  while (json[index] !== '"') index += json[index] === '\\' ? 2 : 1;
+  while (index < json.length && json[index] !== '"') index += json[index] === '\\' ? 2 : 1;
   return index + 1;
 }
 
@@ -61,12 +81,13 @@ function revive(parsed: unknown, numbers: readonly string[], depth: number): Val
   return tagged ?? Object.fromEntries(entries);
 }
 
-function readNumber(token: string): number | bigint {
+function readNumber(token: string): number | bigint | string {
   const number = Number(token);
   const whole = /^-?\d+$/.test(token);
+  if (/^-?\d+\.\d+$/.test(token) && String(number) !== token) return token;
   if (whole ? isInt(number) : Number.isFinite(number)) return number;
   if (whole && token.length <= 20 && BigInt.asIntN(64, BigInt(token)) === BigInt(token)) return BigInt(token);
-  throw new OperationError(`The number ${token.slice(0, 40)} does not fit in 64 bits. Send it as a string.`);
+  return token;
 }
 
 function readTagged(tag: string, content: Value): Value | undefined {
@@ -94,26 +115,35 @@ function write(value: Value, margin: string | undefined): string {
   if (typeof value === 'bigint') return String(value);
   if (typeof value === 'number') return writeNumber(value);
   if (value === null || typeof value !== 'object') return JSON.stringify(value);
-  if (value instanceof Expression) return write({ EXPRESSION_VALUE: value.text }, margin);
-  if (value instanceof TypeValue) return write({ TYPE_MODEL_VALUE: value.type }, margin);
-  if (value instanceof Property) return write({ [value.name]: value.value }, margin);
+  if (value instanceof Expression) return writeWrapped('EXPRESSION_VALUE', value.text, margin);
+  if (value instanceof TypeValue) return writeWrapped('TYPE_MODEL_VALUE', value.type, margin);
+  if (value instanceof Property) return writeWrapped(value.name, value.value, margin);
   if (value instanceof Uint8Array) {
-    return write({ BYTES_VALUE: Buffer.from(value).toString('base64') }, margin);
+    return writeWrapped('BYTES_VALUE', Buffer.from(value).toString('base64'), margin);
   }
-  if (isList(value)) return `[${writeAll(value, margin, write)}]`;
-  const writeField = ([key, item]: [string, Value], at: string | undefined): string =>
-    `${JSON.stringify(key)} : ${write(item, at)}`;
-  return `{${writeAll(Object.entries(value), margin, writeField)}}`;
+  if (isList(value)) return `[${writeAll(value, margin, ',', write)}]`;
+  return `{${writeAll(Object.entries(value), margin, ', ', writeField)}}`;
+}
+
+/** An object that stands for a value that JSON lacks is spaced unlike a true one. */
+function writeWrapped(key: string, value: Value, margin: string | undefined): string {
+  const inner = margin && margin + INDENT;
+  return `{${inner ?? ' '}${writeField([key, value], inner)}${margin ?? ' '}}`;
+}
+
+function writeField([key, value]: [string, Value], margin: string | undefined): string {
+  return `${JSON.stringify(key)} : ${write(value, margin)}`;
 }
 
 function writeAll<Item>(
   items: readonly Item[],
   margin: string | undefined,
+  separator: string,
   writeItem: (item: Item, margin: string | undefined) => string,
 ): string {
   if (margin === undefined || items.length < 2)
-    return items.map((item) => writeItem(item, margin)).join(', ');
-  const inner = `${margin}    `;
+    return items.map((item) => writeItem(item, margin)).join(separator);
+  const inner = margin + INDENT;
   return inner + items.map((item) => writeItem(item, inner)).join(`,${inner}`) + margin;
 }
 

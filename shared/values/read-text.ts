@@ -1,8 +1,8 @@
 import { Refusal } from '../errors.ts';
+import { endOfString, MAX_NESTING } from './json.ts';
 import { Expression, Property, TypeValue, type Value, VALUE_TYPES } from './value.ts';
 
-const MAX_DEPTH = 100;
-const TOKEN = /\s*("[^"\\]*(?:\\[^][^"\\]*)*"|=>|[{}[\](),]|[\w.+-]+)/y;
+const TOKEN = /\s*("|=>|[{}[\](),]|[\w.+-]+)/y;
 
 /** Reads a value in WildFly's text form, as `toText` writes it. The CLI's looser syntax is not taken. */
 export function fromText(text: string): Value {
@@ -18,7 +18,7 @@ class TextReader {
   constructor(private readonly text: string) {}
 
   value(depth: number): Value {
-    if (depth > MAX_DEPTH) this.#refuse(`at most ${MAX_DEPTH} levels of nesting`);
+    if (depth > MAX_NESTING) this.#refuse(`at most ${MAX_NESTING} levels of nesting`);
     const token = this.#next();
     switch (token) {
       case 'undefined':
@@ -30,7 +30,7 @@ class TextReader {
         return new Expression(this.#string(this.#next()));
       case 'bytes':
         this.#expect('{');
-        return Uint8Array.from(this.#items('}', () => Number(this.#next())));
+        return Uint8Array.from(this.#items('}', () => this.#byte(this.#next())));
       case '[':
         return this.#items(']', () => this.value(depth + 1));
       case '{':
@@ -50,10 +50,14 @@ class TextReader {
   }
 
   #scalar(token: string): Value {
-    if (/^-?\d+L$/.test(token)) return BigInt(token.slice(0, -1));
-    if (/^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(token)) return Number(token);
+    if (/^-?\d{1,19}L$/.test(token)) return BigInt(token.slice(0, -1));
+    if (/^-?\d+(\.\d+)?(e[+-]?\d+)?$/i.test(token) && Number.isFinite(Number(token))) return Number(token);
     const type = VALUE_TYPES.find((name) => name === token);
     return type ? new TypeValue(type) : this.#string(token);
+  }
+
+  #byte(token: string): number {
+    return /^0x[\da-f]{1,2}$/i.test(token) ? Number(token) : this.#refuse('a byte such as 0x1f');
   }
 
   #entry(depth: number): [string, Value] {
@@ -90,8 +94,10 @@ class TextReader {
   #next(): string {
     TOKEN.lastIndex = this.#at;
     const token = TOKEN.exec(this.text)?.[1] ?? this.#refuse('a value');
-    this.#at = TOKEN.lastIndex;
-    return token;
+    const end = token === '"' ? endOfString(this.text, TOKEN.lastIndex) : TOKEN.lastIndex;
+    if (end > this.text.length) this.#refuse('a closing quote for the string');
+    this.#at = end;
+    return this.text.slice(TOKEN.lastIndex - token.length, end);
   }
 
   #refuse(expected: string): never {

@@ -37,10 +37,13 @@ test.each([
   expect(root['server-group'].web.jvm).toMatchObject(jvm);
 });
 
-test('hosts are children of the root, and recursion enters them only with proxies', async () => {
+test('hosts are children of the root, and recursion enters the others only with proxies', async () => {
   const { read } = startDomain();
   expect(await read('/:read-children-names', { 'child-type': 'host' })).toEqual(['one', 'two']);
-  expect((await read('/:read-resource', { recursive: true })).host).toEqual({ one: null, two: null });
+  expect((await read('/:read-resource')).host).toEqual({ one: null, two: null });
+  expect((await read('/:read-resource', { recursive: true })).host).toEqual({
+    one: expect.objectContaining({ name: 'one', server: null }),
+  });
   const { host } = await read('/:read-resource', { recursive: true, proxies: true, 'include-runtime': true });
   expect(host.two.server.w2['server-state']).toBe('STOPPED');
   expect(
@@ -49,6 +52,18 @@ test('hosts are children of the root, and recursion enters them only with proxie
     one: { name: 'one', primary: true, 'host-state': 'running', 'running-mode': 'NORMAL' },
     two: { name: 'two', primary: false, 'server-config': { w2: null } },
   });
+});
+
+test('a running server is entered with proxies, and a stopped one with include-runtime', async () => {
+  const { run, read } = startDomain();
+  await run('/host=one/server-config=w1:start', { blocking: true });
+  const servers = async (options) =>
+    Object.keys((await read('/host=one:read-resource', options)).server ?? {});
+  expect(await servers({})).toEqual(['w1']);
+  expect(await servers({ 'include-runtime': true })).toEqual(['w1', 'j1']);
+  expect(await servers({ recursive: true })).toEqual([]);
+  expect(await servers({ recursive: true, 'include-runtime': true })).toEqual(['j1']);
+  expect(await servers({ 'recursive-depth': 1, proxies: true })).toEqual(['w1']);
 });
 
 test('runtime attributes are read on request, and hidden ones never', async () => {

@@ -60,14 +60,21 @@ test('a whole number beyond an INT is a LONG with every digit', () => {
     1.5,
     1000,
   ]);
-  expect(() => fromJson('9223372036854775808')).toThrow('Send it as a string');
+});
+
+test('a number that would lose digits is kept as it was written', () => {
+  expect(fromJson('[1.10, 9223372036854775808, 1e999]')).toEqual(['1.10', '9223372036854775808', '1e999']);
+});
+
+test('a string may hold line breaks and tabs as they stand', () => {
+  expect(fromJson('{\n\t"a\\"": "x\n\ty"\n}')).toEqual({ 'a"': 'x\n\ty' });
 });
 
 test('JSON is spaced as WildFly spaces it', () => {
   const response = { outcome: 'success', result: [new Property('host', 'a'), 5n] };
-  expect(toJson(response)).toBe('{"outcome" : "success", "result" : [{"host" : "a"}, 5]}');
+  expect(toJson(response)).toBe('{"outcome" : "success", "result" : [{ "host" : "a" },5]}');
   expect(toJson(response, true)).toBe(
-    '{\n    "outcome" : "success",\n    "result" : [\n        {"host" : "a"},\n        5\n    ]\n}',
+    '{\n    "outcome" : "success",\n    "result" : [\n        {\n            "host" : "a"\n        },\n        5\n    ]\n}',
   );
 });
 

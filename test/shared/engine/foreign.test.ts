@@ -1,0 +1,26 @@
+import { expect, test } from 'vitest';
+import { startDomain } from './domain.ts';
+
+const MAIL = '/profile=base/subsystem=mail';
+
+test('a foreign subsystem is read as XML, and goes with the clone of its profile', async () => {
+  const { run, get } = startDomain();
+  await run('/profile=base:clone', { 'to-profile': 'copy' });
+  await run(`${MAIL}:remove`);
+  expect(await get('/profile=copy/subsystem=mail', 'xml')).toBe('<subsystem xmlns="urn:example:mail:1.0"/>');
+});
+
+test.each([
+  [`${MAIL}/session=a:read-resource`, {}, /^\/profile.*keeps one as XML/],
+  [`${MAIL}/session=a:add`, {}, /^\/profile.*edit domain.xml/],
+  [`${MAIL}:read-attribute`, { name: 'debug' }, /^\/profile.*name=xml/],
+  [`${MAIL}:write-attribute`, { name: 'xml', value: '<a/>' }, /^\/profile.*edit domain.xml/],
+  [`${MAIL}:add`, {}, /^WFLYCTL0212/],
+  ['/profile=apps/subsystem=mail:add', {}, /^\/profile.*cannot be added/],
+  ['/profile=apps/subsystem=mail:read-resource', {}, /^WFLYCTL0216/],
+  ['/profile=apps/subsystem=unheard:add', {}, /^WFLYCTL0030.*edit domain.xml/],
+  ['/profile=base:clone', { 'to-profile': 'apps' }, /^WFLYCTL0212/],
+  ['/profile=base:clone', { 'to-profile': '*' }, 'wildcard'],
+])('%s with %j is refused', async (target, parameters, message) => {
+  await expect(startDomain().run(target, parameters)).rejects.toThrow(message);
+});
