@@ -17,7 +17,10 @@ import { Dispatcher } from './requests/dispatcher.ts';
 import type { Store } from './store/store.ts';
 import { Coordinator } from './transaction/coordinator.ts';
 
-export interface DomainControllerOptions extends Pick<Scope, 'machine' | 'controller' | 'content'> {
+export interface DomainControllerOptions extends Pick<
+  Scope,
+  'machine' | 'controller' | 'content' | 'file' | 'control'
+> {
   readonly store: Store;
   readonly newId: () => string;
   readonly log: Logger;
@@ -28,7 +31,7 @@ export interface DomainControllerOptions extends Pick<Scope, 'machine' | 'contro
  * only that host, and a store that cannot change the domain.
  */
 export class DomainController implements Reception {
-  readonly management: Management;
+  readonly #dispatcher: Dispatcher;
   readonly #hosts: HostRegistry;
   readonly #coordinator: Coordinator;
 
@@ -36,14 +39,37 @@ export class DomainController implements Reception {
     const { store, controller, newId, log } = options;
     this.#hosts = new HostRegistry({ epoch: controller.master ? store.epoch : undefined, newId, log });
     this.#coordinator = new Coordinator({ store, hosts: this.#hosts, newId, log });
-    this.management = new Dispatcher({ ...options, hosts: this.#hosts, coordinator: this.#coordinator });
+    this.#dispatcher = new Dispatcher({ ...options, hosts: this.#hosts, coordinator: this.#coordinator });
+  }
+
+  get management(): Management {
+    return this.#dispatcher;
+  }
+
+  /** No write is planned, waiting or being rolled out. */
+  get isIdle(): boolean {
+    return this.#coordinator.isIdle;
+  }
+
+  get isAnswering(): boolean {
+    return this.#dispatcher.isAnswering;
+  }
+
+  /** Requests wait until this is called, so that none meets a controller that has half started. */
+  open(): void {
+    this.#dispatcher.open();
+  }
+
+  /** Refuses every further write. */
+  retire(): void {
+    this.#coordinator.retire();
   }
 
   async admit(registration: Registration, host: HostEnd, welcome: (welcome: Welcome) => void): Promise<void> {
     const { adminOnly, hostName } = this.options.controller;
     checkHostName(registration.name);
     if (adminOnly && registration.name !== hostName) {
-      throw new Refusal('The master was started with --admin-only, and takes no slaves.');
+      throw new Refusal('The master is in admin-only mode (--admin-only), and takes no slaves.');
     }
     await this.#hosts.admit(registration, host, () => welcome(this.#welcome(registration)));
   }

@@ -11,9 +11,11 @@ import {
   PROTOCOL_VERSION,
   type Registration,
   type Reply,
+  RETIRED,
   type Welcome,
 } from '../shared/link/commands.ts';
 import { applyChanges } from '../shared/model/changes.ts';
+import type { Answer } from '../shared/model/operation.ts';
 import { resource, type Resource } from '../shared/model/resource.ts';
 import type { Caller, Scope } from '../shared/model/scope.ts';
 import { startsAutomatically } from '../shared/spec/auto-start.ts';
@@ -21,6 +23,7 @@ import type { ConfigurationFile } from '../shared/storage/configuration-file.ts'
 import type { ContentRepository } from '../shared/storage/content.ts';
 import { assess } from './changes/assess.ts';
 import { PendingChange } from './changes/pending-change.ts';
+import { withReloadRequired } from './changes/reload-need.ts';
 import { ContentSupply } from './content-supply.ts';
 import { Fleet } from './fleet.ts';
 import { type Committed, HostModel } from './host-model.ts';
@@ -29,7 +32,7 @@ import type { Runtime } from './servers/runtime.ts';
 
 const REPLIES_KEPT = 1000;
 
-export interface HostControllerOptions extends Pick<Scope, 'machine' | 'controller'> {
+export interface HostControllerOptions extends Pick<Scope, 'machine' | 'controller' | 'control'> {
   readonly file: ConfigurationFile;
   readonly content: ContentRepository;
   readonly runtime: Runtime;
@@ -48,6 +51,8 @@ export class HostController implements HostEnd {
   readonly #replies = new Map<string, Promise<Reply>>();
   #master?: MasterEnd;
   #epoch = 0;
+  #concluding = 0;
+  #retired = false;
 
   constructor(private readonly options: HostControllerOptions) {
     const { controller, machine, file, content, runtime, log } = options;
@@ -61,6 +66,32 @@ export class HostController implements HostEnd {
 
   get domain(): { readonly revision: number; readonly tree: Resource } {
     return { revision: this.#committed.revision, tree: this.#committed.model.domain };
+  }
+
+  get needsReload(): boolean {
+    return this.#committed.needsReload ?? false;
+  }
+
+  /** Whether no change is under way. One whose master is lost may never get its verdict, and does not count. */
+  isIdle(keepServers: boolean): boolean {
+    const pending = [...this.#pending.values()];
+    if (this.#concluding > 0 || pending.some(({ fromMaster }) => !fromMaster || this.#master)) return false;
+    const isMoving = this.fleet.names.some((name) => this.fleet.locks.isHeld(name));
+    return !keepServers || pending.length > 0 || !isMoving;
+  }
+
+  /** From now on it only reads, and takes verdicts. */
+  retire(): void {
+    this.#retired = true;
+    this.#reconciler.retire();
+  }
+
+  /** Names the servers for the next controller to take over, and calls off starts that have no process yet. */
+  async releaseServers(): Promise<string[]> {
+    const { fleet } = this;
+    const isStopped = (name: string): boolean => fleet.server(name).status().state === 'stopped';
+    await Promise.allSettled(fleet.names.filter(isStopped).map((name) => fleet.stop(name, true)));
+    return fleet.names.filter((name) => !isStopped(name));
   }
 
   registration(): Registration {
@@ -80,7 +111,7 @@ export class HostController implements HostEnd {
     for (const id of committed) this.#conclude(id, (change) => change.commit(false)).catch(report);
     for (const id of aborted) this.#conclude(id, (change) => change.abort()).catch(report);
     this.#reconciler.reconcile();
-    if (isFirst && !this.options.controller.adminOnly) this.#startServers();
+    if (isFirst && !this.#retired && !this.options.controller.adminOnly) this.#startServers();
   }
 
   /** Servers go on running, and pending changes are held until a master gives its verdict. */
@@ -112,8 +143,10 @@ export class HostController implements HostEnd {
         const { operation, caller } = command;
         if (kindOf(DOMAIN, operation) === 'write')
           throw new HostRefusal(`${operation.name} needs a transaction.`);
+        if (this.#retired && !isRepeatable(command)) throw new HostRefusal(RETIRED);
         const { result, headers } = await runOperation(DOMAIN, model.mounted, operation, this.#scope(caller));
-        return { answers: [{ result, headers }] };
+        const isServers = operation.address[1]?.[0] === 'server';
+        return { answers: this.#withState([{ result, headers }], fromMaster && !isServers) };
       }
       case 'preview': {
         const { proposal } = command;
@@ -140,7 +173,12 @@ export class HostController implements HostEnd {
     }
   }
 
-  #prepare({ transaction, proposal }: Command & { type: 'prepare' }, fromMaster: boolean): Promise<Reply> {
+  async #prepare(
+    { transaction, proposal }: Command & { type: 'prepare' },
+    fromMaster: boolean,
+  ): Promise<Reply> {
+    // The link is about to close. The master then skips this host, where a refusal would undo the change.
+    if (this.#retired) return new Promise(() => undefined);
     const change = new PendingChange(proposal, {
       committed: this.#committed,
       file: this.options.file,
@@ -150,7 +188,14 @@ export class HostController implements HostEnd {
         (fromMaster ? this.#master : this.ownPort)?.report({ transaction, server, reason }),
     });
     this.#pending.set(transaction, { change, fromMaster });
-    return change.prepare();
+    const reply = await change.prepare();
+    return { ...reply, answers: this.#withState(reply.answers ?? [], fromMaster, change.needsReload) };
+  }
+
+  /** A slave's state travels with its answers. At a controller's own port it heads the whole response. */
+  #withState(answers: readonly Answer[], toMaster: boolean, needsReload = false): readonly Answer[] {
+    const travels = toMaster && !this.options.controller.master;
+    return travels && (needsReload || this.needsReload) ? answers.map(withReloadRequired) : answers;
   }
 
   /** Commits arrive in order on one stream, and a welcome covers any that came before it. */
@@ -169,9 +214,11 @@ export class HostController implements HostEnd {
   async #conclude(transaction: string, verdict: (change: PendingChange) => Promise<void>): Promise<void> {
     const pending = this.#pending.get(transaction);
     this.#pending.delete(transaction);
+    this.#concluding++;
     try {
       if (pending) await verdict(pending.change);
     } finally {
+      this.#concluding--;
       this.#reconciler.reconcile();
     }
   }
@@ -200,8 +247,8 @@ export class HostController implements HostEnd {
   }
 
   #scope(caller: Caller): Scope {
-    const { machine, controller, content } = this.options;
-    return { caller, machine, controller, content, servers: this.fleet };
+    const { machine, controller, content, file, control } = this.options;
+    return { caller, machine, controller, content, file, control, servers: this.fleet };
   }
 }
 

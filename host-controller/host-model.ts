@@ -59,4 +59,6 @@ export interface Committed {
   model: HostModel;
   /** 0 until the master has been reached. */
   revision: number;
+  /** The host's model has a change that the controller reads only when it starts. */
+  needsReload?: boolean;
 }

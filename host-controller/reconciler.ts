@@ -15,6 +15,7 @@ import { Interrupted } from './servers/runtime.ts';
 export class Reconciler {
   readonly #turns = new PQueue({ concurrency: 1 });
   readonly #queued = new Set<string>();
+  #retired = false;
 
   constructor(
     private readonly committed: Committed,
@@ -22,9 +23,14 @@ export class Reconciler {
     private readonly log: Logger,
   ) {}
 
+  /** Leaves the servers to the next controller. */
+  retire(): void {
+    this.#retired = true;
+  }
+
   reconcile(): void {
     const { fleet, committed } = this;
-    if (committed.revision === 0) return;
+    if (committed.revision === 0 || this.#retired) return;
     for (const name of fleet.names) {
       if (!committed.model.servers.has(name)) void fleet.stop(name, false);
       else if (fleet.faults.has(name)) fleet.start(name, false).catch(() => undefined);
@@ -46,7 +52,7 @@ export class Reconciler {
     void this.#turns.add(async () => {
       const { model } = this.committed;
       await this.fleet
-        .moveToCommitted(name, [], () => this.#isBehind(name))
+        .moveToCommitted(name, [], () => !this.#retired && this.#isBehind(name))
         .catch((error: unknown) => {
           if (error instanceof Interrupted) return;
           this.log.warn({ server: name }, `Server ${name} stays on its last good spec. ${messageOf(error)}`);

@@ -1,91 +1,86 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import type { Logger } from 'pino';
 import { DomainController } from '../../domain-controller/domain-controller.ts';
 import { serveHosts } from '../../domain-controller/hosts/service.ts';
 import { FileStore } from '../../domain-controller/store/file-store.ts';
 import { openReplicaStore } from '../../domain-controller/store/replica-store.ts';
-import type { Store } from '../../domain-controller/store/store.ts';
 import { HostController } from '../../host-controller/host-controller.ts';
 import { keepRegistered } from '../../host-controller/master-link.ts';
-import { processRuntime } from '../../host-controller/process/runtime.ts';
-import { DOMAIN } from '../../shared/definitions/domain.ts';
-import { HOST } from '../../shared/definitions/host.ts';
-import { validateTree } from '../../shared/engine/validate.ts';
 import { Refusal } from '../../shared/errors.ts';
 import type { MasterEnd } from '../../shared/link/commands.ts';
-import { checkHostName } from '../../shared/link/host-name.ts';
 import { endpointText } from '../../shared/security/endpoint.ts';
-import { hostSettings } from '../../shared/spec/host-settings.ts';
-import type { Machine } from '../../shared/spec/machine.ts';
-import { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
-import { ContentRepository } from '../../shared/storage/content.ts';
-import { findConfiguration, type Folders } from './base-folder.ts';
-import type { Flags } from './flags.ts';
+import { Control, type Ending, type Running } from './control.ts';
 import { listen } from './listen.ts';
-import { review, within } from './review.ts';
+import { readDomainFile, readHostFile, type Setup } from './setup.ts';
+import type { Station } from './station.ts';
 
 export interface Controller {
-  /** Ends management first, so that no rollout mistakes a server that is being stopped for one to skip. */
-  stop(): Promise<void>;
+  /** Resolves when an operator has asked for a reload or a shutdown. */
+  readonly ending: Promise<Ending>;
+  /**
+   * Ends management first, so that no rollout mistakes a server that is being stopped for one to skip.
+   * Gives the names of the servers that it leaves running.
+   */
+  stop(keepServers: boolean): Promise<readonly string[]>;
   kill(): Promise<void>;
 }
 
 /** Wires a host controller to a domain controller: the real one on a master, one for its own port on a slave. */
-export async function boot(
-  flags: Flags,
-  machine: Machine,
-  folders: Folders,
-  log: Logger,
-): Promise<Controller> {
-  const file = await ConfigurationFile.read(
-    findConfiguration(folders, flags.hostConfig ?? 'host.xml', '--host-config'),
-    HOST,
-  );
-  review(file, log);
-  const settings = within(file.path, () => hostSettings(file.tree, machine));
-  checkHostName(settings.name);
-  const controller = { hostName: settings.name, master: !settings.master, adminOnly: flags.adminOnly };
+export async function boot(setup: Setup, station: Station): Promise<Controller> {
+  const { flags, machine, folders, adminOnly } = setup;
+  const { content, runtime, log } = station;
+  const { file, settings } = await readHostFile(setup, log);
+  const controller = { hostName: settings.name, master: !settings.master, adminOnly };
+  const control = new Control(station.uuid, setup, (): Running => running);
 
-  const content = new ContentRepository(folders.content);
-  const contentPath = (hash: string): string => content.path(hash);
-  const runtime = processRuntime({
-    dataFolder: folders.data,
-    contentPath,
-    environment: machine.environment,
+  const host = new HostController({ machine, controller, control, file, content, runtime, log });
+  const domainStore = controller.master ? await openDomain(setup, station) : undefined;
+  const store =
+    domainStore ??
+    (await openReplicaStore(join(folders.data, 'host-journal.jsonl'), () => host.domain, Date.now));
+  const files = { host: file, domain: domainStore?.file };
+  const domain = new DomainController({
+    store,
+    machine,
+    controller,
+    control,
+    file: files.domain,
+    content,
+    newId: randomUUID,
     log,
   });
-  const host = new HostController({ machine, controller, file, content, runtime, log });
-  const store = controller.master
-    ? await openDomain(flags, folders, content, log)
-    : await openReplicaStore(join(folders.data, 'host-journal.jsonl'), () => host.domain, Date.now);
-  const domain = new DomainController({ store, machine, controller, content, newId: randomUUID, log });
+  const running: Running = {
+    files,
+    listeners: settings.listeners,
+    needsReload: () => host.needsReload,
+    isIdle: (keepServers) => domain.isIdle && host.isIdle(keepServers),
+    isAnswering: () => domain.isAnswering,
+    retire() {
+      domain.retire();
+      host.retire();
+    },
+  };
   await host.fleet.adopt();
 
-  const services = controller.master ? [serveHosts(domain, content, log)] : [];
-  const shared = { management: domain.management, authFolder: join(folders.temp, 'auth'), services, log };
+  const portOptions = {
+    management: domain.management,
+    authFolder: join(folders.temp, 'auth'),
+    services: controller.master ? [serveHosts(domain, content, log)] : [],
+    allowAnonymous: flags.allowAnonymous,
+    log,
+  };
   const ports = await Promise.all(
-    settings.listeners.map((listener) =>
-      listen({ ...shared, listener, allowAnonymous: flags.allowAnonymous }, file.path),
-    ),
+    settings.listeners.map((listener) => listen({ ...portOptions, listener }, file.origin.source)),
   );
+  // Only files that a controller could start from enter the history, so `last` is always a way back.
+  await Promise.all([files.host.recordBoot(), files.domain?.recordBoot()]);
   const endpoints = settings.listeners.map(({ address, port }) => endpointText(address, port)).join(' and ');
   log.info(
     `${controller.master ? 'Master' : 'Slave'} ${settings.name} is up; management is on ${endpoints || 'no port'}.`,
   );
 
-  const ownEnd: MasterEnd = {
-    report: (failure) => domain.report(settings.name, failure),
-    fetchContent: (hash) => {
-      throw new Refusal(`${content.path(hash)} is missing. Deploy it again with --force.`);
-    },
-  };
-  host.ownPort = ownEnd;
-  await domain.admit(
-    host.registration(),
-    host,
-    (welcome) => controller.master && host.welcome(welcome, ownEnd),
-  );
+  await joinOwnHost(domain, host, controller, station);
+  domain.open();
   const stopping = new AbortController();
   if (settings.master) {
     void keepRegistered({
@@ -98,25 +93,42 @@ export async function boot(
   }
 
   return {
+    ending: control.ending,
     kill: () => host.fleet.close('kill'),
-    async stop() {
+    async stop(keepServers) {
       stopping.abort();
       await Promise.allSettled([store.close(), ...ports.map((port) => port.close())]);
+      running.retire();
+      if (keepServers) return host.releaseServers();
       await host.fleet.close('stop');
+      return [];
     },
   };
 }
 
-async function openDomain(
-  flags: Flags,
-  folders: Folders,
-  content: ContentRepository,
-  log: Logger,
-): Promise<Store> {
-  const domainFile = findConfiguration(folders, flags.domainConfig ?? 'domain.xml', '--domain-config');
-  const journalFile = join(folders.data, 'journal.jsonl');
-  const store = await FileStore.open({ domainFile, journalFile, content, now: Date.now, log });
-  review(store.file, log);
-  within(domainFile, () => validateTree(DOMAIN, store.current().tree));
-  return store;
+function openDomain(setup: Setup, { content, log }: Station): Promise<FileStore> {
+  const journalFile = join(setup.folders.data, 'journal.jsonl');
+  return FileStore.open({
+    readDomain: () => readDomainFile(setup, log),
+    journalFile,
+    content,
+    now: Date.now,
+    log,
+  });
+}
+
+async function joinOwnHost(
+  domain: DomainController,
+  host: HostController,
+  { hostName, master }: { readonly hostName: string; readonly master: boolean },
+  { content }: Station,
+): Promise<void> {
+  const ownEnd: MasterEnd = {
+    report: (failure) => domain.report(hostName, failure),
+    fetchContent: (hash) => {
+      throw new Refusal(`${content.path(hash)} is missing. Deploy it again with --force.`);
+    },
+  };
+  host.ownPort = ownEnd;
+  await domain.admit(host.registration(), host, (welcome) => master && host.welcome(welcome, ownEnd));
 }

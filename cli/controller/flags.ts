@@ -9,6 +9,8 @@ type Switch = 'adminOnly' | 'allowAnonymous' | 'check' | 'help' | 'version';
 export interface Flags extends Record<Switch, boolean> {
   domainConfig?: string;
   hostConfig?: string;
+  /** The files whose changes go to the history only. */
+  readonly readOnly: Set<'domain' | 'host'>;
   /** What `--check` is to validate. */
   readonly files: string[];
   /** A later flag wins over an earlier one. */
@@ -37,6 +39,8 @@ const OPTIONS = [
   '--primary-address',
   '--primary-port',
   '--properties',
+  '--read-only-domain-config',
+  '--read-only-host-config',
 ];
 
 /** These set up WildFly's process controller and JVM. Reeve has neither. */
@@ -72,6 +76,7 @@ export function parseFlags(words: readonly string[]): Flags {
     check: false,
     help: false,
     version: false,
+    readOnly: new Set(),
     files: [],
     properties: new Map(),
     idle: [],
@@ -100,8 +105,10 @@ function applyOption(flags: Flags, name: string, value: () => string): void {
   if (UNSUPPORTED.has(name)) throw new Refusal(`${name} is not supported: ${UNSUPPORTED.get(name)}`);
   if (SWITCHES.has(name)) throw new Refusal(`${name} takes no value after '='. See domain.sh --help.`);
 
-  if (name === '-c' || name === '--domain-config') flags.domainConfig = value();
-  else if (name === '--host-config') flags.hostConfig = value();
+  if (name === '-c' || name === '--domain-config') chooseFile(flags, 'domain', value(), false);
+  else if (name === '--host-config') chooseFile(flags, 'host', value(), false);
+  else if (name === '--read-only-domain-config') chooseFile(flags, 'domain', value(), true);
+  else if (name === '--read-only-host-config') chooseFile(flags, 'host', value(), true);
   else if (name === '-u') flags.properties.set('jboss.default.multicast.address', value());
   else if (name === '-b' || name === '-bpublic') flags.properties.set('jboss.bind.address', value());
   else if (name.startsWith('-b')) flags.properties.set(`jboss.bind.address.${name.slice(2)}`, value());
@@ -114,6 +121,14 @@ function applyOption(flags: Flags, name: string, value: () => string): void {
     for (const spelling of ['master', 'primary'])
       flags.properties.set(`jboss.domain.${spelling}.${master}`, text);
   } else throw unknown(name);
+}
+
+function chooseFile(flags: Flags, kind: 'domain' | 'host', name: string, readOnly: boolean): void {
+  if (flags[`${kind}Config`] !== undefined && flags.readOnly.has(kind) !== readOnly) {
+    throw new Refusal(`Give either --${kind}-config or --read-only-${kind}-config, not both.`);
+  }
+  flags[`${kind}Config`] = name;
+  if (readOnly) flags.readOnly.add(kind);
 }
 
 function unknown(name: string): Refusal {

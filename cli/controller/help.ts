@@ -5,6 +5,8 @@ Starts a host controller. Its host file makes it the master or a slave.
 
   -c, --domain-config=FILE     the domain file (domain.xml)
   --host-config=FILE           the host file (host.xml); host-slave.xml makes a slave
+  --read-only-domain-config=FILE, --read-only-host-config=FILE
+                               the same, but changes go to the history and not to the file
   --master-address=ADDRESS     where a slave finds its master; also --primary-address
   --master-port=PORT           the master's management port (9990); also --primary-port
   -b ADDRESS                   the address of the public interface (127.0.0.1)
@@ -17,6 +19,8 @@ Starts a host controller. Its host file makes it the master or a slave.
   --check [FILE...]            validate the files, or else the configured ones, and start nothing
   -v, --version                print the version
   -h, --help                   print this
+
+In place of a FILE, initial, boot, last, v<N> or a snapshot's name starts from the history.
 
 Properties that the shipped files use:
 

@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import { createServer } from 'node:net';
 import { codeOf, messageOf, Refusal } from '../../shared/errors.ts';
 import { type ManagementPort, openManagementPort, type PortOptions } from '../../shared/management/port.ts';
 import { endpointText } from '../../shared/security/endpoint.ts';
@@ -9,6 +11,25 @@ export async function listen(options: PortOptions, hostFile: string): Promise<Ma
     return await openManagementPort(options);
   } catch (error) {
     throw error instanceof Refusal ? error : new Refusal(explain(error, options.listener, hostFile));
+  }
+}
+
+/** Refuses listeners that could not open once those that are `held` have closed. */
+export async function checkListeners(
+  wanted: readonly Listener[],
+  held: readonly Listener[],
+  hostFile: string,
+): Promise<void> {
+  for (const listener of wanted) {
+    const isHeld = held.some(({ port }) => port === listener.port);
+    const server = createServer((socket) => socket.destroy());
+    try {
+      await once(server.listen(isHeld ? 0 : listener.port, listener.address), 'listening');
+    } catch (error) {
+      throw new Refusal(explain(error, listener, hostFile));
+    } finally {
+      server.close();
+    }
   }
 }
 

@@ -12,7 +12,14 @@ import { MASTER_ONLY } from '../store/replica-store.ts';
 import type { Store } from '../store/store.ts';
 import type { Coordinator } from '../transaction/coordinator.ts';
 import { type Headers, readHeaders } from './headers.ts';
-import { abortedResponse, failure, leftBehind, serverGroups, withWarnings } from './response.ts';
+import {
+  abortedResponse,
+  failure,
+  leftBehind,
+  serverGroups,
+  withReloadRequired,
+  withWarnings,
+} from './response.ts';
 import {
   descriptionOf,
   failedSteps,
@@ -23,7 +30,10 @@ import {
   successOf,
 } from './steps.ts';
 
-export interface DispatcherOptions extends Pick<Scope, 'machine' | 'controller' | 'content'> {
+export interface DispatcherOptions extends Pick<
+  Scope,
+  'machine' | 'controller' | 'content' | 'file' | 'control'
+> {
   readonly store: Store;
   readonly hosts: HostRegistry;
   readonly coordinator: Coordinator;
@@ -40,14 +50,37 @@ interface Request {
 
 /** Answers the requests of a management port. Reads and runtime operations wait for no write. */
 export class Dispatcher implements Management {
+  #open = (): void => undefined;
+  readonly #opened = new Promise<void>((resolve) => (this.#open = resolve));
+  #unanswered = 0;
+
   constructor(private readonly options: DispatcherOptions) {}
+
+  get isAnswering(): boolean {
+    return this.#unanswered > 0;
+  }
+
+  open(): void {
+    this.#open();
+  }
 
   async execute(
     value: Value,
     caller: Caller,
     onProgress?: (progress: Progress) => void,
   ): Promise<ValueObject> {
-    const { store, hosts, machine, controller, content, log } = this.options;
+    await this.#opened;
+    this.#unanswered++;
+    const response = await this.#respond(value, caller, onProgress).finally(() => this.#unanswered--);
+    return this.options.control?.state() === 'reload-required' ? withReloadRequired(response) : response;
+  }
+
+  async #respond(
+    value: Value,
+    caller: Caller,
+    onProgress?: (progress: Progress) => void,
+  ): Promise<ValueObject> {
+    const { store, hosts, machine, controller, content, file, control, log } = this.options;
     try {
       const root = parseSteps(value);
       const headers = readHeaders(root, store.current().tree);
@@ -56,6 +89,8 @@ export class Dispatcher implements Management {
         machine,
         controller,
         content,
+        file,
+        control,
         hosts: hosts.accessFor(caller, headers.deadline),
       };
       const request = { root, headers, scope, answers: new Map<Step, Answer>(), onProgress };

@@ -24,6 +24,15 @@ export function withWarnings(response: ValueObject, warnings: readonly string[])
   return { ...response, 'response-headers': { ...(isObject(headers) && headers), warnings: all } };
 }
 
+/** Says that the controller which answers has changes that wait for a reload. */
+export function withReloadRequired(response: ValueObject): ValueObject {
+  const headers = field(response, 'response-headers');
+  return {
+    ...response,
+    'response-headers': { 'process-state': 'reload-required', ...(isObject(headers) && headers) },
+  };
+}
+
 /** The response to a transaction that was undone. */
 export function abortedResponse(conclusion: Conclusion, cause: Cause): ValueObject {
   const { plan, groups, answers } = conclusion;

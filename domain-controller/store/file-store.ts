@@ -1,12 +1,11 @@
 import { existsSync } from 'node:fs';
-import { readFile, realpath } from 'node:fs/promises';
+import { readFile } from 'node:fs/promises';
 import type { Logger } from 'pino';
-import { DOMAIN } from '../../shared/definitions/domain.ts';
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import type { Resource } from '../../shared/model/resource.ts';
-import { moveIntoPlace } from '../../shared/storage/atomic-file.ts';
+import { moveIntoPlace, targetOf } from '../../shared/storage/atomic-file.ts';
 import {
-  ConfigurationFile,
+  type ConfigurationFile,
   digestOf,
   type StagedConfiguration,
 } from '../../shared/storage/configuration-file.ts';
@@ -16,7 +15,8 @@ import type { Entry, Revision, Store } from './store.ts';
 import { loadPlans, savePlans } from './stored-plans.ts';
 
 export interface FileStoreOptions {
-  readonly domainFile: string;
+  /** Called once a rename that a crash cut short has been finished. */
+  readonly readDomain: () => Promise<ConfigurationFile>;
   readonly journalFile: string;
   readonly content: ContentRepository;
   readonly now: () => number;
@@ -40,8 +40,8 @@ export class FileStore implements Store {
     const journal = await Journal.open(options.journalFile, options.now);
     try {
       const saved = journal.summary.file;
-      await finishRename(options.domainFile, saved);
-      const file = await ConfigurationFile.read(options.domainFile, DOMAIN);
+      await finishRename(saved);
+      const file = await options.readDomain();
       const tree = await loadPlans(file.tree, options.content, options.log);
       const { digest } = file;
       const revision = saved?.digest === digest ? saved.revision : (saved?.revision ?? 0) + 1;
@@ -110,12 +110,16 @@ export class FileStore implements Store {
   }
 }
 
-/** A master that died between a verdict and its rename left the committed file beside the old one. */
-async function finishRename(domainFile: string, saved: SavedFile | undefined): Promise<void> {
+/**
+ * A master that died between a verdict and its rename left the committed file beside the old one,
+ * which need not be the file that this master starts from.
+ */
+async function finishRename(saved: SavedFile | undefined): Promise<void> {
   if (!saved?.staged || !existsSync(saved.staged.path)) return;
+  const domainFile = targetOf(saved.staged.path);
   const onDisk = await readFile(domainFile).catch(() => undefined);
   if (onDisk && digestOf(onDisk) === saved.staged.replaces) {
-    return moveIntoPlace(saved.staged.path, await realpath(domainFile));
+    return moveIntoPlace(saved.staged.path, domainFile);
   }
   throw new Refusal(
     `The master stopped while saving a change, which is in ${saved.staged.path}, and ${domainFile} is not ` +

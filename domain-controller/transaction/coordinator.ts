@@ -1,7 +1,7 @@
 import PQueue from 'p-queue';
 import type { Logger } from 'pino';
 import { messageOf, Refusal } from '../../shared/errors.ts';
-import type { LateFailure, Proposal } from '../../shared/link/commands.ts';
+import { type LateFailure, type Proposal, RETIRED } from '../../shared/link/commands.ts';
 import { lockFor, Locks } from '../../shared/locks.ts';
 import type { Progress } from '../../shared/management/management.ts';
 import { hostOf } from '../../shared/model/address.ts';
@@ -50,11 +50,27 @@ export class Coordinator {
   readonly #locks = new Locks();
   readonly #commits = new PQueue({ concurrency: 1 });
   readonly #runs = new Map<string, Run>();
+  #unanswered = 0;
+  #retired = false;
 
   constructor(private readonly options: CoordinatorOptions) {}
 
+  get isIdle(): boolean {
+    return this.#unanswered === 0 && this.#runs.size === 0;
+  }
+
+  retire(): void {
+    this.#retired = true;
+  }
+
   /** Rejects where the domain refuses the write outright. A host's refusal is a conclusion. */
   async run(write: Write): Promise<Conclusion> {
+    if (this.#retired) throw new OperationError(RETIRED);
+    this.#unanswered++;
+    return this.#run(write).finally(() => this.#unanswered--);
+  }
+
+  async #run(write: Write): Promise<Conclusion> {
     const { store, hosts, newId, log } = this.options;
     const { deadline } = write.headers;
     const patience = deadline === undefined ? undefined : AbortSignal.timeout(deadline);

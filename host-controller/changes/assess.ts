@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { DOMAIN } from '../../shared/definitions/domain.ts';
 import { runOperation } from '../../shared/engine/engine.ts';
 import { validateTree } from '../../shared/engine/validate.ts';
@@ -5,11 +6,12 @@ import { Refusal } from '../../shared/errors.ts';
 import { HostRefusal, type Proposal } from '../../shared/link/commands.ts';
 import { applyChanges, changesBetween } from '../../shared/model/changes.ts';
 import { type Action, type Answer, OperationError } from '../../shared/model/operation.ts';
-import { resourceAt } from '../../shared/model/resource.ts';
+import { type Resource, resourceAt } from '../../shared/model/resource.ts';
 import type { Scope } from '../../shared/model/scope.ts';
 import { hostSettings } from '../../shared/spec/host-settings.ts';
 import type { HostModel } from '../host-model.ts';
 import { effectOn, type ServerEffect } from './effects.ts';
+import { needsReload } from './reload-need.ts';
 
 /** What a proposal would do to this host. Working it out changes nothing. */
 export interface Assessment {
@@ -21,6 +23,7 @@ export interface Assessment {
   /** The groups that those servers are in, or leave. */
   readonly groups: readonly string[];
   readonly detached: boolean;
+  readonly needsReload: boolean;
 }
 
 export async function assess(
@@ -32,7 +35,12 @@ export async function assess(
   const { model, answers, actions } = await applySteps(base, proposal, scope);
   validateTree(DOMAIN, model.mounted, base.mounted);
   // A host file that the controller could not start from again must not be saved.
-  if (model.host !== base.host) hostSettings(model.host, model.machine);
+  const settings = model.host === base.host ? undefined : hostSettings(model.host, model.machine);
+  // A path or a property may move a port or a users file, though it is not the controller's own setting.
+  const reload =
+    settings !== undefined &&
+    (needsReload(base.host, model.host) ||
+      !isDeepStrictEqual(settings, hostSettings(base.host, base.machine)));
 
   const effects = new Map<string, ServerEffect>();
   const groups = new Set<string>();
@@ -51,7 +59,7 @@ export async function assess(
     groups.add(spec.group).add(committed?.group ?? spec.group);
   }
   const detached = actions.some((action) => action.type === 'restart' && !action.blocking);
-  return { base, model, answers, effects, groups: [...groups], detached };
+  return { base, model, answers, effects, groups: [...groups], detached, needsReload: reload };
 }
 
 async function applySteps(
@@ -60,6 +68,7 @@ async function applySteps(
   scope: Scope,
 ): Promise<{ model: HostModel; answers: Answer[]; actions: Action[] }> {
   const withDomain = base.with({ domain: applyChanges(base.domain, changes) });
+  const hostIn = (root: Resource): Resource => resourceAt(root, [['host', base.name]]) ?? base.host;
   let tree = withDomain.mounted;
   const answers: Answer[] = [];
   const actions: Action[] = [];
@@ -67,11 +76,15 @@ async function applySteps(
     const outcome = await runOperation(DOMAIN, tree, step, scope).catch((error: unknown) => {
       throw error instanceof Refusal ? new HostRefusal(error.message, index) : error;
     });
+    const before = hostIn(tree);
     tree = outcome.tree ?? tree;
-    answers.push({ result: outcome.result, headers: outcome.headers });
+    const headers = needsReload(before, hostIn(tree))
+      ? { ...outcome.headers, 'operation-requires-reload': true }
+      : outcome.headers;
+    answers.push({ result: outcome.result, headers });
     actions.push(...(outcome.actions ?? []));
   }
-  const host = resourceAt(tree, [['host', base.name]]) ?? base.host;
+  const host = hostIn(tree);
   const model = changesBetween(base.host, host).length > 0 ? withDomain.with({ host }) : withDomain;
   return { model, answers, actions };
 }

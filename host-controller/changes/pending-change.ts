@@ -80,6 +80,10 @@ export class PendingChange {
     return { answers: assessment.answers, servers, detached: assessment.detached };
   }
 
+  get needsReload(): boolean {
+    return this.#assessment?.needsReload ?? false;
+  }
+
   async update(name: string): Promise<UpdateOutcome> {
     const effect = this.#targets.get(name);
     if (!effect) throw new HostRefusal(`Server ${name} has no part in this change.`);
@@ -121,6 +125,7 @@ export class PendingChange {
     try {
       if (this.#assessment && this.#changesHost) {
         committed.model = committed.model.with({ host: this.#assessment.model.host });
+        committed.needsReload ||= this.#assessment.needsReload;
         if (!this.#staged) await this.stage();
         await this.#staged?.commit();
       }

@@ -5,6 +5,8 @@ import type { Caller } from '../model/scope.ts';
 
 export const PROTOCOL_VERSION = 1;
 
+export const RETIRED = 'The controller is reloading or shutting down. Nothing was changed.';
+
 /** A host's share of a change. */
 export interface Proposal {
   readonly caller: Caller;

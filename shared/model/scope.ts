@@ -1,5 +1,6 @@
 import type { Machine } from '../spec/machine.ts';
 import type { Answer, Operation } from './operation.ts';
+import type { Resource } from './resource.ts';
 import type { ServerAccess } from './server-access.ts';
 
 export interface Caller {
@@ -21,6 +22,50 @@ export interface Scope {
   readonly hosts?: HostAccess;
   /** Present where a host runs an operation on its own subtree. */
   readonly servers?: ServerAccess;
+  /** The file behind the operation's address: a host's own, or on the master the domain's. */
+  readonly file?: ConfigurationAccess;
+  /** Present in a running controller. */
+  readonly control?: ControllerAccess;
+}
+
+export interface ConfigurationAccess {
+  /** As last saved. */
+  readonly bytes: Uint8Array;
+  readonly snapshots: SnapshotAccess;
+  /** The file as it would be with this tree. */
+  textOf(tree: Resource): string;
+}
+
+export interface SnapshotAccess {
+  readonly folder: string;
+  names(): string[];
+  /** Returns the new file's path. */
+  take(bytes: Uint8Array, name?: string, comment?: string): Promise<string>;
+  delete(name: string): Promise<void>;
+}
+
+export type HostState = 'running' | 'reload-required' | 'stopping';
+
+/** `reload` and `shutdown` resolve once they are certain, and act after the caller has been answered. */
+export interface ControllerAccess {
+  readonly uuid: string;
+  state(): HostState;
+  reload(reload: Reload): Promise<void>;
+  shutdown(restart: boolean): Promise<void>;
+}
+
+export interface Reload {
+  readonly adminOnly: boolean;
+  readonly restartServers: boolean;
+  readonly domain: FileChoice;
+  readonly host: FileChoice;
+}
+
+export interface FileChoice {
+  /** Another file, or a copy in the history, to start from. */
+  readonly name?: string;
+  /** Whether a read-only file's changes so far are kept. */
+  readonly keepChanges: boolean;
 }
 
 /** Content is named by its SHA-1 in lower-case hex. */

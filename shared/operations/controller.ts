@@ -1,7 +1,8 @@
 import { productVersion } from '../installation.ts';
 import type { AttributeDefinition, OperationDefinition, Place } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
-import type { Value, ValueType } from '../values/value.ts';
+import type { HostState } from '../model/scope.ts';
+import { field, type Value, type ValueType } from '../values/value.ts';
 
 type Attributes = Readonly<Record<string, AttributeDefinition>>;
 
@@ -12,6 +13,9 @@ const PRODUCT: Attributes = {
   'product-name': computed('STRING', 'The name of this software.', () => 'Reeve'),
   'product-version': computed('STRING', 'The version of this software.', productVersion),
   'release-version': computed('STRING', "The same as 'product-version'.", productVersion),
+  'release-codename': computed('STRING', 'Empty, since releases have no names.', () => ''),
+  namespaces: computed('OBJECT', "Empty. The file's own declarations stay in the file.", () => []),
+  'schema-locations': computed('OBJECT', "Empty. The file's own locations stay in the file.", () => []),
   ...Object.fromEntries(
     Object.entries(MANAGEMENT_VERSION).map(([part, number]) => [
       `management-${part}-version`,
@@ -35,7 +39,24 @@ export const ROOT_ATTRIBUTES: Attributes = {
 
 export const HOST_ATTRIBUTES: Attributes = {
   ...PRODUCT,
-  'host-state': live('STRING', "A controller that answers is 'running'.", () => 'running'),
+  'host-state': live('STRING', "'running', 'reload-required' or 'stopping'.", stateOf),
+  'runtime-configuration-state': live('STRING', "Like 'host-state', with 'ok' for 'running'.", (place) =>
+    stateOf(place) === 'running' ? 'ok' : stateOf(place),
+  ),
+  'server-state': live('STRING', 'Undefined, since a controller is not a server.', () => null),
+  'suspend-state': live(
+    'STRING',
+    'SUSPENDED, since a controller takes no requests for applications.',
+    () => 'SUSPENDED',
+  ),
+  uuid: live(
+    'STRING',
+    'Tells this host from any other, across restarts.',
+    ({ scope }) => scope.control?.uuid ?? null,
+  ),
+  'domain-organization': live('STRING', 'Who runs the domain.', ({ tree }) =>
+    field(tree.attributes, 'domain-organization'),
+  ),
   'running-mode': live('STRING', 'NORMAL, or ADMIN_ONLY where no server may start.', ({ scope }) =>
     scope.controller.adminOnly ? 'ADMIN_ONLY' : 'NORMAL',
   ),
@@ -61,6 +82,10 @@ export const ROOT_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
     },
   },
 };
+
+function stateOf({ scope }: Place): HostState {
+  return scope.control?.state() ?? 'running';
+}
 
 function computed(type: ValueType, description: string, read: (place: Place) => Value): AttributeDefinition {
   return { type, description, read };

@@ -1,3 +1,79 @@
-import type { OperationDefinition } from '../model/definition.ts';
+import type { OperationDefinition, Place, ValueDefinition } from '../model/definition.ts';
+import { OperationError } from '../model/operation.ts';
+import type { ControllerAccess, FileChoice } from '../model/scope.ts';
+import { field, type ValueObject } from '../values/value.ts';
 
-export const HOST_CONTROL: Readonly<Record<string, OperationDefinition>> = {};
+export const HOST_CONTROL: Readonly<Record<string, OperationDefinition>> = {
+  reload: {
+    description: 'Starts the controller afresh from its files, once the changes under way have ended.',
+    kind: 'runtime',
+    parameters: {
+      'admin-only': { type: 'BOOLEAN', description: 'Whether it then starts no servers.', default: false },
+      'restart-servers': {
+        type: 'BOOLEAN',
+        description: 'Whether the servers are stopped, and those with auto-start started again.',
+        default: true,
+      },
+      ...fileParameters('domain'),
+      ...fileParameters('host'),
+    },
+    run: async (place, parameters) => {
+      await controlOf(place).reload({
+        adminOnly: parameters['admin-only'] === true,
+        restartServers: parameters['restart-servers'] === true,
+        domain: fileChoice(parameters, 'domain'),
+        host: fileChoice(parameters, 'host'),
+      });
+      return { result: null };
+    },
+  },
+  shutdown: {
+    description: 'Stops the servers and the controller, once the changes under way have ended.',
+    kind: 'runtime',
+    parameters: {
+      restart: { type: 'BOOLEAN', description: 'Whether the controller then starts again.' },
+      'suspend-timeout': {
+        type: 'INT',
+        description: 'Seconds for the servers to finish their requests.',
+        default: 0,
+        noEffect: "A server has its profile's stop-timeout to finish.",
+      },
+      'perform-installation': {
+        type: 'BOOLEAN',
+        description: 'Whether a prepared update is installed.',
+        noEffect: 'Reeve has no installer.',
+      },
+    },
+    run: async (place, parameters) => {
+      await controlOf(place).shutdown(parameters.restart === true);
+      return {};
+    },
+  },
+};
+
+function controlOf({ scope }: Place): ControllerAccess {
+  if (scope.control) return scope.control;
+  throw new OperationError('Only a running host controller can answer this.');
+}
+
+function fileParameters(kind: 'domain' | 'host'): Record<string, ValueDefinition> {
+  return {
+    [`use-current-${kind}-config`]: {
+      type: 'BOOLEAN',
+      description: `Whether the changes made to a read-only ${kind} file are kept.`,
+      default: true,
+    },
+    [`${kind}-config`]: {
+      type: 'STRING',
+      description: `What replaces the ${kind} file: initial, boot, last, v<N>, a snapshot or another file.`,
+    },
+  };
+}
+
+function fileChoice(parameters: ValueObject, kind: 'domain' | 'host'): FileChoice {
+  const name = field(parameters, `${kind}-config`);
+  return {
+    keepChanges: parameters[`use-current-${kind}-config`] === true,
+    ...(typeof name === 'string' && { name }),
+  };
+}

@@ -40,6 +40,11 @@ export async function stageFile(path: string, data: string | Uint8Array, mode = 
   return { path: staged, discard, commit: () => moveIntoPlace(staged, target) };
 }
 
+/** The file that a staged one was made to replace. */
+export function targetOf(staged: string): string {
+  return join(dirname(staged), basename(staged).replace(/^\.(.*)\.[\da-f]+\.staged$/s, '$1'));
+}
+
 /** Renames a file, and waits until the new name would survive a power cut. */
 export async function moveIntoPlace(from: string, to: string): Promise<void> {
   await rename(from, to);

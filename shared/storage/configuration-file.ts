@@ -1,11 +1,17 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { codeOf, messageOf, Refusal } from '../errors.ts';
+import { decodeText } from '../files/text.ts';
 import type { ResourceDefinition } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
 import type { Resource } from '../model/resource.ts';
+import type { ConfigurationAccess, SnapshotAccess } from '../model/scope.ts';
 import { type Configuration, readConfiguration } from '../xml/configuration.ts';
 import { stageFile } from './atomic-file.ts';
+import type { History } from './history/history.ts';
+import type { Origin } from './history/layout.ts';
+
+const DECLARED_ENCODING = /^(<\?xml[^>]*\sencoding\s*=\s*["'])([\w.:-]+)/;
 
 export interface StagedConfiguration {
   readonly path: string;
@@ -16,17 +22,36 @@ export interface StagedConfiguration {
 }
 
 /** `domain.xml` or `host.xml`, as it was last read or written. */
-export class ConfigurationFile {
+export class ConfigurationFile implements ConfigurationAccess {
   private constructor(
-    readonly path: string,
+    private readonly history: History,
     private configuration: Configuration,
   ) {}
 
-  static async read(path: string, definition: ResourceDefinition): Promise<ConfigurationFile> {
-    const bytes = await readFile(path).catch((error: unknown) => {
-      throw new Refusal(`${path} cannot be read: ${codeOf(error) ?? messageOf(error)}.`);
+  /** Writes nothing. The file takes changes once `recordBoot` has been called. */
+  static async read(history: History, definition: ResourceDefinition): Promise<ConfigurationFile> {
+    const { source } = history.origin;
+    const bytes = await readFile(source).catch((error: unknown) => {
+      throw new Refusal(`${source} cannot be read: ${codeOf(error) ?? messageOf(error)}.`);
     });
-    return new ConfigurationFile(path, readConfiguration(bytes, path, definition));
+    return new ConfigurationFile(history, readConfiguration(bytes, source, definition));
+  }
+
+  /** Where changes are saved. */
+  get path(): string {
+    return this.history.workingFile;
+  }
+
+  get origin(): Origin {
+    return this.history.origin;
+  }
+
+  get snapshots(): SnapshotAccess {
+    return this.history.snapshots;
+  }
+
+  get bytes(): Uint8Array {
+    return this.configuration.bytes;
   }
 
   get tree(): Resource {
@@ -39,6 +64,20 @@ export class ConfigurationFile {
 
   get digest(): string {
     return digestOf(this.configuration.bytes);
+  }
+
+  recordBoot(): Promise<void> {
+    return this.history.recordBoot(this.bytes);
+  }
+
+  textOf(tree: Resource): string {
+    const { bytes } = this.configuration.withTree(tree);
+    const declared = DECLARED_ENCODING.exec(Buffer.from(bytes.subarray(0, 200)).toString('latin1'))?.[2];
+    // Whoever saves the text does so as UTF-8, which the declaration must then say.
+    return decodeText(bytes, declared).text.replace(
+      DECLARED_ENCODING,
+      (whole, start: string, name: string) => (/^utf-8$/i.test(name) ? whole : `${start}UTF-8`),
+    );
   }
 
   /** Throws where the file could not take `tree`, so that this is known before any server is touched. */
@@ -59,7 +98,9 @@ export class ConfigurationFile {
       discard: () => staged.discard(),
       commit: async () => {
         await staged.commit();
+        const before = this.bytes;
         this.configuration = next;
+        await this.history.recordChange(before, next.bytes);
       },
     };
   }
@@ -69,7 +110,7 @@ export class ConfigurationFile {
     if (onDisk?.equals(this.configuration.bytes)) return;
     throw new OperationError(
       `${this.path} was ${onDisk ? 'edited' : 'removed'} since the controller read it, and saving would ` +
-        'overwrite that. Restart the controller to take the file as it is, or undo the edit.',
+        'overwrite that. Reload or restart the controller to take the file as it is, or undo the edit.',
     );
   }
 }

@@ -57,7 +57,10 @@ export async function startDomain(layout, { runtime = {}, flags = [] } = {}) {
         ...flags,
       ]);
       await controllers[host].says(host === 'master' ? ' is up' : 'Registered with the master');
-      if (host !== 'master') return;
+      if (host === 'master') await domain.reconnect();
+    },
+
+    async reconnect() {
       client?.close();
       client = await connect({ address: '127.0.0.1', port: first });
     },

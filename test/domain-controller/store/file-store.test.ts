@@ -4,8 +4,11 @@ import { pino } from 'pino';
 import { expect, onTestFinished, test } from 'vitest';
 import { FileStore } from '../../../domain-controller/store/file-store.ts';
 import { PLANS, withPlansHash } from '../../../domain-controller/store/stored-plans.ts';
+import { DOMAIN as DEFINITION } from '../../../shared/definitions/domain.ts';
 import { resource, resourceAt, withResource } from '../../../shared/model/resource.ts';
+import { ConfigurationFile } from '../../../shared/storage/configuration-file.ts';
 import { ContentRepository } from '../../../shared/storage/content.ts';
+import { History } from '../../../shared/storage/history/history.ts';
 import { scratchFolder } from '../../support/folders.ts';
 
 const DOMAIN = '<domain xmlns="urn:jboss:domain:20.0">\n    <!-- mine -->\n</domain>\n';
@@ -25,13 +28,16 @@ function place() {
   const [domainFile, journalFile] = [join(folder, 'domain.xml'), join(folder, 'journal.jsonl')];
   writeFileSync(domainFile, DOMAIN);
   const content = new ContentRepository(join(folder, 'content'));
-  async function open() {
+  async function open(main = domainFile) {
+    const origin = { source: main, main, readOnly: false, historyFolder: join(folder, 'history') };
+    const log = pino({ enabled: false });
+    const history = new History(origin, { versionsKept: 5, daysKept: 1, now: () => 5, log });
     const store = await FileStore.open({
-      domainFile,
+      readDomain: () => ConfigurationFile.read(history, DEFINITION),
       journalFile,
       content,
       now: () => 5,
-      log: pino({ enabled: false }),
+      log,
     });
     onTestFinished(() => store.close());
     return store;
@@ -73,6 +79,16 @@ test('a commit whose rename never happened is finished at the next start', async
   await dieBeforeRename(files);
   const { revision, tree } = (await files.open()).current();
   expect([revision, resourceAt(tree, [['system-property', 'a']])?.attributes]).toEqual([2, { value: '1' }]);
+});
+
+test('such a commit goes to its own file when the master starts from another', async () => {
+  const files = place();
+  await dieBeforeRename(files);
+  const other = join(files.folder, 'other.xml');
+  writeFileSync(other, DOMAIN);
+  await files.open(other);
+  expect(readFileSync(other, 'utf8')).toBe(DOMAIN);
+  expect(readFileSync(files.domainFile, 'utf8')).toContain('name="a"');
 });
 
 test('such a commit does not overwrite an edit made since', async () => {

@@ -1,0 +1,107 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { pino } from 'pino';
+import { OperationError } from '../../shared/model/operation.ts';
+import type { ControllerAccess, HostState, Reload } from '../../shared/model/scope.ts';
+import type { Listener } from '../../shared/spec/controller-settings.ts';
+import { readMachine } from '../../shared/spec/read-machine.ts';
+import type { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
+import { checkListeners } from './listen.ts';
+import { readDomainFile, readHostFile, type Setup, setupAfter } from './setup.ts';
+
+/** Less than a master waits for a host's reply, so that a caller who is refused is not overtaken by events. */
+const LONGEST_WAIT = 240_000;
+const LONGEST_WAIT_FOR_ANSWERS = 2000;
+const FLUSH_TIME = 100;
+const POLL_INTERVAL = 10;
+
+/** How a controller is to end. */
+export interface Ending {
+  readonly keepServers: boolean;
+  /** Absent where the process ends with it. */
+  readonly next?: Setup;
+}
+
+/** What a reload or a shutdown needs of the controller that it ends. */
+export interface Running {
+  readonly files: { readonly host: ConfigurationFile; readonly domain?: ConfigurationFile };
+  readonly listeners: readonly Listener[];
+  needsReload(): boolean;
+  /** Whether it could end now without cutting a change short. */
+  isIdle(keepServers: boolean): boolean;
+  isAnswering(): boolean;
+  /** From now on it begins no change. */
+  retire(): void;
+}
+
+/** Decides when and how one controller ends, on an operator's word. */
+export class Control implements ControllerAccess {
+  /** Resolves once the operator has been answered. */
+  readonly ending: Promise<Ending>;
+  #end: (ending: Ending) => void = () => undefined;
+  #isEnding = false;
+
+  constructor(
+    readonly uuid: string,
+    private readonly setup: Setup,
+    private readonly running: () => Running,
+  ) {
+    this.ending = new Promise((resolve) => (this.#end = resolve));
+  }
+
+  state(): HostState {
+    if (this.#isEnding) return 'stopping';
+    return this.running().needsReload() ? 'reload-required' : 'running';
+  }
+
+  async reload(reload: Reload): Promise<void> {
+    const next = await this.#rehearse(reload);
+    await this.#endWhenIdle({ keepServers: !reload.restartServers, next });
+  }
+
+  shutdown(restart: boolean): Promise<void> {
+    if (!restart) return this.#endWhenIdle({ keepServers: false });
+    const afresh = { keepChanges: false };
+    return this.reload({
+      adminOnly: this.setup.flags.adminOnly,
+      restartServers: true,
+      domain: afresh,
+      host: afresh,
+    });
+  }
+
+  /** Reads all that the next controller will, so that a fault is found while this one can still say so. */
+  async #rehearse(reload: Reload): Promise<Setup> {
+    const { files, listeners } = this.running();
+    const machine = readMachine(this.setup.flags.properties);
+    const next = setupAfter({ ...this.setup, machine }, files, reload);
+    const silent = pino({ enabled: false });
+    const { file, settings } = await readHostFile(next, silent);
+    if (!settings.master) await readDomainFile(next, silent);
+    await checkListeners(settings.listeners, listeners, file.origin.source);
+    return next;
+  }
+
+  async #endWhenIdle(ending: Ending): Promise<void> {
+    const running = this.running();
+    for (let waited = 0; !this.#isEnding && !running.isIdle(ending.keepServers); waited += POLL_INTERVAL) {
+      if (waited >= LONGEST_WAIT) {
+        throw new OperationError(
+          'A change is still being rolled out, so the controller goes on. Try again after it.',
+        );
+      }
+      await sleep(POLL_INTERVAL);
+    }
+    if (this.#isEnding) throw new OperationError('The controller is already reloading or shutting down.');
+    this.#isEnding = true;
+    running.retire();
+    void answersSent(running).then(() => this.#end(ending));
+  }
+}
+
+async function answersSent(running: Running): Promise<void> {
+  for (let waited = 0; running.isAnswering() && waited < LONGEST_WAIT_FOR_ANSWERS; waited += POLL_INTERVAL) {
+    await sleep(POLL_INTERVAL);
+  }
+  // An answer takes several turns of the event loop to reach its socket, and one long timer may be just one turn.
+  for (let waited = 0; waited < FLUSH_TIME; waited += POLL_INTERVAL) await sleep(POLL_INTERVAL);
+}

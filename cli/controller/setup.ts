@@ -1,0 +1,90 @@
+import type { Logger } from 'pino';
+import { DOMAIN } from '../../shared/definitions/domain.ts';
+import { HOST } from '../../shared/definitions/host.ts';
+import { validateTree } from '../../shared/engine/validate.ts';
+import { Refusal } from '../../shared/errors.ts';
+import { checkHostName } from '../../shared/link/host-name.ts';
+import type { FileChoice, Reload } from '../../shared/model/scope.ts';
+import type { HostSettings } from '../../shared/spec/controller-settings.ts';
+import { hostSettings } from '../../shared/spec/host-settings.ts';
+import type { Machine } from '../../shared/spec/machine.ts';
+import { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
+import { History } from '../../shared/storage/history/history.ts';
+import type { Origin } from '../../shared/storage/history/layout.ts';
+import type { Folders } from './base-folder.ts';
+import type { Flags } from './flags.ts';
+import { type FileKind, originOf, withSource } from './origin.ts';
+import { review, within } from './review.ts';
+
+/** What a controller starts from, the first time or at a reload. */
+export interface Setup {
+  readonly flags: Flags;
+  readonly machine: Machine;
+  readonly folders: Folders;
+  readonly adminOnly: boolean;
+  /** Absent where the flags decide. */
+  readonly host?: Origin;
+  readonly domain?: Origin;
+}
+
+export interface HostFile {
+  readonly file: ConfigurationFile;
+  readonly settings: HostSettings;
+}
+
+export async function readHostFile(setup: Setup, log: Logger): Promise<HostFile> {
+  const file = await ConfigurationFile.read(historyOf(setup, 'host', log), HOST);
+  review({ path: file.origin.source, tree: file.tree, notices: file.notices }, log);
+  const settings = within(file.origin.source, () => hostSettings(file.tree, setup.machine));
+  checkHostName(settings.name);
+  return { file, settings };
+}
+
+export async function readDomainFile(setup: Setup, log: Logger): Promise<ConfigurationFile> {
+  const file = await ConfigurationFile.read(historyOf(setup, 'domain', log), DOMAIN);
+  review({ path: file.origin.source, tree: file.tree, notices: file.notices }, log);
+  within(file.origin.source, () => validateTree(DOMAIN, file.tree));
+  return file;
+}
+
+/** The setup that follows a controller which has been running on these files. */
+export function setupAfter(
+  setup: Setup,
+  files: { readonly host: ConfigurationFile; readonly domain?: ConfigurationFile },
+  reload: Reload,
+): Setup {
+  const next = (kind: FileKind, file: ConfigurationFile, { name, keepChanges }: FileChoice): Origin => {
+    if (name !== undefined) return withSource(setup.folders, kind, file.origin, name);
+    const isPristine = file.origin.readOnly && !keepChanges;
+    return isPristine ? flaggedOrigin(setup, kind) : { ...file.origin, source: file.path };
+  };
+  if (!files.domain && reload.domain.name !== undefined) {
+    throw new Refusal('This host is a slave, and has no domain file. Leave out domain-config.');
+  }
+  return {
+    ...setup,
+    adminOnly: reload.adminOnly,
+    host: next('host', files.host, reload.host),
+    domain: files.domain && next('domain', files.domain, reload.domain),
+  };
+}
+
+function historyOf(setup: Setup, kind: FileKind, log: Logger): History {
+  return new History(setup[kind] ?? flaggedOrigin(setup, kind), {
+    versionsKept: count(setup.machine, 'jboss.config.current-history-length', 100),
+    daysKept: count(setup.machine, 'jboss.config.history-days', 30),
+    now: Date.now,
+    log,
+  });
+}
+
+function flaggedOrigin({ flags, folders }: Setup, kind: FileKind): Origin {
+  return originOf(folders, kind, flags[`${kind}Config`], flags.readOnly.has(kind));
+}
+
+function count({ properties }: Machine, property: string, standard: number): number {
+  const text = properties.get(property);
+  if (text === undefined) return standard;
+  if (/^\d+$/.test(text)) return Number(text);
+  throw new Refusal(`${property} must be a whole number, such as ${standard}, not '${text}'.`);
+}

@@ -1,0 +1,29 @@
+import { isDeepStrictEqual } from 'node:util';
+import { HOST } from '../../shared/definitions/host.ts';
+import { childDefinition } from '../../shared/engine/places.ts';
+import { changesBetween } from '../../shared/model/changes.ts';
+import type { ResourceDefinition } from '../../shared/model/definition.ts';
+import type { Answer } from '../../shared/model/operation.ts';
+import { type Resource, resourceAt } from '../../shared/model/resource.ts';
+import { field, sameValue } from '../../shared/values/value.ts';
+
+/** Whether a change to a host's model has a part that its controller reads only when it starts. */
+export function needsReload(before: Resource, after: Resource): boolean {
+  return changesBetween(before, after).some(({ address, attributes }) => {
+    const old = resourceAt(before, address)?.attributes;
+    // As in WildFly, any interface counts, and not only the one that management listens on.
+    if (address[0]?.[0] === 'interface') return old !== undefined && !isDeepStrictEqual(old, attributes);
+    const definition = address.reduce<ResourceDefinition | undefined>(
+      (parent, [type, name]) => parent && childDefinition(parent, type, name),
+      HOST,
+    );
+    return Object.entries(definition?.attributes ?? {}).some(
+      ([name, { restart }]) => restart === 'host' && !sameValue(field(old, name), field(attributes, name)),
+    );
+  });
+}
+
+/** A server's own state, where the answer has one, is the more urgent and stays. */
+export function withReloadRequired(answer: Answer): Answer {
+  return { ...answer, headers: { 'process-state': 'reload-required', ...answer.headers } };
+}
