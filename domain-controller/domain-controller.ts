@@ -21,6 +21,8 @@ export interface DomainControllerOptions extends Pick<
   Scope,
   'machine' | 'controller' | 'content' | 'file' | 'control'
 > {
+  /** Requests wait for this, so that none meets a controller that has half started. */
+  readonly ready?: Promise<void>;
   readonly store: Store;
   readonly newId: () => string;
   readonly log: Logger;
@@ -53,11 +55,6 @@ export class DomainController implements Reception {
 
   get isAnswering(): boolean {
     return this.#dispatcher.isAnswering;
-  }
-
-  /** Requests wait until this is called, so that none meets a controller that has half started. */
-  open(): void {
-    this.#dispatcher.open();
   }
 
   /** Refuses every further write. */

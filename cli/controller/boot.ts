@@ -39,7 +39,9 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
     domainStore ??
     (await openReplicaStore(join(folders.data, 'host-journal.jsonl'), () => host.domain, Date.now));
   const files = { host: file, domain: domainStore?.file };
+  let open = (): void => undefined;
   const domain = new DomainController({
+    ready: new Promise((resolve) => (open = resolve)),
     store,
     machine,
     controller,
@@ -80,7 +82,7 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
   );
 
   await joinOwnHost(domain, host, controller, station);
-  domain.open();
+  open();
   const stopping = new AbortController();
   if (settings.master) {
     void keepRegistered({
@@ -109,7 +111,7 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
 function openDomain(setup: Setup, { content, log }: Station): Promise<FileStore> {
   const journalFile = join(setup.folders.data, 'journal.jsonl');
   return FileStore.open({
-    readDomain: () => readDomainFile(setup, log),
+    domainFile: () => readDomainFile(setup, log),
     journalFile,
     content,
     now: Date.now,

@@ -3,6 +3,7 @@ import { basename, dirname, join, resolve, sep } from 'node:path';
 import { Refusal } from '../../shared/errors.ts';
 import {
   CURRENT,
+  historyFolderName,
   labelOf,
   namesIn,
   type Origin,
@@ -35,7 +36,7 @@ export function withSource(folders: Folders, kind: FileKind, origin: Origin, nam
 
 /** A read-only file often lies in a folder that is read-only too, and its changes must go somewhere. */
 function historyFolderOf({ config, temp }: Folders, kind: FileKind, readOnly: boolean): string {
-  const name = `${kind}_xml_history`;
+  const name = historyFolderName(kind);
   const usual = join(config, name);
   try {
     if (readOnly) accessSync(existsSync(usual) ? usual : config, constants.W_OK);

@@ -9,7 +9,7 @@ import type { HostSettings } from '../../shared/spec/controller-settings.ts';
 import { hostSettings } from '../../shared/spec/host-settings.ts';
 import type { Machine } from '../../shared/spec/machine.ts';
 import { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
-import { History } from '../../shared/storage/history/history.ts';
+import { History, USUAL_LIMITS } from '../../shared/storage/history/history.ts';
 import type { Origin } from '../../shared/storage/history/layout.ts';
 import type { Folders } from './base-folder.ts';
 import type { Flags } from './flags.ts';
@@ -71,8 +71,8 @@ export function setupAfter(
 
 function historyOf(setup: Setup, kind: FileKind, log: Logger): History {
   return new History(setup[kind] ?? flaggedOrigin(setup, kind), {
-    versionsKept: count(setup.machine, 'jboss.config.current-history-length', 100),
-    daysKept: count(setup.machine, 'jboss.config.history-days', 30),
+    versionsKept: count(setup.machine, 'jboss.config.current-history-length', USUAL_LIMITS.versionsKept),
+    daysKept: count(setup.machine, 'jboss.config.history-days', USUAL_LIMITS.daysKept),
     now: Date.now,
     log,
   });

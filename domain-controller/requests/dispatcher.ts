@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import { DOMAIN } from '../../shared/definitions/domain.ts';
 import { kindOf, runOperation } from '../../shared/engine/engine.ts';
+import { choices, noSuchResource, noSuchType } from '../../shared/engine/errors.ts';
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import type { Management, Progress } from '../../shared/management/management.ts';
 import { formatAddress, hostOf } from '../../shared/model/address.ts';
@@ -11,29 +12,19 @@ import type { HostRegistry } from '../hosts/registry.ts';
 import { MASTER_ONLY } from '../store/replica-store.ts';
 import type { Store } from '../store/store.ts';
 import type { Coordinator } from '../transaction/coordinator.ts';
+import { changeFailure, domainFailure, failure, stepFailure } from './failures.ts';
 import { type Headers, readHeaders } from './headers.ts';
-import {
-  abortedResponse,
-  failure,
-  leftBehind,
-  serverGroups,
-  withReloadRequired,
-  withWarnings,
-} from './response.ts';
-import {
-  descriptionOf,
-  failedSteps,
-  leavesOf,
-  parseSteps,
-  type Step,
-  StepFailure,
-  successOf,
-} from './steps.ts';
+import { abortedResponse, leftBehind, serverGroups, withReloadRequired, withWarnings } from './response.ts';
+import { descriptionOf, leavesOf, parseSteps, type Step, StepFailure, successOf } from './steps.ts';
+
+/** On a host, WildFly answers these as it does a change. */
+const SNAPSHOT_CHANGES = ['take-snapshot', 'delete-snapshot'];
 
 export interface DispatcherOptions extends Pick<
   Scope,
   'machine' | 'controller' | 'content' | 'file' | 'control'
 > {
+  readonly ready?: Promise<void>;
   readonly store: Store;
   readonly hosts: HostRegistry;
   readonly coordinator: Coordinator;
@@ -50,8 +41,6 @@ interface Request {
 
 /** Answers the requests of a management port. Reads and runtime operations wait for no write. */
 export class Dispatcher implements Management {
-  #open = (): void => undefined;
-  readonly #opened = new Promise<void>((resolve) => (this.#open = resolve));
   #unanswered = 0;
 
   constructor(private readonly options: DispatcherOptions) {}
@@ -60,16 +49,12 @@ export class Dispatcher implements Management {
     return this.#unanswered > 0;
   }
 
-  open(): void {
-    this.#open();
-  }
-
   async execute(
     value: Value,
     caller: Caller,
     onProgress?: (progress: Progress) => void,
   ): Promise<ValueObject> {
-    await this.#opened;
+    await this.options.ready;
     this.#unanswered++;
     const response = await this.#respond(value, caller, onProgress).finally(() => this.#unanswered--);
     return this.options.control?.state() === 'reload-required' ? withReloadRequired(response) : response;
@@ -112,7 +97,13 @@ export class Dispatcher implements Management {
   async #act(request: Request, steps: readonly Step[]): Promise<ValueObject> {
     const { root, answers, headers } = request;
     const failed = await this.#runEach(request, steps);
-    if (failed) return stepFailure(request, failed);
+    const host = hostOf(root.operation.address) ?? '';
+    if (SNAPSHOT_CHANGES.includes(root.operation.name) && this.options.hosts.names().includes(host)) {
+      return failed
+        ? changeFailure(root, failed)
+        : { outcome: null, result: null, ...successOf(root, answers), 'server-groups': null };
+    }
+    if (failed) return stepFailure(root, answers, failed);
     const ignoresPlan = headers.plan && steps.some((step) => kind(step) === 'runtime');
     const warning =
       'The rollout plan has no effect here: starting and stopping are immediate, and not undone.';
@@ -129,17 +120,23 @@ export class Dispatcher implements Management {
     const steps = all.slice(first).filter((step) => kind(step) !== 'runtime');
     const last = all.slice(first).filter((step) => kind(step) === 'runtime');
 
-    const early = this.#misdirected(steps) ?? (await this.#runEach(request, all.slice(0, first)));
-    if (early) return stepFailure(request, early);
+    const misdirected = all.map((step) => this.#misdirected(step)).find(Boolean);
+    if (misdirected) return failure(descriptionOf(root, misdirected));
+    const early = await this.#runEach(request, all.slice(0, first));
+    if (early) return changeFailure(root, early);
 
     const conclusion = await this.options.coordinator
       .run({ request: root, steps, headers, scope, onProgress })
       .catch((error: unknown) => (error instanceof Refusal ? error : Promise.reject(error as Error)));
-    if (conclusion instanceof Refusal) {
-      const description =
-        conclusion instanceof StepFailure ? descriptionOf(root, conclusion) : conclusion.message;
-      return failure({ 'domain-failure-description': description });
+    if (conclusion instanceof StepFailure) {
+      const changesDomain = steps.some(
+        (step) => isWrite(step) && hostOf(step.operation.address) === undefined,
+      );
+      if (changesDomain) return changeFailure(root, conclusion);
+      for (const step of steps.slice(0, steps.indexOf(conclusion.step))) answers.set(step, {});
+      return stepFailure(root, answers, conclusion);
     }
+    if (conclusion instanceof Refusal) return domainFailure(conclusion.message);
     this.#log(request, conclusion.cause ? 'was undone' : 'is done');
     if (conclusion.cause) return abortedResponse(conclusion, conclusion.cause);
 
@@ -150,7 +147,9 @@ export class Dispatcher implements Management {
       : { result: null, ...successOf(root, answers) };
     return withWarnings({ outcome: null, ...response, 'server-groups': serverGroups(conclusion) }, [
       ...(late
-        ? ["The composite's changes to the model are saved. Only starting or stopping has failed."]
+        ? [
+            "The composite's changes to the model are saved. Only a step that acts at once, such as a start, has failed.",
+          ]
         : []),
       ...leftBehind(conclusion),
       ...conclusion.warnings,
@@ -161,9 +160,8 @@ export class Dispatcher implements Management {
   async #runEach({ scope, answers }: Request, steps: readonly Step[]): Promise<StepFailure | undefined> {
     const { tree } = this.options.store.current();
     for (const step of steps) {
-      const isDomains = hostOf(step.operation.address) === undefined;
-      if (isDomains && !scope.controller.master && kind(step) !== 'read')
-        return new StepFailure(step, MASTER_ONLY);
+      const misdirected = this.#misdirected(step);
+      if (misdirected) return misdirected;
       try {
         answers.set(step, await runOperation(DOMAIN, tree, step.operation, scope));
       } catch (error) {
@@ -174,21 +172,23 @@ export class Dispatcher implements Management {
     return undefined;
   }
 
-  /** The first step that this controller cannot get to where it belongs. */
-  #misdirected(steps: readonly Step[]): StepFailure | undefined {
-    const connected = new Set(this.options.hosts.names());
-    for (const step of steps) {
-      const host = hostOf(step.operation.address);
-      if (host === undefined || host === '*') {
-        if (!isWrite(step)) continue;
-        if (host === '*')
-          return new StepFailure(step, 'WFLYCTL0030: A change must name one host, not /host=*.');
-        if (!this.options.controller.master) return new StepFailure(step, MASTER_ONLY);
-      } else if (!connected.has(host)) {
-        return new StepFailure(step, `WFLYCTL0216: There is no connected host ${host}.`);
-      }
+  /** Why this controller cannot get a step to where it belongs, if it cannot. */
+  #misdirected(step: Step): StepFailure | undefined {
+    const { controller, hosts } = this.options;
+    const { address } = step.operation;
+    const host = hostOf(address);
+    if (host === undefined)
+      return controller.master || kind(step) === 'read' ? undefined : new StepFailure(step, MASTER_ONLY);
+    if (host === '*') {
+      return isWrite(step)
+        ? new StepFailure(step, 'WFLYCTL0030: A change must name one host, not /host=*.')
+        : undefined;
     }
-    return undefined;
+    if (hosts.names().includes(host)) return undefined;
+    // WildFly learns what a host may contain from the host, so below a missing one it knows no type.
+    const refuse = address.length > 1 ? noSuchType : noSuchResource;
+    const advice = `No host named ${host} is connected. ${choices(hosts.names())}`;
+    return new StepFailure(step, refuse(address, advice).message);
   }
 
   /** Parameters stay out of the log, since they may be passwords. */
@@ -200,10 +200,6 @@ export class Dispatcher implements Management {
     const { revision } = this.options.store.current();
     this.options.log.info({ caller, revision }, `${shown} by ${caller.user} ${ending}.`);
   }
-}
-
-function stepFailure({ root, answers }: Request, failed: StepFailure): ValueObject {
-  return failure(descriptionOf(root, failed), root.steps && { result: failedSteps(root, answers, failed) });
 }
 
 function kind({ operation }: Step): ReturnType<typeof kindOf> {

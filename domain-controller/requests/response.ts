@@ -4,13 +4,10 @@ import { type GroupRecord, hasChange, hasFailed, type ServerRecord } from '../ro
 import type { Plan } from '../transaction/coordinator.ts';
 import type { Conclusion } from '../transaction/run.ts';
 import type { Cause } from '../transaction/transaction.ts';
+import { domainFailure, failure, hostFailure } from './failures.ts';
 import { descriptionOf, failedSteps, numbered, type Step, StepFailure } from './steps.ts';
 
 const CAUSES_SHOWN = 3;
-
-export function failure(description: Value, more: ValueObject = {}): ValueObject {
-  return { outcome: 'failed', 'failure-description': description, 'rolled-back': true, ...more };
-}
 
 /** Adds to the warnings in a response's headers. */
 export function withWarnings(response: ValueObject, warnings: readonly string[]): ValueObject {
@@ -38,12 +35,13 @@ export function abortedResponse(conclusion: Conclusion, cause: Cause): ValueObje
   const { plan, groups, answers } = conclusion;
   const { request } = plan.write;
   const reached = groups.some(({ servers }) => servers.some(({ state }) => state !== 'waiting'));
-  return failure(describe(conclusion, cause), {
+  return {
+    ...refusal(conclusion, cause),
     ...(reached && {
       result: request.steps ? failedSteps(request, answers) : null,
       'server-groups': serverGroups(conclusion),
     }),
-  });
+  };
 }
 
 /** WildFly's `server-groups`: each server's own response, by group and host. */
@@ -72,14 +70,14 @@ export function leftBehind({ groups }: Conclusion): string[] {
   });
 }
 
-function describe({ plan, groups }: Conclusion, cause: Cause): Value {
-  if (cause.type === 'domain') return { 'domain-failure-description': cause.message };
-  if (cause.type === 'servers') return rolloutReport(groups);
+function refusal({ plan, groups }: Conclusion, cause: Cause): ValueObject {
+  if (cause.type === 'domain') return domainFailure(cause.message);
+  if (cause.type === 'servers') return failure(rolloutReport(groups));
   const byHost = [...cause.faults].map(([host, { message, step }]): [string, Value] => {
     const refused = step === undefined ? undefined : plan.hostSteps.get(host)?.[step];
     return [host, refused ? descriptionOf(plan.write.request, new StepFailure(refused, message)) : message];
   });
-  return { 'host-failure-descriptions': Object.fromEntries(byHost) };
+  return hostFailure(Object.fromEntries(byHost));
 }
 
 function rolloutReport(groups: readonly GroupRecord[]): string {

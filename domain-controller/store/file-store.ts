@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import type { Logger } from 'pino';
+import { DOMAIN } from '../../shared/definitions/domain.ts';
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import type { Resource } from '../../shared/model/resource.ts';
 import { moveIntoPlace, targetOf } from '../../shared/storage/atomic-file.ts';
 import {
-  type ConfigurationFile,
+  ConfigurationFile,
   digestOf,
   type StagedConfiguration,
 } from '../../shared/storage/configuration-file.ts';
@@ -15,8 +16,8 @@ import type { Entry, Revision, Store } from './store.ts';
 import { loadPlans, savePlans } from './stored-plans.ts';
 
 export interface FileStoreOptions {
-  /** Called once a rename that a crash cut short has been finished. */
-  readonly readDomain: () => Promise<ConfigurationFile>;
+  /** A path, or what reads the file once a rename that a crash cut short has been finished. */
+  readonly domainFile: string | (() => Promise<ConfigurationFile>);
   readonly journalFile: string;
   readonly content: ContentRepository;
   readonly now: () => number;
@@ -41,7 +42,10 @@ export class FileStore implements Store {
     try {
       const saved = journal.summary.file;
       await finishRename(saved);
-      const file = await options.readDomain();
+      const { domainFile } = options;
+      const file = await (typeof domainFile === 'string'
+        ? ConfigurationFile.read(domainFile, DOMAIN)
+        : domainFile());
       const tree = await loadPlans(file.tree, options.content, options.log);
       const { digest } = file;
       const revision = saved?.digest === digest ? saved.revision : (saved?.revision ?? 0) + 1;

@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { HOST } from '../../shared/definitions/host.ts';
 import { childDefinition } from '../../shared/engine/places.ts';
 import { changesBetween } from '../../shared/model/changes.ts';
@@ -11,14 +10,17 @@ import { field, sameValue } from '../../shared/values/value.ts';
 export function needsReload(before: Resource, after: Resource): boolean {
   return changesBetween(before, after).some(({ address, attributes }) => {
     const old = resourceAt(before, address)?.attributes;
+    const isInterface = address[0]?.[0] === 'interface';
     // As in WildFly, any interface counts, and not only the one that management listens on.
-    if (address[0]?.[0] === 'interface') return old !== undefined && !isDeepStrictEqual(old, attributes);
+    if (isInterface) return old !== undefined && attributes !== null;
     const definition = address.reduce<ResourceDefinition | undefined>(
       (parent, [type, name]) => parent && childDefinition(parent, type, name),
       HOST,
     );
     return Object.entries(definition?.attributes ?? {}).some(
-      ([name, { restart }]) => restart === 'host' && !sameValue(field(old, name), field(attributes, name)),
+      ([name, { restart }]) =>
+        (restart === 'host' || name === 'directory-grouping') &&
+        !sameValue(field(old, name), field(attributes, name)),
     );
   });
 }

@@ -34,6 +34,8 @@ export interface ConfigurationAccess {
   readonly snapshots: SnapshotAccess;
   /** The file as it would be with this tree. */
   textOf(tree: Resource): string;
+  /** Rejects where the file cannot hold this tree, or has been edited by hand. */
+  check(tree: Resource): Promise<void>;
 }
 
 export interface SnapshotAccess {

@@ -11,6 +11,14 @@ export const HISTORY_OPERATIONS: Readonly<Record<string, OperationDefinition>> =
     reply: { type: 'STRING', description: 'The XML, with its comments and layout.' },
     run: (place) => ({ result: fileOf(place).textOf(place.resource) }),
   },
+  'write-config': {
+    description: 'Makes sure that the file holds the model. Every change is saved as it is made.',
+    kind: 'runtime',
+    run: async (place) => {
+      await fileOf(place).check(place.resource);
+      return { result: null };
+    },
+  },
   'take-snapshot': {
     description: 'Copies the configuration into the snapshot folder.',
     kind: 'runtime',

@@ -2,8 +2,10 @@ import type { OperationDefinition, Place, ValueDefinition } from '../model/defin
 import { OperationError } from '../model/operation.ts';
 import type { ControllerAccess, FileChoice } from '../model/scope.ts';
 import { field, type ValueObject } from '../values/value.ts';
+import { HOST_ROLE } from './host-role.ts';
 
 export const HOST_CONTROL: Readonly<Record<string, OperationDefinition>> = {
+  ...HOST_ROLE,
   reload: {
     description: 'Starts the controller afresh from its files, once the changes under way have ended.',
     kind: 'runtime',
@@ -46,7 +48,7 @@ export const HOST_CONTROL: Readonly<Record<string, OperationDefinition>> = {
     },
     run: async (place, parameters) => {
       await controlOf(place).shutdown(parameters.restart === true);
-      return {};
+      return { result: null };
     },
   },
 };

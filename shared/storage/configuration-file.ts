@@ -8,7 +8,7 @@ import type { Resource } from '../model/resource.ts';
 import type { ConfigurationAccess, SnapshotAccess } from '../model/scope.ts';
 import { type Configuration, readConfiguration } from '../xml/configuration.ts';
 import { stageFile } from './atomic-file.ts';
-import type { History } from './history/history.ts';
+import { History } from './history/history.ts';
 import type { Origin } from './history/layout.ts';
 
 const DECLARED_ENCODING = /^(<\?xml[^>]*\sencoding\s*=\s*["'])([\w.:-]+)/;
@@ -28,8 +28,9 @@ export class ConfigurationFile implements ConfigurationAccess {
     private configuration: Configuration,
   ) {}
 
-  /** Writes nothing. The file takes changes once `recordBoot` has been called. */
-  static async read(history: History, definition: ResourceDefinition): Promise<ConfigurationFile> {
+  /** Writes nothing. One that is read-only, or read from a copy, takes changes only after `recordBoot`. */
+  static async read(from: string | History, definition: ResourceDefinition): Promise<ConfigurationFile> {
+    const history = typeof from === 'string' ? History.beside(from, definition.type) : from;
     const { source } = history.origin;
     const bytes = await readFile(source).catch((error: unknown) => {
       throw new Refusal(`${source} cannot be read: ${codeOf(error) ?? messageOf(error)}.`);

@@ -58,12 +58,18 @@ test("a host's snapshots are as private as its file, and no name leads out of th
   expect(statSync(timed).mode & 0o777).toBe(0o600);
   await take({ name: 'one' });
   await take({ name: 'only' });
-  for (const name of ['one', '../out', 'a/b', 'x'.repeat(300)])
+  for (const name of ['../out', 'a/b', 'x'.repeat(300)])
     expect((await take({ name })).outcome).toBe('failed');
   for (const name of ['on', '../host.last.xml', '../../host.xml', ''])
     expect(await remove(name)).toBe('failed');
   await remove('onl');
   expect(await names()).toEqual([basename(timed), 'onehost.xml']);
+  await domain.must('/host=master/system-property=a:add');
+  await take({ name: 'one' });
+  expect((await names()).slice(1)).toEqual([
+    'onehost.xml',
+    expect.stringMatching(/^replaced-.*onehost.xml$/),
+  ]);
   await remove('all');
   expect(await names()).toEqual([]);
   const outside = await domain.execute('/host=master:reload', { 'host-config': '../data/journal.jsonl' });

@@ -85,3 +85,13 @@ test('a reload waits for the rollout that is under way', async () => {
   expect((await rollout).outcome).toBe('success');
   await expect.poll(() => domain.served()).toEqual({ v3: 'a1 a2' });
 });
+
+test('a slave can be made a master', async () => {
+  const domain = await startDomain({ master: [], slave: [] });
+  writeFileSync(domain.file('slave', 'configuration/domain.xml'), domain.xml('master', 'domain.xml'));
+  await domain.must('/host=slave:write-remote-domain-controller', { host: '127.0.0.2', port: 9 });
+  expect(domain.xml('slave', 'host.xml')).toMatch(/<remote [^>]*host="127.0.0.2"/);
+  await domain.must('/host=slave:write-local-domain-controller');
+  await domain.must('/host=slave:reload');
+  await domain.controllers.slave.says('Master slave is up');
+});

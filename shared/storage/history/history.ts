@@ -1,14 +1,25 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readFile, rename, rm } from 'node:fs/promises';
-import { join } from 'node:path';
-import type { Logger } from 'pino';
+import { dirname, join } from 'node:path';
+import { type Logger, pino } from 'pino';
 import { messageOf, Refusal } from '../../errors.ts';
 import { writeAtomically } from '../atomic-file.ts';
 import { writeCopy } from './copy.ts';
-import { CURRENT, labelled, labelOf, namesIn, type Origin, TIMESTAMP, timestamp } from './layout.ts';
-import { Snapshots } from './snapshots.ts';
+import {
+  CURRENT,
+  historyFolderName,
+  labelled,
+  labelOf,
+  namesIn,
+  type Origin,
+  TIMESTAMP,
+  timestamp,
+} from './layout.ts';
+import { REPLACED, Snapshots } from './snapshots.ts';
 
 const DAY = 24 * 60 * 60 * 1000;
+
+export const USUAL_LIMITS = { versionsKept: 100, daysKept: 30 };
 
 export interface HistoryOptions {
   /** How many versions `current/` holds. */
@@ -25,7 +36,7 @@ export class History {
   /** The file that changes are saved in. */
   readonly workingFile: string;
   readonly #current: string;
-  #version = 0;
+  #version: number;
 
   constructor(
     readonly origin: Origin,
@@ -34,6 +45,14 @@ export class History {
     this.snapshots = new Snapshots(origin, options.now);
     this.workingFile = origin.readOnly ? this.#pathOf('last') : origin.main;
     this.#current = join(origin.historyFolder, CURRENT);
+    this.#version = this.#newestVersion();
+  }
+
+  /** The usual history of a file that is edited with no controller running. */
+  static beside(main: string, kind: string): History {
+    const historyFolder = join(dirname(main), historyFolderName(kind));
+    const options = { ...USUAL_LIMITS, now: Date.now, log: pino({ enabled: false }) };
+    return new History({ source: main, main, readOnly: false, historyFolder }, options);
   }
 
   /** A controller has started from `bytes`. Rejects only where the working file cannot be given them. */
@@ -77,7 +96,7 @@ export class History {
     try {
       const replaced = existsSync(main) ? await readFile(main) : undefined;
       if (replaced?.equals(bytes)) return;
-      const kept = replaced && (await this.snapshots.take(replaced, `replaced-${timestamp(now())}`));
+      const kept = replaced && (await this.snapshots.take(replaced, REPLACED + timestamp(now())));
       await writeAtomically(main, bytes, 0o600);
       log.warn(`${main} now has the content of ${source}.${kept ? ` What it had is in ${kept}.` : ''}`);
     } catch (error) {

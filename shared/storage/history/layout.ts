@@ -19,6 +19,11 @@ export interface Origin {
   readonly historyFolder: string;
 }
 
+/** It is named after the kind of file, `domain` or `host`, whatever the file's own name. */
+export function historyFolderName(kind: string): string {
+  return `${kind}_xml_history`;
+}
+
 /** `domain.xml` with the label `v3` is `domain.v3.xml`. */
 export function labelled(main: string, label: string): string {
   const extension = extname(main);

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import { rm } from 'node:fs/promises';
+import { readFile, rename, rm } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { codeOf, messageOf } from '../../errors.ts';
 import { OperationError } from '../../model/operation.ts';
@@ -7,10 +7,13 @@ import type { SnapshotAccess } from '../../model/scope.ts';
 import { writeCopy } from './copy.ts';
 import { namesIn, type Origin, SNAPSHOTS, timestamp } from './layout.ts';
 
+/** Begins the name of a snapshot that keeps what would else have been overwritten. */
+export const REPLACED = 'replaced-';
+
 const LONGEST_NAME = 255;
 const MOST_NAMED = 10;
 
-/** The copies that an operator asks for. None is ever overwritten, or removed unasked. */
+/** The copies that an operator asks for. None is lost unless it is deleted. */
 export class Snapshots implements SnapshotAccess {
   readonly folder: string;
   readonly #underWay = new Set<string>();
@@ -41,11 +44,10 @@ export class Snapshots implements SnapshotAccess {
       );
     }
     const path = join(this.folder, file);
-    if (this.#isTaken(file)) {
-      throw new OperationError(`The snapshot ${path} exists. Choose another name, or delete it first.`);
-    }
+    if (this.#underWay.has(file)) throw new OperationError(`${path} is being written for another request.`);
     this.#underWay.add(file);
     try {
+      await this.#setAside(file, bytes);
       await writeCopy(this.origin, path, bytes, { durable: true });
       return path;
     } catch (error) {
@@ -65,10 +67,17 @@ export class Snapshots implements SnapshotAccess {
     }
   }
 
-  #timestamped(ending: string): string {
+  /** Scripts use one name again and again. What it held before is kept under another. */
+  async #setAside(file: string, bytes: Uint8Array): Promise<void> {
+    const path = join(this.folder, file);
+    if (!existsSync(path) || (await readFile(path)).equals(bytes)) return;
+    await rename(path, join(this.folder, this.#timestamped(file, REPLACED)));
+  }
+
+  #timestamped(ending: string, start = ''): string {
     let time = this.now();
-    while (this.#isTaken(timestamp(time) + ending)) time++;
-    return timestamp(time) + ending;
+    while (this.#isTaken(start + timestamp(time) + ending)) time++;
+    return start + timestamp(time) + ending;
   }
 
   #isTaken(file: string): boolean {

@@ -4,11 +4,8 @@ import { pino } from 'pino';
 import { expect, onTestFinished, test } from 'vitest';
 import { FileStore } from '../../../domain-controller/store/file-store.ts';
 import { PLANS, withPlansHash } from '../../../domain-controller/store/stored-plans.ts';
-import { DOMAIN as DEFINITION } from '../../../shared/definitions/domain.ts';
 import { resource, resourceAt, withResource } from '../../../shared/model/resource.ts';
-import { ConfigurationFile } from '../../../shared/storage/configuration-file.ts';
 import { ContentRepository } from '../../../shared/storage/content.ts';
-import { History } from '../../../shared/storage/history/history.ts';
 import { scratchFolder } from '../../support/folders.ts';
 
 const DOMAIN = '<domain xmlns="urn:jboss:domain:20.0">\n    <!-- mine -->\n</domain>\n';
@@ -28,16 +25,13 @@ function place() {
   const [domainFile, journalFile] = [join(folder, 'domain.xml'), join(folder, 'journal.jsonl')];
   writeFileSync(domainFile, DOMAIN);
   const content = new ContentRepository(join(folder, 'content'));
-  async function open(main = domainFile) {
-    const origin = { source: main, main, readOnly: false, historyFolder: join(folder, 'history') };
-    const log = pino({ enabled: false });
-    const history = new History(origin, { versionsKept: 5, daysKept: 1, now: () => 5, log });
+  async function open(path = domainFile) {
     const store = await FileStore.open({
-      readDomain: () => ConfigurationFile.read(history, DEFINITION),
+      domainFile: path,
       journalFile,
       content,
       now: () => 5,
-      log,
+      log: pino({ enabled: false }),
     });
     onTestFinished(() => store.close());
     return store;
