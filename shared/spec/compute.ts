@@ -1,17 +1,19 @@
 import { OperationError } from '../model/operation.ts';
 import { resource, type Resource } from '../model/resource.ts';
+import { datasourcesOf } from './datasources.ts';
 import { deploymentsOf } from './deployments.ts';
 import { foldersOf } from './folders.ts';
 import { hostNameOf } from './host-name.ts';
 import { jvmOf } from './jvm.ts';
 import { LayeredProperties } from './layered-properties.ts';
+import { logOf } from './log.ts';
 import { type Levels, levelsOf, referenced, subsystemsOf } from './levels.ts';
 import type { Machine } from './machine.ts';
 import { Paths } from './paths.ts';
 import { overlay, Resolved } from './resolved.ts';
 import { RuntimeSettings } from './runtime-settings.ts';
 import type { ServerFolders, ServerSpec } from './server-spec.ts';
-import { rootLogLevel, settingsOf } from './settings.ts';
+import { settingsOf } from './settings.ts';
 import { socketsOf } from './sockets.ts';
 import { defineProperties, systemPropertiesOf } from './system-properties.ts';
 
@@ -71,7 +73,8 @@ function specOf(levels: Levels, properties: LayeredProperties): ServerSpec {
   const paths = new Paths(overlay([domain, host, server], 'path'), properties, host.name);
   const network = { hostName: host.name, nics: properties.machine.nics, properties };
   const { interfaces, sockets } = socketsOf(levels, network);
-  const level = rootLogLevel(subsystems.get('logging'));
+  const folders = foldersOf(properties);
+  const datasources = datasourcesOf(subsystems.get('datasources'));
 
   return {
     name: server.name,
@@ -79,14 +82,15 @@ function specOf(levels: Levels, properties: LayeredProperties): ServerSpec {
     group: group.name,
     profile: profile.name,
     runtime: 'process',
-    folders: foldersOf(properties),
+    folders,
     properties: systemProperties,
     paths: paths.all(),
     interfaces,
     sockets,
     jvm: jvmOf(levels),
     settings: settingsOf(subsystems),
-    log: { ...(level && { level }), ...runtime.logLimits() },
+    log: logOf(subsystems.get('logging'), runtime, folders.log, paths.all()),
+    ...(datasources && { datasources }),
     deployments: deploymentsOf(levels, runtime, paths, sockets),
   };
 }

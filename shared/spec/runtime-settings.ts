@@ -12,6 +12,8 @@ interface Named {
   readonly runtimeName: string;
 }
 
+export type LogLimits = Pick<LogSpec, 'maxBytes' | 'backups'>;
+
 const MAX_INT = 2 ** 31 - 1;
 
 const DECLARED = RUNTIME_SUBSYSTEM.attributes;
@@ -30,10 +32,13 @@ export class RuntimeSettings {
     this.defaults = new Resolved(DEFAULTS, address, profile.resolver);
   }
 
-  logLimits(): Pick<LogSpec, 'maxBytes' | 'backups'> {
+  /** What the subsystem sets wins over what a log handler asks for, and that over the defaults. */
+  logLimits(asked: Partial<LogLimits>): LogLimits {
+    const maxBytes = this.subsystem?.has('log-max-size') ? undefined : asked.maxBytes;
+    const backups = this.subsystem?.has('log-backups') ? undefined : asked.backups;
     return {
-      maxBytes: declared(parseSize(this.text('log-max-size') ?? '')),
-      backups: this.count('log-backups'),
+      maxBytes: maxBytes ?? declared(parseSize(this.text('log-max-size') ?? '')),
+      backups: backups ?? this.count('log-backups'),
     };
   }
 

@@ -16,6 +16,8 @@ export interface ServerSpec {
   /** The profile's subsystems by name, with those of the profiles that it includes. */
   readonly settings: Readonly<Record<string, Json>>;
   readonly log: LogSpec;
+  /** The enabled ones by name. Absent where there are none. */
+  readonly datasources?: Readonly<Record<string, DatasourceSpec>>;
   /** Sorted by name. Disabled ones are listed too. */
   readonly deployments: readonly DeploymentSpec[];
 }
@@ -74,6 +76,12 @@ export interface LogSpec {
   /** The cap of each output file, and how many full ones are kept. */
   readonly maxBytes: number;
   readonly backups: number;
+}
+
+export interface DatasourceSpec {
+  readonly url?: string;
+  readonly user?: string;
+  readonly password?: string;
 }
 
 export interface DeploymentSpec {

@@ -1,39 +1,55 @@
-import type { Resource } from '../model/resource.ts';
-import { parseXml } from '../xml/document.ts';
-import { childrenNamed } from '../xml/element.ts';
-import type { Resolved } from './resolved.ts';
+import { SUBSYSTEMS } from '../definitions/subsystems/subsystems.ts';
+import { childDefinition } from '../engine/places.ts';
+import type { AttributeDefinition, ResourceDefinition } from '../model/definition.ts';
+import { OperationError } from '../model/operation.ts';
+import type { Value } from '../values/value.ts';
+import { Resolved } from './resolved.ts';
 import type { Json } from './server-spec.ts';
-
-/** Parsing takes far longer than the rest of a spec, and a subsystem seldom changes. */
-const rootLevels = new WeakMap<Resource, string | undefined>();
 
 /**
  * Each declared subsystem, resolved. A foreign one is handed over as its text: it may hold expressions
  * that only the program that understands it can resolve.
  */
 export function settingsOf(subsystems: ReadonlyMap<string, Resolved>): Record<string, Json> {
-  return Object.fromEntries([...subsystems].map(([name, subsystem]) => [name, treeOf(subsystem)]));
+  return Object.fromEntries(
+    [...subsystems].map(([name, subsystem]) => {
+      const definition = SUBSYSTEMS.find((each) => each.name === name);
+      return [name, treeOf(definition ? lenient(subsystem) : subsystem, definition)];
+    }),
+  );
 }
 
-export function rootLogLevel(logging: Resolved | undefined): string | undefined {
-  if (!logging) return undefined;
-  const xml = logging.raw('xml');
-  if (typeof xml !== 'string') return logging.child('root-logger', 'ROOT')?.text('level');
-  if (!rootLevels.has(logging.resource)) {
-    const [root] = childrenNamed(parseXml(xml, logging.path), 'root-logger');
-    const [level] = childrenNamed(root, 'level');
-    rootLevels.set(logging.resource, level?.attributes.get('name'));
-  }
-  const level = rootLevels.get(logging.resource);
-  return level && logging.resolve(level, 'The root log level');
+/** Leaves as text what cannot be resolved: WildFly's subsystems name properties that only WildFly sets. */
+export function lenient({ resource, address, resolver }: Resolved): Resolved {
+  return new Resolved(resource, address, (expression) => {
+    try {
+      return resolver(expression);
+    } catch (error) {
+      if (error instanceof OperationError) return expression;
+      throw error;
+    }
+  });
 }
 
-function treeOf(source: Resolved): Json {
+function treeOf(source: Resolved, definition: ResourceDefinition | undefined): Json {
   const { attributes, children } = source.resource;
-  const own = Object.keys(attributes).map((name): [string, Json] => [name, source.json(name)]);
+  const own = Object.keys(attributes)
+    .filter((name) => isSaved(source.raw(name), definition?.attributes[name], source.name))
+    .map((name): [string, Json] => [name, source.json(name)]);
   const below = [...children.keys()].map((type): [string, Json] => [
     type,
-    Object.fromEntries(source.children(type).map((child) => [child.name, treeOf(child)])),
+    Object.fromEntries(
+      source
+        .children(type)
+        .map((child) => [child.name, treeOf(child, definition && childDefinition(definition, type, child.name))]),
+    ),
   ]);
   return Object.fromEntries([...own, ...below]);
+}
+
+/** What the file would not give back must not count, or a controller's restart would change the spec. */
+function isSaved(value: Value, attribute: AttributeDefinition | undefined, resourceName: string): boolean {
+  const xml = attribute?.xml;
+  if (xml === false) return false;
+  return typeof xml === 'object' && 'saved' in xml ? xml.saved?.(value, resourceName) !== null : true;
 }

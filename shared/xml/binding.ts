@@ -73,7 +73,7 @@ export function instancesOf(element: XmlElement, parent: Binding, child: Binding
   return child.paths.map(splitPath).flatMap(([wrapper, name]) => {
     const holder = elementAt(element, wrapper);
     if (!holder) return [];
-    if (mapping.foreign || mapping.namespace) {
+    if (definition.type === 'subsystem') {
       return subsystemsIn(holder, parent, child).map((found) => ({ ...found, wrapper }));
     }
     return childrenNamed(holder, name)

@@ -142,7 +142,7 @@ function repeated(path: string, attributes: readonly string[], { read, rows }: R
   };
 }
 
-function withDraftsAt(
+export function withDraftsAt(
   element: XmlElement,
   path: string,
   drafts: readonly Draft[],

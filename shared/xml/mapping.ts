@@ -22,12 +22,29 @@ export interface XmlResourceMapping {
   readonly having?: string;
   /** The namespace of a subsystem that Reeve declares. */
   readonly namespace?: string;
+  /**
+   * Set on a WildFly subsystem that Reeve declares in part, and on each resource below it. Any version is
+   * read, and what no mapping covers is kept.
+   */
+  readonly schema?: SubsystemSchema;
   /** Stands for every other subsystem. Each is named by its namespace, and held as text in `xml`. */
   readonly foreign?: boolean;
   /** The schema's order of the elements inside, at any depth. */
   readonly order?: readonly string[];
   /** Elements inside that the schema demands even when they are empty. */
   readonly required?: readonly string[];
+}
+
+/** The versions of a subsystem's namespace. */
+export interface SubsystemSchema {
+  /** The namespace without its version. */
+  readonly urn: string;
+  /** What a new subsystem gets, from each major version of the domain's schema on, in rising order. */
+  readonly versions: readonly (readonly [domain: number, subsystem: string])[];
+  /** The first version with a type of resource, where that is not the oldest. */
+  readonly typesSince?: Readonly<Record<string, number>>;
+  /** The same for attributes, by `name` or by `type.name`. */
+  readonly attributesSince?: Readonly<Record<string, number>>;
 }
 
 /**
@@ -45,6 +62,8 @@ export interface XmlCodec {
   read(element: XmlElement): Value;
   /** Changes as little as it can. */
   write(element: XmlElement, value: Value, layout: Layout): XmlElement;
+  /** A new element is written to even without a value, since the schema demands one. */
+  readonly always?: boolean;
   /** The value that the file holds for `value`, where it cannot tell two with one meaning apart. */
   saved?(value: Value, resourceName: string): Value;
 }

@@ -4,6 +4,7 @@ import { conformFields } from '../values/conform.ts';
 import type { ValueObject } from '../values/value.ts';
 import { type Binding, type Instance, instancesOf } from './binding.ts';
 import { elementAt, XmlFault, type XmlElement } from './element.ts';
+import { KEPT, keptText } from './kept.ts';
 import { declarationsIn, standaloneText } from './subsystems.ts';
 
 /** The resource that an element stands for, with all below it. Throws an XmlFault. */
@@ -16,7 +17,8 @@ export function readResource(
   if (binding.mapping.foreign) return resource({ xml: standaloneText(element, inherited) });
   const declarations = declarationsIn(element, inherited);
   const children = new Map<string, Map<string, Resource>>();
-  const attributes = readAttributes(element, binding, name);
+  const kept = binding.mapping.schema && keptText(element, binding, inherited);
+  const attributes = { ...readAttributes(element, binding, name), ...(kept && { [KEPT]: kept }) };
   for (const child of binding.children) {
     const { type } = child.definition;
     for (const instance of instancesOf(element, binding, child)) {

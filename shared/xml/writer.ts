@@ -1,5 +1,7 @@
 import { Refusal } from '../errors.ts';
 import type { Address } from '../model/address.ts';
+import { changesBetween } from '../model/changes.ts';
+import { type Resource, resource } from '../model/resource.ts';
 import { field, sameValue, type Value, type ValueObject } from '../values/value.ts';
 import { type Binding, type BoundAttribute, childBinding, instancesOf, sharesElement } from './binding.ts';
 import { parseXml } from './document.ts';
@@ -12,7 +14,10 @@ import {
   replaceChild,
   withAttribute,
 } from './edit.ts';
-import { splitPath, type XmlElement } from './element.ts';
+import { onlyChild, splitPath, type XmlElement } from './element.ts';
+import { KEPT, keptElement } from './kept.ts';
+import { readResource } from './reader.ts';
+import { namespaceFor, refuseNewerAttribute, refuseNewerType } from './versions.ts';
 
 /** One resource's attributes before and after a change. Null is a resource that is not there. */
 export interface Edit {
@@ -38,11 +43,35 @@ export function writeChange(
 
   const instance = instancesOf(element, binding, child).find(({ name }) => name === step[1]);
   if (!instance) return rest.length === 0 ? addResource(element, child, edit, layout) : element;
+  if (rest.length === 0 && isMadeAnew(edit)) {
+    const { children } = readResource(instance.element, child, edit.name);
+    const next = { attributes: edit.after ?? {}, children };
+    return editAt(element, instance.wrapper, layout, (wrapper) =>
+      replaceChild(wrapper, instance.element, elementFor(wrapper, child, edit.name, next, layout)),
+    );
+  }
   return editAt(element, instance.wrapper, layout, (wrapper) =>
     rest.length === 0 && !edit.after
       ? removeChild(wrapper, instance.element)
       : replaceChild(wrapper, instance.element, writeChange(instance.element, child, rest, edit, layout)),
   );
+}
+
+/** A new element to go into `parent`, for a resource with all below it. */
+export function elementFor(
+  parent: XmlElement,
+  binding: Binding,
+  name: string,
+  { attributes, children }: Resource,
+  layout: Layout,
+): XmlElement {
+  const empty = startingElement(parent, binding, attributes, layout);
+  const named = binding.key ? withAttribute(empty, binding.key, name, layout) : empty;
+  const own = writeChange(named, binding, [], { name, before: null, after: attributes }, layout);
+  return changesBetween(resource(), { attributes: {}, children }).reduce((element, change) => {
+    const edit = { name: change.address.at(-1)?.[1] ?? '', before: null, after: change.attributes };
+    return writeChange(element, binding, change.address, edit, layout);
+  }, own);
 }
 
 /** An attribute's value as the file holds it. */
@@ -62,12 +91,33 @@ function layoutInside(binding: Binding, outer: Layout): Layout {
 }
 
 function addResource(parent: XmlElement, binding: Binding, edit: Edit, layout: Layout): XmlElement {
-  const [path, name] = splitPath(binding.paths[0] ?? '');
-  return editAt(parent, path, layout, (wrapper) => {
-    const empty = newChild(wrapper, name, layout, binding.mapping.namespace);
-    const named = binding.key ? withAttribute(empty, binding.key, edit.name, layout) : empty;
-    return insertChild(wrapper, writeChange(named, binding, [], edit, layout), layout);
-  });
+  const [path] = splitPath(binding.paths[0] ?? '');
+  refuseNewerType(parent, binding);
+  return editAt(parent, path, layout, (wrapper) =>
+    insertChild(wrapper, elementFor(wrapper, binding, edit.name, resource(edit.after ?? {}), layout), layout),
+  );
+}
+
+function startingElement(
+  parent: XmlElement,
+  { definition, mapping, paths }: Binding,
+  attributes: ValueObject,
+  layout: Layout,
+): XmlElement {
+  const { schema, having } = mapping;
+  const [, name] = splitPath(paths[0] ?? '');
+  const namespace = schema && definition.type === 'subsystem' ? namespaceFor(schema, layout) : mapping.namespace;
+  const empty = newChild(parent, name, layout, namespace);
+  if (!schema) return empty;
+  const kept = field(attributes, KEPT);
+  const element = typeof kept === 'string' ? keptElement(kept, parent, empty.indent, layout) : empty;
+  if (having === undefined || onlyChild(element, having)) return element;
+  return insertChild(element, newChild(element, having, layout), layout);
+}
+
+/** Only a removal and an addition under one name, in one change, alter what a resource keeps. */
+function isMadeAnew({ before, after }: Edit): boolean {
+  return before !== null && after !== null && field(before, KEPT) !== field(after, KEPT);
 }
 
 function writeAttributes(element: XmlElement, binding: Binding, edit: Edit, layout: Layout): XmlElement {
@@ -75,7 +125,10 @@ function writeAttributes(element: XmlElement, binding: Binding, edit: Edit, layo
   return binding.attributes.reduce((edited, attribute) => {
     const value = savedValue(attribute, edit.after, edit.name);
     const before = edit.before && savedValue(attribute, edit.before, edit.name);
-    return sameValue(before, value) ? edited : attribute.codec.write(edited, value, layout);
+    const isDemanded = !edit.before && attribute.codec.always;
+    if (sameValue(before, value) && !isDemanded) return edited;
+    if (value !== null) refuseNewerAttribute(element, binding, attribute.name);
+    return attribute.codec.write(edited, value, layout);
   }, element);
 }
 

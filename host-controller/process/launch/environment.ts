@@ -26,6 +26,11 @@ export function environmentOf(
   };
   for (const [name, value] of Object.entries(inherited)) offer(name, value);
   offer('LOG_LEVEL', spec.log.level);
+  for (const [name, { url, user, password }] of sortedByName(spec.datasources ?? {})) {
+    offer(`${variableName(name)}_URL`, url);
+    offer(`${variableName(name)}_USER`, user);
+    offer(`${variableName(name)}_PASSWORD`, password);
+  }
   for (const [name, value] of sortedProperties(spec)) {
     if (!SYSTEM.has(variableName(name))) offer(variableName(name), value);
   }
@@ -44,11 +49,12 @@ export function environmentOf(
     .set('REEVE_CONFIG', configFile(spec));
 }
 
-/** The system properties and `jvm` variables that do not reach the environment, because of their names. */
+/** The system properties, datasources and `jvm` variables that do not reach the environment, because of their names. */
 export function withheldNames(spec: ServerSpec): string[] {
   const isTaken = (variable: string): boolean => OWN.test(variable) || SYSTEM.has(variable);
   return [
     ...Object.keys(spec.properties).filter((name) => isTaken(variableName(name))),
+    ...Object.keys(spec.datasources ?? {}).filter((name) => OWN.test(`${variableName(name)}_URL`)),
     ...Object.keys(spec.jvm.environment).filter((name) => OWN.test(name)),
   ];
 }
@@ -62,9 +68,13 @@ export function configFile(spec: ServerSpec): string {
   return join(spec.folders.data, 'reeve-config.json');
 }
 
-/** In a fixed order, so that the order in a file is never a reason to restart. */
 export function sortedProperties(spec: ServerSpec): [string, string][] {
-  return Object.entries(spec.properties).sort(([a], [b]) => (a < b ? -1 : 1));
+  return sortedByName(spec.properties);
+}
+
+/** In a fixed order, so that the order in a file is never a reason to restart. */
+function sortedByName<Item>(items: Readonly<Record<string, Item>>): [string, Item][] {
+  return Object.entries(items).sort(([a], [b]) => (a < b ? -1 : 1));
 }
 
 /** MicroProfile Config's rule. */

@@ -111,14 +111,16 @@ describe('profiles', () => {
   test('settings hold declared subsystems resolved and foreign ones as they are, included ones too', () => {
     const logging =
       '<subsystem xmlns="urn:jboss:domain:logging:8.0"><root-logger><level name="${log:INFO}"/></root-logger></subsystem>';
+    const mail = '<subsystem xmlns="urn:jboss:domain:mail:4.0" from="${from}"/>';
     const own = runtime('ready-path="${ready:/up}"', '<deployment name="a" live-failures="5"/>');
     const parts = {
-      profiles: `<profile name="base">${logging}</profile><profile name="default" includes="base">${own}</profile>`,
+      profiles: `<profile name="base">${logging}${mail}</profile><profile name="default" includes="base">${own}</profile>`,
     };
     const domain = domainOf(parts);
     const specWith = (given) => serverSpec(domain, hostOf(), 'one', 'alpha', machine(given));
     expect(specWith({}).settings).toEqual({
-      logging: { xml: logging },
+      logging: { 'root-logger': { ROOT: { level: 'INFO' } } },
+      mail: { xml: mail },
       runtime: { 'ready-path': '/up', deployment: { a: { 'live-failures': 5 } } },
     });
     expect([specWith({}).log.level, specWith({ log: 'DEBUG' }).log.level]).toEqual(['INFO', 'DEBUG']);

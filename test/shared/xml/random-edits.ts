@@ -33,7 +33,7 @@ export function withFitting(file, tree) {
 }
 
 function kindsBelow(definition, trail) {
-  const mapped = (definition.children ?? []).filter(({ xml }) => xml && !xml.file && !xml.foreign);
+  const mapped = (definition.children ?? []).filter(({ xml }) => xml && !xml.file && !xml.foreign && !xml.schema);
   return [{ definition, trail }, ...mapped.flatMap((child) => kindsBelow(child, [...trail, child]))];
 }
 
