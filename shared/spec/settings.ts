@@ -41,7 +41,10 @@ function treeOf(source: Resolved, definition: ResourceDefinition | undefined): J
     Object.fromEntries(
       source
         .children(type)
-        .map((child) => [child.name, treeOf(child, definition && childDefinition(definition, type, child.name))]),
+        .map((child) => [
+          child.name,
+          treeOf(child, definition && childDefinition(definition, type, child.name)),
+        ]),
     ),
   ]);
   return Object.fromEntries([...own, ...below]);

@@ -88,7 +88,9 @@ function holding(name: string, value: Value, layout: Layout): Draft {
 function withText(element: XmlElement, value: Value, layout: Layout): XmlElement {
   const text = textOf(value) ?? '';
   if (element.text.trim() === text) return element;
-  const escaped = escapeAttribute(text, '"', layout.unicode).replaceAll('&quot;', '"').replaceAll(']]>', ']]&gt;');
+  const escaped = escapeAttribute(text, '"', layout.unicode)
+    .replaceAll('&quot;', '"')
+    .replaceAll(']]>', ']]&gt;');
   const { startTag, endTag, prefix, name } = element;
   return {
     ...element,

@@ -106,7 +106,8 @@ function startingElement(
 ): XmlElement {
   const { schema, having } = mapping;
   const [, name] = splitPath(paths[0] ?? '');
-  const namespace = schema && definition.type === 'subsystem' ? namespaceFor(schema, layout) : mapping.namespace;
+  const namespace =
+    schema && definition.type === 'subsystem' ? namespaceFor(schema, layout) : mapping.namespace;
   const empty = newChild(parent, name, layout, namespace);
   if (!schema) return empty;
   const kept = field(attributes, KEPT);

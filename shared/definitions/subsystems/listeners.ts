@@ -21,8 +21,18 @@ const LISTENER: Attributes = {
   'buffer-pipelined-data': truth('Whether answers to pipelined requests are sent together.', OFF),
   'decode-url': truth('Whether URLs are decoded.', ON),
   'url-charset': text('The encoding of URLs.', { default: 'UTF-8' }),
-  'disallowed-methods': { type: 'LIST', description: 'The HTTP methods that are refused.', expressions: true, default: ['TRACE'], items: text('A method.'), xml: separated('@disallowed-methods', ' ') },
-  'max-buffered-request-size': integer('The most bytes of a request that are held.', { default: 16384, min: 1 }),
+  'disallowed-methods': {
+    type: 'LIST',
+    description: 'The HTTP methods that are refused.',
+    expressions: true,
+    default: ['TRACE'],
+    items: text('A method.'),
+    xml: separated('@disallowed-methods', ' '),
+  },
+  'max-buffered-request-size': integer('The most bytes of a request that are held.', {
+    default: 16384,
+    min: 1,
+  }),
   'max-connections': integer('The most connections at a time.', { min: 1 }),
   'max-cookies': integer('The most cookies in a request.', { default: 200, min: 1 }),
   'max-header-size': integer("The most bytes of a request's headers.", { default: 1048576, min: 1 }),
@@ -52,7 +62,10 @@ const HTTP: Attributes = {
   'enable-http2': truth('Whether HTTP/2 is spoken.', OFF),
   'http2-enable-push': truth('Whether the server may push.', ON),
   'http2-header-table-size': integer('The bytes for compressing headers.', { default: 4096, min: 1 }),
-  'http2-initial-window-size': integer('The bytes that a client may send at first.', { default: 65535, min: 1 }),
+  'http2-initial-window-size': integer('The bytes that a client may send at first.', {
+    default: 65535,
+    min: 1,
+  }),
   'http2-max-concurrent-streams': integer('The most streams on a connection.', { min: 1 }),
   'http2-max-frame-size': integer('The most bytes in a frame.', { default: 16384, min: 1 }),
   'http2-max-header-list-size': integer("The most bytes of a stream's headers.", { min: 1 }),
@@ -63,7 +76,11 @@ const NO_CONTEXT = { alternatives: ['ssl-context'] };
 /** What an Elytron context has replaced. */
 const OLDER_TLS: Attributes = {
   'security-realm': word('The realm with its certificate.', { ...NO_CONTEXT, required: true }),
-  'verify-client': text('Whether clients show a certificate.', { ...NO_CONTEXT, default: 'NOT_REQUESTED', allowed: ['NOT_REQUESTED', 'REQUESTED', 'REQUIRED'] }),
+  'verify-client': text('Whether clients show a certificate.', {
+    ...NO_CONTEXT,
+    default: 'NOT_REQUESTED',
+    allowed: ['NOT_REQUESTED', 'REQUESTED', 'REQUIRED'],
+  }),
   'enabled-cipher-suites': text('The cipher suites.', NO_CONTEXT),
   'enabled-protocols': text('The versions of TLS.', NO_CONTEXT),
   'ssl-session-cache-size': integer('The most TLS sessions that are kept.', NO_CONTEXT),
@@ -80,7 +97,10 @@ export const LISTENERS: readonly ResourceDefinition[] = [
   }),
   listener('http-listener', 'A port for HTTP.', { 'redirect-socket': REDIRECT, ...HTTP }),
   listener('https-listener', 'A port for HTTPS.', {
-    'ssl-context': word('The Elytron context for TLS.', { required: true, alternatives: Object.keys(OLDER_TLS) }),
+    'ssl-context': word('The Elytron context for TLS.', {
+      required: true,
+      alternatives: Object.keys(OLDER_TLS),
+    }),
     ...OLDER_TLS,
     ...HTTP,
     'enable-spdy': truth('Whether SPDY is spoken.', OFF),

@@ -31,7 +31,11 @@ const ELEMENT_NAME: XmlCodec = {
 };
 
 const ATTRIBUTES: Attributes = {
-  'binding-type': word('The kind of binding.', { required: true, allowed: [...KINDS.keys()], xml: ELEMENT_NAME }),
+  'binding-type': word('The kind of binding.', {
+    required: true,
+    allowed: [...KINDS.keys()],
+    xml: ELEMENT_NAME,
+  }),
   value: text('The value of a simple binding.'),
   type: text('The Java type of that value.', { allowed: VALUE_TYPES }),
   module: text('The module of the class.'),

@@ -7,4 +7,11 @@ import { UNDERTOW } from './undertow.ts';
 import { WEB } from './web.ts';
 
 /** The subsystems of WildFly's that can be read and changed. */
-export const SUBSYSTEMS: readonly ResourceDefinition[] = [DATASOURCES, LOGGING, NAMING, THREADS, UNDERTOW, WEB];
+export const SUBSYSTEMS: readonly ResourceDefinition[] = [
+  DATASOURCES,
+  LOGGING,
+  NAMING,
+  THREADS,
+  UNDERTOW,
+  WEB,
+];

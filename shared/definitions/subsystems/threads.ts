@@ -11,11 +11,17 @@ const UNITS = ['NANOSECONDS', 'MICROSECONDS', 'MILLISECONDS', 'SECONDS', 'MINUTE
 const QUEUE: Attributes = {
   'allow-core-timeout': truth('Whether core threads end when idle too.', { default: false }),
   'core-threads': integer('The threads that stay.', { min: 0, xml: moved('core-threads', 'count') }),
-  'queue-length': integer('How many tasks may wait.', { required: true, min: 1, xml: moved('queue-length', 'count') }),
+  'queue-length': integer('How many tasks may wait.', {
+    required: true,
+    min: 1,
+    xml: moved('queue-length', 'count'),
+  }),
 };
 
 const HANDOFF: Attributes = {
-  'handoff-executor': word('The pool that gets what this one cannot take.', { xml: moved('handoff-executor', 'name') }),
+  'handoff-executor': word('The pool that gets what this one cannot take.', {
+    xml: moved('handoff-executor', 'name'),
+  }),
 };
 
 const THREAD_FACTORY: ResourceDefinition = {
@@ -33,7 +39,10 @@ const THREAD_FACTORY: ResourceDefinition = {
 const CONTENTS = [
   THREAD_FACTORY,
   pool('unbounded-queue-thread-pool', 'A pool whose queue has no limit.'),
-  pool('bounded-queue-thread-pool', 'A pool that refuses tasks when its queue is full.', { ...QUEUE, ...HANDOFF }),
+  pool('bounded-queue-thread-pool', 'A pool that refuses tasks when its queue is full.', {
+    ...QUEUE,
+    ...HANDOFF,
+  }),
   pool('blocking-bounded-queue-thread-pool', 'A pool whose callers wait when its queue is full.', QUEUE),
   pool('queueless-thread-pool', 'A pool that refuses tasks when no thread is free.', HANDOFF),
   pool('blocking-queueless-thread-pool', 'A pool whose callers wait for a free thread.'),
@@ -60,7 +69,11 @@ function pool(type: string, description: string, own: Attributes = {}): Resource
     description,
     attributes: {
       name: ownName('The name of the pool.'),
-      'max-threads': integer('The most threads.', { required: true, min: 0, xml: moved('max-threads', 'count') }),
+      'max-threads': integer('The most threads.', {
+        required: true,
+        min: 0,
+        xml: moved('max-threads', 'count'),
+      }),
       'keepalive-time': {
         type: 'OBJECT',
         description: 'How long an idle thread stays.',
@@ -75,7 +88,14 @@ function pool(type: string, description: string, own: Attributes = {}): Resource
     },
     xml: {
       path: type,
-      order: ['core-threads', 'queue-length', 'max-threads', 'keepalive-time', 'thread-factory', 'handoff-executor'],
+      order: [
+        'core-threads',
+        'queue-length',
+        'max-threads',
+        'keepalive-time',
+        'thread-factory',
+        'handoff-executor',
+      ],
     },
   };
 }

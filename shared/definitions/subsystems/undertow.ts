@@ -29,14 +29,27 @@ const HOST: ResourceDefinition = {
   type: 'host',
   description: 'A site, which requests reach by its host names.',
   attributes: {
-    alias: { type: 'LIST', description: 'Its host names.', expressions: true, items: text('A host name.'), xml: separated('@alias', ',') },
+    alias: {
+      type: 'LIST',
+      description: 'Its host names.',
+      expressions: true,
+      items: text('A host name.'),
+      xml: separated('@alias', ','),
+    },
     'default-web-module': word('The deployment at /.', { default: 'ROOT.war' }),
-    'default-response-code': integer('The status for a path that nothing serves.', { default: 404, min: 400, max: 599 }),
+    'default-response-code': integer('The status for a path that nothing serves.', {
+      default: 404,
+      min: 400,
+      max: 599,
+    }),
     'disable-console-redirect': truth('Whether /console is left alone.', { default: false }),
     'queue-requests-on-start': truth('Whether requests wait while the server starts.'),
   },
   children: [LOCATION, FILTER_REF],
-  xml: { path: 'host', order: ['location', 'access-log', 'console-access-log', 'filter-ref', 'single-sign-on', 'http-invoker'] },
+  xml: {
+    path: 'host',
+    order: ['location', 'access-log', 'console-access-log', 'filter-ref', 'single-sign-on', 'http-invoker'],
+  },
 };
 
 const SERVER: ResourceDefinition = {
@@ -81,9 +94,15 @@ export const UNDERTOW = subsystem({
   attributes: {
     'default-server': word('The server for deployments that name none.', { default: 'default-server' }),
     'default-virtual-host': word('The site for deployments that name none.', { default: 'default-host' }),
-    'default-servlet-container': word('The container for deployments that name none.', { default: 'default' }),
-    'default-security-domain': text('The security domain for deployments that name none.', { default: 'other' }),
-    'instance-id': text("The server's name for a load balancer.", { default: new Expression('${jboss.node.name}') }),
+    'default-servlet-container': word('The container for deployments that name none.', {
+      default: 'default',
+    }),
+    'default-security-domain': text('The security domain for deployments that name none.', {
+      default: 'other',
+    }),
+    'instance-id': text("The server's name for a load balancer.", {
+      default: new Expression('${jboss.node.name}'),
+    }),
     'obfuscate-session-route': truth('Whether that name is hashed in cookies.', { default: false }),
     'statistics-enabled': truth('Whether requests are counted.', { default: false }),
   },
@@ -113,5 +132,13 @@ export const UNDERTOW = subsystem({
       'allowed-request-attributes-pattern': 14,
     },
   },
-  order: ['byte-buffer-pool', 'buffer-cache', 'server', 'servlet-container', 'handlers', 'filters', 'application-security-domains'],
+  order: [
+    'byte-buffer-pool',
+    'buffer-cache',
+    'server',
+    'servlet-container',
+    'handlers',
+    'filters',
+    'application-security-domains',
+  ],
 });

@@ -20,7 +20,9 @@ const CONNECTOR: ResourceDefinition = {
     'redirect-port': port('Where a request goes that must be secure.', { default: 443 }),
     'redirect-binding': word('The socket binding for a request that must be secure.'),
     'max-post-size': integer('The most bytes of a form.', { default: 2097152 }),
-    'max-save-post-size': integer('The most bytes of a form that are kept during a login.', { default: 4096 }),
+    'max-save-post-size': integer('The most bytes of a form that are kept during a login.', {
+      default: 4096,
+    }),
     'max-connections': integer('The most connections at a time.', { min: 1 }),
     executor: word('The thread pool for its requests.'),
     'virtual-server': {
@@ -38,7 +40,12 @@ const VIRTUAL_SERVER: ResourceDefinition = {
   description: 'A site, which requests reach by its host names.',
   attributes: {
     name: ownName('The name of the virtual server.'),
-    alias: { type: 'LIST', description: 'Its host names.', items: text('A host name.'), xml: valueList('alias', 'name') },
+    alias: {
+      type: 'LIST',
+      description: 'Its host names.',
+      items: text('A host name.'),
+      xml: valueList('alias', 'name'),
+    },
     'enable-welcome-root': truth('Whether / shows the welcome page.', { default: false }),
     'default-web-module': text('The deployment at /.', { default: 'ROOT.war' }),
   },

@@ -6,7 +6,20 @@ const AWKWARD = fc.string({ unit: fc.constantFrom(...'ab <>&"\'\n\t\ré日😀')
 
 /** Edits of every kind that a root's declarations allow. Each takes a tree and gives the next. */
 export function edits(root, text = AWKWARD) {
-  const kinds = kindsBelow(root, []).map(({ definition, trail }) =>
+  return editsOf(kindsBelow(root, [], false), text);
+}
+
+/** The same for a profile with these subsystems of WildFly's, whose elements have their text trimmed. */
+export function subsystemEdits(subsystems) {
+  const text = fc.oneof(
+    AWKWARD.map((inner) => `a${inner.replace(/\s/g, '')}]]>z`),
+    fc.constantFrom('5m', '.yyyy'),
+  );
+  return editsOf(kindsBelow({ children: subsystems }, [], true).slice(1), text);
+}
+
+function editsOf(all, text) {
+  const kinds = all.map(({ definition, trail }) =>
     fc
       .record({
         choice: fc.nat(),
@@ -32,9 +45,14 @@ export function withFitting(file, tree) {
   }
 }
 
-function kindsBelow(definition, trail) {
-  const mapped = (definition.children ?? []).filter(({ xml }) => xml && !xml.file && !xml.foreign && !xml.schema);
-  return [{ definition, trail }, ...mapped.flatMap((child) => kindsBelow(child, [...trail, child]))];
+function kindsBelow(definition, trail, withSchemas) {
+  const mapped = (definition.children ?? []).filter(
+    ({ xml }) => xml && !xml.file && !xml.foreign && (withSchemas || !xml.schema),
+  );
+  return [
+    { definition, trail },
+    ...mapped.flatMap((child) => kindsBelow(child, [...trail, child], withSchemas)),
+  ];
 }
 
 function stored({ attributes }) {
@@ -98,7 +116,8 @@ function valueOf(definition, text, name) {
     return fc.array(fc.constantFrom('x', 'y'), { minLength: 1, maxLength: 2 });
   if (type === 'BOOLEAN' && /^(The (card|address)|Listen)/.test(description)) return fc.constant(true);
   if (type === 'BOOLEAN') return fc.oneof(fc.boolean(), ...expression);
-  if (type === 'INT') return fc.oneof(fc.integer({ min, max }), ...expression);
+  if (type === 'INT') return fc.oneof(fc.integer({ min, max: Math.max(min, max) }), ...expression);
+  if (type === 'LONG') return fc.oneof(fc.integer({ min, max }).map(BigInt), ...expression);
   if (type === 'STRING') return fc.oneof(text, ...expression);
   if (type === 'BYTES') return fc.uint8Array({ minLength: 20, maxLength: 20 });
   if (type === 'LIST') return fc.array(valueOf(items, text), { minLength: 1, maxLength: max });

@@ -4,12 +4,14 @@ import { field } from '../../../values/value.ts';
 
 const PLUGINS = ['exception-sorter', 'stale-connection-checker', 'valid-connection-checker'];
 
-/** Attributes that a file can hold only inside the element of another. */
+/** Attributes that mean nothing without another. */
 const COMPANIONS: readonly (readonly [string, string])[] = [
   ...PLUGINS.map((name) => [`${name}-module`, `${name}-class-name`] as const),
   ...[...PLUGINS, 'reauth-plugin', 'recovery-plugin'].map(
     (name) => [`${name}-properties`, `${name}-class-name`] as const,
   ),
+  ['password', 'user-name'],
+  ['recovery-password', 'recovery-username'],
   ['capacity-incrementer-properties', 'capacity-incrementer-class'],
   ['capacity-decrementer-properties', 'capacity-decrementer-class'],
   ['connection-listener-property', 'connection-listener-class'],

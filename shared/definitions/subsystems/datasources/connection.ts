@@ -16,9 +16,13 @@ const CONNECTION: Attributes = {
   'statistics-enabled': truth('Whether usage is counted.', { default: false }),
   'enlistment-trace': truth('Whether joining a transaction is traced.', { default: false }),
   mcp: text('The class of the pool.', {
-    default: 'org.jboss.jca.core.connectionmanager.pool.mcp.SemaphoreConcurrentLinkedDequeManagedConnectionPool',
+    default:
+      'org.jboss.jca.core.connectionmanager.pool.mcp.SemaphoreConcurrentLinkedDequeManagedConnectionPool',
   }),
-  'driver-name': text('A jdbc-driver, or the deployment of a driver.', { required: true, xml: textAt('driver') }),
+  'driver-name': text('A jdbc-driver, or the deployment of a driver.', {
+    required: true,
+    xml: textAt('driver'),
+  }),
   'new-connection-sql': text('SQL for each new connection.', { xml: textAt('new-connection-sql') }),
   'transaction-isolation': text('The isolation level.', {
     allowed: ISOLATIONS.map((level) => `TRANSACTION_${level}`),

@@ -31,24 +31,37 @@ const DRIVER: ResourceDefinition = {
     'driver-major-version': integer('The major version.', { readOnly: true, xml: '@major-version' }),
     'driver-minor-version': integer('The minor version.', { readOnly: true, xml: '@minor-version' }),
     'driver-class-name': text('The Driver class.', { readOnly: true, xml: textAt('driver-class') }),
-    'driver-datasource-class-name': text('The DataSource class.', { readOnly: true, xml: textAt('datasource-class') }),
-    'driver-xa-datasource-class-name': text('The XADataSource class.', { readOnly: true, xml: textAt('xa-datasource-class') }),
+    'driver-datasource-class-name': text('The DataSource class.', {
+      readOnly: true,
+      xml: textAt('datasource-class'),
+    }),
+    'driver-xa-datasource-class-name': text('The XADataSource class.', {
+      readOnly: true,
+      xml: textAt('xa-datasource-class'),
+    }),
     'module-slot': text("The module's slot.", { readOnly: true, xml: SLOT }),
     'deployment-name': word('The deployment that has the driver.', UNSAVED),
     'jdbc-compliant': truth('Whether it passes the JDBC tests.', { ...UNSAVED, expressions: false }),
     profile: text('The profile that it belongs to.', UNSAVED),
   },
-  xml: { path: 'datasources/drivers/driver', order: ['driver-class', 'xa-datasource-class', 'datasource-class'] },
+  xml: {
+    path: 'datasources/drivers/driver',
+    order: ['driver-class', 'xa-datasource-class', 'datasource-class'],
+  },
 };
 
-export const JDBC_DRIVER: ResourceDefinition = { ...DRIVER, operations: { add: takingName(addOperation(DRIVER)) } };
+export const JDBC_DRIVER: ResourceDefinition = {
+  ...DRIVER,
+  operations: { add: takingName(addOperation(DRIVER)) },
+};
 
 /** Scripts repeat the name in the address as `driver-name`, which older versions of WildFly demand. */
 function takingName(add: OperationDefinition): OperationDefinition {
   return {
     ...add,
     parameters: { ...add.parameters, 'driver-name': word('The name in its address, once more.') },
-    run: (at, given) => add.run(at, Object.fromEntries(Object.entries(given).filter(([name]) => name !== 'driver-name'))),
+    run: (at, given) =>
+      add.run(at, Object.fromEntries(Object.entries(given).filter(([name]) => name !== 'driver-name'))),
   };
 }
 

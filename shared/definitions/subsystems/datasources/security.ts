@@ -15,15 +15,25 @@ const REFERENCE_FIELDS = {
 
 export const SECURITY: Attributes = {
   ...credentials('security', '', 'user-name'),
-  'reauth-plugin-class-name': text('The class that changes the user of a connection.', { xml: 'security/reauth-plugin/@class-name' }),
-  'reauth-plugin-properties': properties('Settings for the class that changes the user.', textPairs('security/reauth-plugin/config-property')),
+  'reauth-plugin-class-name': text('The class that changes the user of a connection.', {
+    xml: 'security/reauth-plugin/@class-name',
+  }),
+  'reauth-plugin-properties': properties(
+    'Settings for the class that changes the user.',
+    textPairs('security/reauth-plugin/config-property'),
+  ),
 };
 
 export const RECOVERY: Attributes = {
   ...credentials('recovery/recover-credential', 'recovery-', 'recovery-username'),
   'no-recovery': truth('Whether it is left out of recovery.', { xml: 'recovery/@no-recovery' }),
-  'recovery-plugin-class-name': text('The class that looks after connections for recovery.', { xml: 'recovery/recover-plugin/@class-name' }),
-  'recovery-plugin-properties': properties('Settings for the recovery class.', textPairs('recovery/recover-plugin/config-property')),
+  'recovery-plugin-class-name': text('The class that looks after connections for recovery.', {
+    xml: 'recovery/recover-plugin/@class-name',
+  }),
+  'recovery-plugin-properties': properties(
+    'Settings for the recovery class.',
+    textPairs('recovery/recover-plugin/config-property'),
+  ),
 };
 
 /** One way to log in, in the element `at`. `user` is the one attribute that is not named with `prefix`. */
@@ -32,11 +42,24 @@ function credentials(at: string, prefix: string, user: string): Attributes {
   const [password, reference] = [`${prefix}password`, `${prefix}credential-reference`];
   return {
     [user]: text('Who logs in.', { alternatives: [domain, context], xml: attributeOrText(at, 'user-name') }),
-    [password]: text('The password.', { min: 0, sensitive: true, alternatives: [reference], xml: attributeOrText(at, 'password') }),
+    [password]: text('The password.', {
+      sensitive: true,
+      alternatives: [reference],
+      xml: attributeOrText(at, 'password'),
+    }),
     [reference]: credentialReference(at, password),
-    [domain]: text('A security domain that has the credentials.', { alternatives: [user, context], xml: textAt(`${at}/security-domain`) }),
-    [`${prefix}elytron-enabled`]: truth('Whether Elytron has the credentials.', { default: false, xml: textAt(`${at}/elytron-enabled`, true) }),
-    [context]: word('The Elytron context that has the credentials.', { alternatives: [domain, user], xml: textAt(`${at}/authentication-context`) }),
+    [domain]: text('A security domain that has the credentials.', {
+      alternatives: [user, context],
+      xml: textAt(`${at}/security-domain`),
+    }),
+    [`${prefix}elytron-enabled`]: truth('Whether Elytron has the credentials.', {
+      default: false,
+      xml: textAt(`${at}/elytron-enabled`, true),
+    }),
+    [context]: word('The Elytron context that has the credentials.', {
+      alternatives: [domain, user],
+      xml: textAt(`${at}/authentication-context`),
+    }),
   };
 }
 

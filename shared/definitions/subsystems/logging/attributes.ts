@@ -25,7 +25,8 @@ export function handlerNames(at: string): AttributeDefinition {
     type: 'LIST',
     description: 'The handlers that get its messages.',
     items: word('The name of a handler.'),
-    check: (names) => new Set(itemsOf(names)).size < itemsOf(names).length ? 'it names a handler twice' : undefined,
+    check: (names) =>
+      new Set(itemsOf(names)).size < itemsOf(names).length ? 'it names a handler twice' : undefined,
     xml: valueList(`${at}/handler`, 'name'),
   };
 }

@@ -17,13 +17,19 @@ const KEYS = [
 
 export const FORMATTERS: readonly ResourceDefinition[] = [
   formatter('pattern-formatter', 'Formats a message as a line.', {
-    pattern: text('The pattern.', { default: DEFAULT_PATTERN, xml: demanded('pattern-formatter/@pattern', DEFAULT_PATTERN) }),
+    pattern: text('The pattern.', {
+      default: DEFAULT_PATTERN,
+      xml: demanded('pattern-formatter/@pattern', DEFAULT_PATTERN),
+    }),
     'color-map': text('A colour for each level.', { xml: 'pattern-formatter/@color-map' }),
   }),
   formatter('json-formatter', 'Formats a message as JSON.', structured('json-formatter')),
   formatter('xml-formatter', 'Formats a message as XML.', {
     ...structured('xml-formatter'),
-    'print-namespace': truth('Whether a record names its namespace.', { default: false, xml: 'xml-formatter/@print-namespace' }),
+    'print-namespace': truth('Whether a record names its namespace.', {
+      default: false,
+      xml: 'xml-formatter/@print-namespace',
+    }),
     'namespace-uri': text('The namespace of a record.', { xml: 'xml-formatter/@namespace-uri' }),
   }),
   formatter('custom-formatter', 'Formats a message with a Java class.', {
@@ -37,7 +43,10 @@ export const FILTER: ResourceDefinition = {
   description: 'Picks messages with a Java class.',
   attributes: {
     ...customClass(),
-    'constructor-properties': properties('Arguments for its constructor.', pairs('constructor-properties/property')),
+    'constructor-properties': properties(
+      'Arguments for its constructor.',
+      pairs('constructor-properties/property'),
+    ),
     properties: properties('Settings for the class.', pairs('properties/property')),
   },
   xml: { path: 'filter', order: ['constructor-properties', 'properties'] },
@@ -52,16 +61,29 @@ function structured(at: string): Attributes {
   return {
     'date-format': text('The pattern of the time.', { xml: `${at}/@date-format` }),
     'pretty-print': truth('Whether a record is indented.', { default: false, xml: `${at}/@pretty-print` }),
-    'print-details': truth('Whether a record names the code that logged it.', { default: false, xml: `${at}/@print-details` }),
+    'print-details': truth('Whether a record names the code that logged it.', {
+      default: false,
+      xml: `${at}/@print-details`,
+    }),
     'zone-id': text('The time zone.', { xml: `${at}/@zone-id` }),
-    'exception-output-type': text('How an exception is shown.', { default: 'detailed', allowed: ['detailed', 'formatted', 'detailed-and-formatted'], xml: `${at}/exception-output-type/@value` }),
-    'record-delimiter': text('What ends a record.', { default: '\n', min: 0, xml: `${at}/record-delimiter/@value` }),
+    'exception-output-type': text('How an exception is shown.', {
+      default: 'detailed',
+      allowed: ['detailed', 'formatted', 'detailed-and-formatted'],
+      xml: `${at}/exception-output-type/@value`,
+    }),
+    'record-delimiter': text('What ends a record.', {
+      default: '\n',
+      min: 0,
+      xml: `${at}/record-delimiter/@value`,
+    }),
     'key-overrides': {
       type: 'OBJECT',
       description: 'Other names for the keys of a record.',
       fields: Object.fromEntries(KEYS.map((key) => [key, text('The name to use for this key.')])),
       xml: objectAt(`${at}/key-overrides`, KEYS),
     },
-    'meta-data': properties('What each record has besides.', pairs(`${at}/meta-data/property`), { expressions: false }),
+    'meta-data': properties('What each record has besides.', pairs(`${at}/meta-data/property`), {
+      expressions: false,
+    }),
   };
 }

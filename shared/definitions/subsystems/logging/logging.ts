@@ -55,11 +55,18 @@ const LOGGING_PROFILE: ResourceDefinition = {
 
 export const LOGGING = subsystem({
   name: 'logging',
-  description: "What servers log, and where. The root logger sets LOG_LEVEL, and its file a server's rotation.",
+  description:
+    "What servers log, and where. The root logger sets LOG_LEVEL, and its file a server's rotation.",
   extension: 'org.jboss.as.logging',
   attributes: {
-    'add-logging-api-dependencies': truth("Whether deployments get WildFly's logging libraries.", { default: true, xml: 'add-logging-api-dependencies/@value' }),
-    'use-deployment-logging-config': truth("Whether a deployment's own logging settings count.", { default: true, xml: 'use-deployment-logging-config/@value' }),
+    'add-logging-api-dependencies': truth("Whether deployments get WildFly's logging libraries.", {
+      default: true,
+      xml: 'add-logging-api-dependencies/@value',
+    }),
+    'use-deployment-logging-config': truth("Whether a deployment's own logging settings count.", {
+      default: true,
+      xml: 'use-deployment-logging-config/@value',
+    }),
   },
   children: [...CONTENTS, LOGGING_PROFILE],
   check: referenceFault,

@@ -19,13 +19,27 @@ const SYSLOG_HANDLER: ResourceDefinition = {
     hostname: text('The host that messages name as their origin.', { xml: 'hostname/@value' }),
     port: port("The syslog server's port.", { default: 514, xml: 'port/@value' }),
     'app-name': text('The program that messages name as their origin.', { xml: 'app-name/@value' }),
-    'syslog-format': text('The protocol.', { default: 'RFC5424', allowed: ['RFC5424', 'RFC3164'], xml: 'formatter/syslog-format/@syslog-type' }),
+    'syslog-format': text('The protocol.', {
+      default: 'RFC5424',
+      allowed: ['RFC5424', 'RFC3164'],
+      xml: 'formatter/syslog-format/@syslog-type',
+    }),
     'named-formatter': word('The formatter of a message.', { xml: 'formatter/named-formatter/@name' }),
     facility: text('The facility.', { default: 'user-level', allowed: FACILITIES, xml: 'facility/@value' }),
   },
   xml: {
     path: 'syslog-handler',
-    order: ['level', 'server-address', 'hostname', 'port', 'app-name', 'formatter', 'syslog-format', 'named-formatter', 'facility'],
+    order: [
+      'level',
+      'server-address',
+      'hostname',
+      'port',
+      'app-name',
+      'formatter',
+      'syslog-format',
+      'named-formatter',
+      'facility',
+    ],
   },
 };
 
@@ -42,7 +56,11 @@ const SOCKET_HANDLER: ResourceDefinition = {
     'outbound-socket-binding-ref': text('Where messages go.', { required: true }),
     'ssl-context': text('The Elytron context for TLS.'),
     'named-formatter': word('The formatter of a message.', { required: true, xml: 'named-formatter/@name' }),
-    protocol: text('The protocol.', { default: 'TCP', allowed: ['TCP', 'UDP', 'SSL_TCP'], xml: 'protocol/@value' }),
+    protocol: text('The protocol.', {
+      default: 'TCP',
+      allowed: ['TCP', 'UDP', 'SSL_TCP'],
+      xml: 'protocol/@value',
+    }),
   },
   xml: { path: 'socket-handler', order: ['level', 'encoding', 'filter-spec', 'named-formatter', 'protocol'] },
 };

@@ -28,7 +28,12 @@ export function updateProperties(attributes: Attributes): OperationDefinition {
     description: 'Sets the attributes that are given.',
     kind: 'write',
     parameters: Object.fromEntries(optional),
-    run: (place, given) => ({ tree: withAttributes(place, Object.fromEntries(Object.entries(given).filter(([, value]) => value !== null))) }),
+    run: (place, given) => ({
+      tree: withAttributes(
+        place,
+        Object.fromEntries(Object.entries(given).filter(([, value]) => value !== null)),
+      ),
+    }),
   };
 }
 
@@ -51,7 +56,8 @@ function addHandler(attribute: string): OperationDefinition {
     parameters: HANDLER,
     run(place, given) {
       const [names, name] = [itemsOf(field(place.resource.attributes, attribute)), field(given, 'name')];
-      if (names.includes(name)) throw new OperationError(`${formatAddress(place.address)} already has that handler.`);
+      if (names.includes(name))
+        throw new OperationError(`${formatAddress(place.address)} already has that handler.`);
       return { tree: withAttributes(place, { [attribute]: [...names, name] }) };
     },
   };
@@ -64,10 +70,13 @@ function removeHandler(attribute: string): OperationDefinition {
     parameters: HANDLER,
     run(place, given) {
       const names = itemsOf(field(place.resource.attributes, attribute));
-      if (!isList(field(place.resource.attributes, attribute))) throw new OperationError(`${formatAddress(place.address)} has no handlers.`);
+      if (!isList(field(place.resource.attributes, attribute)))
+        throw new OperationError(`${formatAddress(place.address)} has no handlers.`);
       const kept = names.filter((name) => name !== field(given, 'name'));
       if (kept.length < names.length) return { tree: withAttributes(place, { [attribute]: kept }) };
-      return withWarnings({}, [`${formatAddress(place.address)} has no such handler, so nothing was removed.`]);
+      return withWarnings({}, [
+        `${formatAddress(place.address)} has no such handler, so nothing was removed.`,
+      ]);
     },
   };
 }

@@ -19,7 +19,12 @@ export function referenceFault(logging: Resource): string | undefined {
   );
 }
 
-function danglingFault(logging: Resource, attribute: string, kind: string, types: readonly string[]): string | undefined {
+function danglingFault(
+  logging: Resource,
+  attribute: string,
+  kind: string,
+  types: readonly string[],
+): string | undefined {
   const known = namesOf(logging, types);
   for (const [type, users] of logging.children) {
     for (const [user, { attributes }] of users) {
@@ -28,7 +33,8 @@ function danglingFault(logging: Resource, attribute: string, kind: string, types
       if (missing !== undefined) {
         return `${type}=${user} needs the ${kind} '${missing}'. Add or keep that, or take it out of '${attribute}'. ${choices(known)}`;
       }
-      if (attribute === 'subhandlers' && names.includes(user)) return `${type}=${user} cannot be its own subhandler`;
+      if (attribute === 'subhandlers' && names.includes(user))
+        return `${type}=${user} cannot be its own subhandler`;
     }
   }
   return undefined;
