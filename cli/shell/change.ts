@@ -17,6 +17,10 @@ export interface BatchLine {
   readonly change: Change;
 }
 
+export function changeOf(operation: Operation): Change {
+  return { steps: [{ ...operation, headers: {} }], headers: operation.headers };
+}
+
 /** Makes a command's change now, or adds it to the open batch. */
 export async function submit(shell: Shell, line: string, change: Change): Promise<void> {
   if (shell.batch) shell.batch.push({ line, change });

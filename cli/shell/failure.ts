@@ -22,6 +22,15 @@ export class LineFailure extends Error {
   }
 }
 
+/** Gives a failure of `work` this place, unless it has one already. */
+export async function at(place: string | undefined, work: () => Promise<void>): Promise<void> {
+  try {
+    await work();
+  } catch (error) {
+    throw place === undefined || error instanceof LineFailure ? error : new LineFailure(place, error);
+  }
+}
+
 export function succeeded(response: ValueObject): boolean {
   return field(response, 'outcome') === 'success';
 }

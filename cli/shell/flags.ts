@@ -14,11 +14,23 @@ export interface Flags {
   readonly json: boolean;
   /** Milliseconds for connecting and logging in. */
   readonly timeout?: number;
+  /** Seconds to wait for each response. Zero is no limit. */
+  readonly commandTimeout: number;
+  /** From -DNAME=VALUE. */
+  readonly properties: ReadonlyMap<string, string>;
+  readonly propertyFiles: readonly string[];
+  readonly resolvesValues: boolean;
+  readonly echoesCommands: boolean;
+  readonly validates: boolean;
+  /** Whether a terminal may be asked for an account. */
+  readonly asks: boolean;
+  readonly warnings: readonly string[];
   readonly version: boolean;
   readonly help: boolean;
 }
 
 const PROGRAM = 'jboss-cli.sh';
+const WITHOUT_DASHES = /^(controller|commands?|file)=/;
 const OPTIONS: readonly Option[] = [
   { name: '--connect', alias: '-c', description: 'Connect before the first command.' },
   { name: '--controller', value: 'HOST[:PORT]', description: 'Where to connect. Default: localhost:9990.' },
@@ -29,12 +41,31 @@ const OPTIONS: readonly Option[] = [
   { name: '--password', alias: '-p', value: 'PASSWORD', description: 'Asked for if left out.' },
   { name: '--output-json', description: 'Print responses as JSON.' },
   { name: '--timeout', value: 'MILLISECONDS', description: 'How long connecting may take.' },
+  { name: '--command-timeout', value: 'SECONDS', description: 'How long each response may take.' },
+  { name: '--properties', value: 'FILE', description: 'Values for ${NAME}, as -DNAME=VALUE gives one.' },
+  { name: '--resolve-parameter-values', description: 'Resolve ${NAME} in values too, before they are sent.' },
+  { name: '--echo-command', description: 'Print each line of a script behind the prompt.' },
+  { name: '--no-operation-validation', description: 'Leave the checking of parameters to the controller.' },
+  { name: '--error-on-interact', description: 'Fail rather than ask for an account.' },
+  { name: '--no-local-auth', description: 'Never log in as the local user. Needs --user.' },
+  { name: '--no-color-output', description: 'Use no colours.' },
+  { name: '--no-output-paging', description: 'Has no effect: output is never paged.' },
+  { name: '--no-character-highlight', description: 'Has no effect: brackets are never highlighted.' },
+  { name: '--bind', value: 'ADDRESS', description: 'Has no effect: the system picks the local address.' },
   { name: '--version', description: 'Print the version.' },
   { name: '--help', alias: '-h', description: 'Print this text.' },
 ];
 
 export function parseFlags(words: readonly string[]): Flags {
-  const given = readWords(words);
+  const entries = readWords(words);
+  const given = new Map(entries);
+  const all = (flag: string): string[] => entries.filter(([name]) => name === flag).map(([, value]) => value);
+  if (all('--command').length > 1 || all('--commands').length > 1) {
+    throw new Refusal('Only one argument may hold commands. Quote it, with commas between the commands.');
+  }
+  if (all('--file').length > 1) throw new Refusal('--file is given twice.');
+  if (given.has('--no-local-auth') && !given.has('--user'))
+    throw new Refusal('--no-local-auth needs --user=NAME.');
   const [source, rival] = ['--command', '--commands', '--file'].filter((name) => given.has(name));
   if (rival) throw new Refusal(`${source} and ${rival} cannot be used together.`);
   const controller = given.get('--controller');
@@ -48,6 +79,14 @@ export function parseFlags(words: readonly string[]): Flags {
     password: given.get('--password'),
     json: given.has('--output-json'),
     timeout: parseTimeout(given.get('--timeout')),
+    commandTimeout: parseSeconds(given.get('--command-timeout') ?? '0'),
+    properties: new Map(all('-D').map(parseDefinition)),
+    propertyFiles: all('--properties'),
+    resolvesValues: given.has('--resolve-parameter-values'),
+    echoesCommands: given.has('--echo-command'),
+    validates: !given.has('--no-operation-validation'),
+    asks: !given.has('--error-on-interact'),
+    warnings: given.has('--bind') ? ['--bind has no effect: the system picks the local address.'] : [],
     version: given.has('--version'),
     help: given.has('--help'),
   };
@@ -64,21 +103,32 @@ export function usage(): string {
   ].join('\n');
 }
 
-function readWords(words: readonly string[]): Map<string, string> {
-  const given = new Map<string, string>();
+/** Reads `-DNAME=VALUE`. A name alone is true. */
+export function parseDefinition(word: string): [name: string, value: string] {
+  const [name = '', value = 'true'] = word.slice('-D'.length).split(/=(.*)/s);
+  if (name === '') throw new Refusal('-D needs the name of a property: -DNAME=VALUE');
+  return [name, value];
+}
+
+export function parseSeconds(text: string): number {
+  if (/^\d{1,6}$/.test(text)) return Number(text);
+  throw new Refusal(`A command timeout is a number of seconds from 0 to 999999, not '${text}'.`);
+}
+
+function readWords(words: readonly string[]): [name: string, value: string][] {
+  const entries: [string, string][] = [];
   const remaining = [...words];
   for (let word; (word = remaining.shift()) !== undefined;) {
-    const [name, value] = word.startsWith('-') ? readFlag(word, remaining) : ['--commands', word];
-    if (given.has(name) && name.startsWith('--command')) {
-      throw new Refusal('Only one argument may hold commands. Quote it, with commas between the commands.');
-    }
-    if (given.has(name) && name === '--file') throw new Refusal('--file is given twice.');
-    given.set(name, value);
+    if (word.startsWith('-D')) entries.push(['-D', word]);
+    else if (word.startsWith('-')) entries.push(readFlag(word, remaining));
+    else if (WITHOUT_DASHES.test(word)) entries.push(readFlag(`--${word}`, remaining));
+    else entries.push(['--commands', word]);
   }
-  return given;
+  return entries;
 }
 
 function readFlag(word: string, remaining: string[]): [name: string, value: string] {
+  if (word === '--gui') throw new Refusal('The CLI has no window of its own. Leave out --gui.');
   const [typed = '', attached] = word.split(/=(.*)/s);
   const option = findOption(typed, { name: PROGRAM, options: OPTIONS });
   if (!option.value) {

@@ -1,24 +1,54 @@
 import { Refusal } from '../../shared/errors.ts';
 import type { Command } from './commands/command.ts';
-import { findCommand } from './commands/commands.ts';
+import { COMMANDS, findCommand } from './commands/commands.ts';
 import { commandHelp } from './commands/help.ts';
 import { runRequest } from './request.ts';
-import type { Shell } from './shell.ts';
+import type { Language, Shell } from './shell.ts';
 import { suggestion } from './suggestion.ts';
-import { parseArguments } from './syntax/arguments.ts';
+import { type Arguments, parseArguments } from './syntax/arguments.ts';
+import { parseRedirection } from './syntax/redirection.ts';
 import { isRequest } from './syntax/request.ts';
 import { Scanner } from './syntax/scanner.ts';
 import { table } from './terminal/table.ts';
+import { substitute } from './variables.ts';
 
-/** Runs one operation request or command. A failure is thrown. */
-export async function runLine(shell: Shell, line: string): Promise<void> {
-  if (isRequest(line)) return runRequest(shell, line);
+export const LANGUAGE: Language = { runLine, parseCommand };
+
+async function runLine(shell: Shell, typed: string): Promise<void> {
+  const line = typed.trimStart().replace(/^\S+/, (word) => shell.aliases.get(word) ?? word);
+  if (line.startsWith('#')) return;
+  const [name] = line.split(/\s/, 1);
+  if (COMMANDS.find((known) => known.name === name)?.substitutesItself) return dispatch(shell, line, line);
+
+  // Found before variables are replaced, so that no value can name a file to overwrite.
+  const redirection = parseRedirection(line);
+  const { command, filters, file } = redirection;
+  const run = async (): Promise<void> => dispatch(shell, await substitute(shell, command), command);
+  if (!file && filters.length === 0) return run();
+  const { redirect } = await import('./redirect.ts');
+  return redirect(shell, redirection, run);
+}
+
+function parseCommand(shell: Shell, line: string): { command: Command; given: Arguments } {
   const scanner = new Scanner(line);
-  const name = scanner.match(/^\S+/);
-  if (name === undefined || name.startsWith('#')) return;
-  const command = chooseSubcommand(findCommand(name), scanner);
-  if (scanner.rest.trim() === '--help') return shell.output.print(helpWithSubcommands(command));
-  return command.run(shell, parseArguments(scanner, command), line);
+  const command = readCommand(scanner);
+  const given = parseArguments(scanner, command, (text) => shell.settings.expressions.inOption(text));
+  return { command, given };
+}
+
+/** A batch lists its lines as they were `typed`. */
+async function dispatch(shell: Shell, line: string, typed: string): Promise<void> {
+  if (isRequest(line)) return runRequest(shell, line, typed);
+  if (line.trim() === '') return;
+  const scanner = new Scanner(line);
+  const named = readCommand(scanner);
+  if (scanner.rest.trim() === '--help') return shell.output.print(helpWithSubcommands(named));
+  const { command, given } = parseCommand(shell, line);
+  return command.run(shell, given, typed);
+}
+
+function readCommand(scanner: Scanner): Command {
+  return chooseSubcommand(findCommand(scanner.match(/^\S+/) ?? scanner.fail('Expected a command')), scanner);
 }
 
 /** A subcommand gets its whole name, such as `deployment list`, for its help and its errors. */

@@ -2,18 +2,25 @@ import { messageOf, Refusal } from '../../shared/errors.ts';
 import { productVersion } from '../../shared/installation.ts';
 import { COMMANDS } from './commands/commands.ts';
 import { Connection } from './connection.ts';
+import { Expressions } from './expressions.ts';
 import { LineFailure, OperationFailure } from './failure.ts';
 import { type Flags, parseFlags, usage } from './flags.ts';
-import { runLine } from './line.ts';
+import { LANGUAGE } from './line.ts';
+import { propertiesOf } from './properties.ts';
 import { commandsIn, fileLines, type Line, pipedLines } from './script.ts';
 import { Shell } from './shell.ts';
+import { findStartupFile } from './startup-file.ts';
+import { BlockReader, endOf, type Statement } from './syntax/blocks.ts';
 import { splitCommands } from './syntax/command-list.ts';
 import { interactiveLines } from './terminal/interactive.ts';
 import { Output, type Streams } from './terminal/output.ts';
 import { Prompter } from './terminal/prompter.ts';
 
 /** Does what the flags ask, and gives the exit code once all output has been written. */
-export async function runCli(words: readonly string[], streams: Streams): Promise<number> {
+export async function runCli(words: readonly string[], given: Streams): Promise<number> {
+  const { stdin, stdout, stderr, env } = given;
+  const plain = words.includes('--no-color-output');
+  const streams = plain ? { stdin, stdout, stderr, env: { ...env, NO_COLOR: '1' } } : given;
   const output = new Output(streams);
   let succeeded = true;
   try {
@@ -31,16 +38,32 @@ export async function runCli(words: readonly string[], streams: Streams): Promis
 async function runShell(flags: Flags, output: Output, streams: Streams): Promise<boolean> {
   const script = await scriptOf(flags);
   const prompter = streams.stdin.isTTY ? new Prompter(streams) : undefined;
-  const shell = new Shell(new Connection(flags, prompter), output, flags.json, runLine);
+  const properties = await propertiesOf(flags, streams.env);
+  const settings = {
+    ...flags,
+    streams,
+    expressions: new Expressions(properties, flags.resolvesValues),
+    echoesCommands: flags.echoesCommands && (script !== undefined || !prompter),
+  };
+  const shell = new Shell(
+    new Connection(flags, flags.asks ? prompter : undefined),
+    output,
+    settings,
+    LANGUAGE,
+  );
+  for (const warning of flags.warnings) output.warn(warning);
   try {
+    const startup = findStartupFile(properties, output);
+    if (startup && !(await runLines(shell, commandsIn(await fileLines(startup)), () => true))) return false;
+    if (shell.ended) return true;
     if (flags.connect) await shell.connection.open();
     if (script) return await runLines(shell, script, () => true);
     if (prompter) {
       await runLines(shell, commandsIn(interactiveLines(shell, prompter)), () => false);
       return true;
     }
-    // Piped commands go on after a failure, as in WildFly, but a batch never runs with a step missing.
-    return await runLines(shell, commandsIn(pipedLines(streams.stdin)), () => shell.batch !== undefined);
+    // Piped commands go on after a failure, as in WildFly, but no batch or block runs with a line missing.
+    return await runLines(shell, commandsIn(pipedLines(streams.stdin)), (isCollecting) => isCollecting);
   } finally {
     shell.connection.close();
   }
@@ -56,20 +79,42 @@ async function scriptOf({ file, command, commands }: Flags): Promise<Lines | und
 
 type Lines = Iterable<Line> | AsyncIterable<Line>;
 
-async function runLines(shell: Shell, lines: Lines, stopsAtFailure: () => boolean): Promise<boolean> {
+async function runLines(
+  shell: Shell,
+  lines: Lines,
+  stopsAtFailure: (isCollecting: boolean) => boolean,
+): Promise<boolean> {
+  const blocks = new BlockReader();
   let succeeded = true;
   for await (const line of lines) {
     try {
-      await shell.run(line);
+      const statement = blocks.add(line);
+      if (statement) await runStatement(shell, statement);
     } catch (error) {
       report(shell.output, error);
-      if (stopsAtFailure()) return false;
+      if (stopsAtFailure(shell.batch !== undefined || blocks.unfinished !== undefined)) return false;
       succeeded = false;
     }
     if (shell.ended) break;
   }
+  const { unfinished } = blocks;
+  if (unfinished) {
+    const place = unfinished.head.place ? ` at ${unfinished.head.place}` : '';
+    shell.output.warn(
+      `Nothing from the ${unfinished.keyword}${place} on was run. End it with ${endOf(unfinished)}.`,
+    );
+  }
   if (shell.batch) shell.output.warn('The batch was never run. End it with run-batch.');
   return succeeded;
+}
+
+async function runStatement(shell: Shell, statement: Statement): Promise<void> {
+  if ('keyword' in statement) {
+    const { runBlock } = await import('./control.ts');
+    return runBlock(shell, statement);
+  }
+  shell.echo(statement);
+  return shell.run(statement);
 }
 
 /** What the controller answered goes to standard output, where scripts search it for its codes. */

@@ -10,7 +10,7 @@ export interface Line {
   readonly place?: string;
 }
 
-const MAX_SCRIPT_BYTES = 16 * 1024 * 1024;
+export const MAX_SCRIPT_BYTES = 16 * 1024 * 1024;
 const LINE_END = /\r\n|\r|\n/;
 
 /** Drops comments and empty lines, and joins a line that ends in a backslash to the next. */
@@ -18,7 +18,8 @@ export async function* commandsIn(lines: Iterable<Line> | AsyncIterable<Line>): 
   let begun: Line | undefined;
   for await (const line of lines) {
     const text = line.text.trim();
-    if (text.startsWith('#') || (text === '' && !begun)) continue;
+    // Only a person can end a continued line with an empty one. In a script it is passed over.
+    if (text.startsWith('#') || (text === '' && !(begun && line.place === undefined))) continue;
     const whole = begun ? { ...begun, text: `${begun.text} ${text}` } : { ...line, text };
     begun = endsInEscape(text) ? { ...whole, text: whole.text.slice(0, -1) } : undefined;
     if (!begun) yield whole;
@@ -31,14 +32,20 @@ export async function* commandsIn(lines: Iterable<Line> | AsyncIterable<Line>): 
 }
 
 export async function fileLines(file: string): Promise<Line[]> {
+  const bytes = await readInput(file);
+  // DOS editors end a file with Ctrl-Z.
+  const [text = ''] = decodeFile(bytes, file).text.split(/\cZ\s*$/);
+  return text.split(LINE_END).map((line, index) => ({ text: line, place: `${file}:${index + 1}` }));
+}
+
+export async function readInput(file: string): Promise<Buffer> {
   // Read in order, not by size, so that a pipe such as /dev/stdin serves as a file too.
+  if (file.includes('\0')) throw new Refusal('The name of a file cannot hold a NUL character.');
   const bytes = await buffer(createReadStream(file, { end: MAX_SCRIPT_BYTES })).catch((error: unknown) => {
     throw new Refusal(`${file} cannot be read: ${messageOf(error)}.`);
   });
   if (bytes.length > MAX_SCRIPT_BYTES) throw tooLong(file);
-  // DOS editors end a file with Ctrl-Z.
-  const [text = ''] = decodeFile(bytes, file).text.split(/\cZ\s*$/);
-  return text.split(LINE_END).map((line, index) => ({ text: line, place: `${file}:${index + 1}` }));
+  return bytes;
 }
 
 /** Gives each line as soon as it has come, since the writer may be waiting for its answer. */
@@ -65,5 +72,5 @@ async function* completeLines(input: AsyncIterable<string | Buffer>): AsyncGener
 }
 
 function tooLong(source: string): Refusal {
-  return new Refusal(`${source} has more than ${MAX_SCRIPT_BYTES / 1024 ** 2} MB, the limit for a script.`);
+  return new Refusal(`${source} has more than ${MAX_SCRIPT_BYTES / 1024 ** 2} MB, the CLI's limit.`);
 }

@@ -1,39 +1,74 @@
 import { operationValue } from '../../shared/engine/request.ts';
+import { Refusal } from '../../shared/errors.ts';
 import type { Address } from '../../shared/model/address.ts';
 import type { Operation } from '../../shared/model/operation.ts';
 import { toJson } from '../../shared/values/json.ts';
 import { toText } from '../../shared/values/text.ts';
 import { field, isList, type Value, type ValueObject } from '../../shared/values/value.ts';
 import type { BatchLine } from './change.ts';
+import type { Command } from './commands/command.ts';
 import type { Connection } from './connection.ts';
-import { describeFailure, LineFailure, OperationFailure, succeeded } from './failure.ts';
+import type { Expressions } from './expressions.ts';
+import { at, describeFailure, OperationFailure, succeeded } from './failure.ts';
 import { fieldsOf } from './results.ts';
 import type { Line } from './script.ts';
+import type { Arguments } from './syntax/arguments.ts';
 import { formatPath, type Path, ROOT } from './syntax/path.ts';
-import type { Output } from './terminal/output.ts';
+import type { Output, Streams } from './terminal/output.ts';
 import { LiveProgress } from './terminal/progress.ts';
+
+/** How lines are understood. It is passed in, since the commands that it knows have lines of their own to run. */
+export interface Language {
+  /** Runs one operation request or command. A failure is thrown. */
+  runLine(shell: Shell, line: string): Promise<void>;
+  parseCommand(shell: Shell, line: string): { command: Command; given: Arguments };
+}
+
+export interface Settings {
+  readonly streams: Streams;
+  readonly expressions: Expressions;
+  readonly json: boolean;
+  /** Whether each line of a script is printed behind the prompt. */
+  readonly echoesCommands: boolean;
+  /** Whether a parameter that the operation does not declare is refused. */
+  readonly validates: boolean;
+  readonly commandTimeout: number;
+}
 
 /** The state that lasts from one command to the next, and the ways to ask the controller. */
 export class Shell {
   path: Path = ROOT;
   /** Present between `batch` and its end. */
   batch?: BatchLine[];
+  /** Batches that were held back, by name. The one without a name has the empty one. */
+  readonly heldBatches = new Map<string, BatchLine[]>();
+  readonly variables = new Map<string, string>();
+  readonly aliases = new Map<string, string>();
+  /** Seconds to wait for a response. Zero is no limit. */
+  commandTimeout: number;
   ended = false;
 
   constructor(
     readonly connection: Connection,
-    readonly output: Output,
-    readonly json: boolean,
-    private readonly interpret: (shell: Shell, text: string) => Promise<void>,
-  ) {}
+    /** Another one while a line's output is redirected. */
+    public output: Output,
+    readonly settings: Settings,
+    readonly language: Language,
+  ) {
+    this.commandTimeout = settings.commandTimeout;
+  }
+
+  get json(): boolean {
+    return this.settings.json;
+  }
 
   /** Runs one line. A failure is thrown, with the line's place where it has one. */
-  async run({ text, place }: Line): Promise<void> {
-    try {
-      await this.interpret(this, text);
-    } catch (error) {
-      throw place === undefined || error instanceof LineFailure ? error : new LineFailure(place, error);
-    }
+  run({ text, place }: Line): Promise<void> {
+    return at(place, () => this.language.runLine(this, text));
+  }
+
+  echo({ text }: Line): void {
+    if (this.settings.echoesCommands) this.output.print(this.prompt + text);
   }
 
   get prompt(): string {
@@ -52,9 +87,10 @@ export class Shell {
     const { screen } = this.output;
     const progress = screen && new LiveProgress(screen);
     try {
-      return await this.connection.client.execute(operationValue(operation), (event) =>
+      const response = this.connection.client.execute(operationValue(operation), (event) =>
         progress?.update(event),
       );
+      return await (this.commandTimeout > 0 ? within(this.commandTimeout, response) : response);
     } finally {
       progress?.finish();
     }
@@ -85,4 +121,12 @@ export class Shell {
   async children(address: Address, type: string, how: ValueObject = {}): Promise<Map<string, Value>> {
     return fieldsOf(await this.read(address, 'read-children-resources', { 'child-type': type, ...how }));
   }
+}
+
+function within(seconds: number, response: Promise<ValueObject>): Promise<ValueObject> {
+  return new Promise((resolve, reject) => {
+    const fault = `No response came within the command timeout of ${seconds} s. The operation may still take effect.`;
+    const timer = setTimeout(() => reject(new Refusal(fault)), seconds * 1000);
+    response.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
 }

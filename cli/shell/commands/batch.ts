@@ -6,12 +6,20 @@ import { PLAN_HEADER, resolveHeaders } from '../plans.ts';
 import { commandsIn, fileLines } from '../script.ts';
 import type { Shell } from '../shell.ts';
 import type { Arguments } from '../syntax/arguments.ts';
+import { numbered, openBatch } from './batch-editing.ts';
 import { type Command, HEADERS } from './command.ts';
+
+const UNNAMED = '<unnamed>';
 
 export const BATCH_COMMANDS: readonly Command[] = [
   {
     name: 'batch',
-    description: 'Begins a batch: the changes that follow take effect together or not at all.',
+    operand: '[NAME]',
+    description: 'Begins a batch, whose changes take effect together or not at all, or takes up a held one.',
+    options: [
+      { name: '-l', description: 'List the batches that are held back.' },
+      { name: '--file', value: 'FILE', description: 'Begin with the lines of a file.' },
+    ],
     run: beginBatch,
   },
   {
@@ -25,11 +33,16 @@ export const BATCH_COMMANDS: readonly Command[] = [
     run: runBatch,
   },
   {
-    name: 'list-batch',
-    description: 'Prints the lines of the open batch.',
-    run(shell) {
-      const lines = openBatch(shell).map(({ line }, index) => `#${index + 1} ${line}`);
-      shell.output.print(lines.join('\n') || 'The batch is empty.');
+    name: 'holdback-batch',
+    operand: '[NAME]',
+    description: 'Sets the open batch aside, until batch takes it up again.',
+    run(shell, { word = '' }) {
+      const batch = openBatch(shell);
+      if (shell.heldBatches.has(word)) {
+        throw new Refusal(`The batch ${word || UNNAMED} is held back already. Give this one another name.`);
+      }
+      shell.heldBatches.set(word, batch);
+      shell.batch = undefined;
     },
   },
   {
@@ -42,9 +55,23 @@ export const BATCH_COMMANDS: readonly Command[] = [
   },
 ];
 
-function beginBatch(shell: Shell): void {
-  if (shell.batch) throw new Refusal('A batch is already open. End it with run-batch or discard-batch.');
-  shell.batch = [];
+async function beginBatch(shell: Shell, given: Arguments): Promise<void> {
+  const { heldBatches, output } = shell;
+  if (given.has('-l')) return [...heldBatches.keys()].sort().forEach((name) => output.print(name || UNNAMED));
+  const [file, name = ''] = [given.text('--file'), given.word];
+  if (file !== undefined && name !== '') throw new Refusal('Give batch a name or --file, not both.');
+  if (file !== undefined) return void (shell.batch = await readBatch(shell, file));
+  expectNoBatch(shell);
+  const held = heldBatches.get(name);
+  if (!held && name !== '') throw new Refusal(`No batch '${name}' is held back. See: batch -l`);
+  shell.batch = held ?? [];
+  heldBatches.delete(name);
+  if (held) output.print([`Re-activated batch${name && ` '${name}'`}`, ...numbered(held)].join('\n'));
+}
+
+function expectNoBatch({ batch }: Shell): void {
+  if (batch)
+    throw new Refusal('A batch is already open. End it with run-batch, holdback-batch or discard-batch.');
 }
 
 /** A typed batch that fails stays open, so that it can be run again. */
@@ -67,10 +94,11 @@ async function runBatch(shell: Shell, given: Arguments): Promise<void> {
 }
 
 async function readBatch(shell: Shell, file: string): Promise<BatchLine[]> {
-  beginBatch(shell);
+  expectNoBatch(shell);
+  shell.batch = [];
   try {
     for await (const line of commandsIn(await fileLines(file))) {
-      if (/^(run-|discard-)?batch\b/.test(line.text)) {
+      if (/^(run-|discard-|holdback-)?batch\b/.test(line.text)) {
         throw new Refusal(`${line.place}: the file of a batch cannot begin or end one. Remove this line.`);
       }
       await shell.run(line);
@@ -79,11 +107,6 @@ async function readBatch(shell: Shell, file: string): Promise<BatchLine[]> {
   } finally {
     shell.batch = undefined;
   }
-}
-
-function openBatch({ batch }: Shell): BatchLine[] {
-  if (batch) return batch;
-  throw new Refusal('No batch is open. Begin one with: batch');
 }
 
 /** A batch is one rollout. A plan on one of its lines would have no effect there, so it becomes the batch's. */

@@ -1,61 +1,132 @@
-import type { Address } from '../../../shared/model/address.ts';
+import type { Operation } from '../../../shared/model/operation.ts';
 import { field, isList, type Value } from '../../../shared/values/value.ts';
+import { step } from '../change.ts';
+import { resolveHeaders } from '../plans.ts';
 import { fieldsOf, plainText } from '../results.ts';
 import type { Shell } from '../shell.ts';
-import type { Arguments } from '../syntax/arguments.ts';
+import type { Arguments, Option } from '../syntax/arguments.ts';
 import { formatPath, parsePath, type Path } from '../syntax/path.ts';
+import { Scanner } from '../syntax/scanner.ts';
 import { table } from '../terminal/table.ts';
-import type { Command } from './command.ts';
+import { type Command, HEADERS } from './command.ts';
+
+export const RESOLVE_EXPRESSIONS: Option = {
+  name: '--resolve-expressions',
+  boolean: true,
+  description: 'Print what expressions resolve to.',
+};
+
+/** Facts of an attribute's description that `ls -l` can add as columns. */
+const COLUMNS = [
+  'access-type',
+  'storage',
+  'nillable',
+  'required',
+  'expressions-allowed',
+  'restart-required',
+  'default',
+  'min',
+  'max',
+  'min-length',
+  'max-length',
+  'description',
+];
+
+const CD: Command = {
+  name: 'cd',
+  operand: '[PATH]',
+  description: 'Sets the place that relative paths start from.',
+  options: [{ name: '--no-validation', description: 'Go there even if it does not exist.' }],
+  run: changePath,
+};
+
+const PWD: Command = {
+  name: 'pwd',
+  description: 'Prints the current place.',
+  run: ({ output, path }) => output.print(formatPath(path)),
+};
 
 export const NAVIGATION_COMMANDS: readonly Command[] = [
-  {
-    name: 'cd',
-    operand: '[PATH]',
-    description: 'Sets the place that relative paths start from.',
-    run: changePath,
-  },
+  CD,
+  { ...CD, name: 'cn', description: 'The same as cd.' },
   {
     name: 'ls',
     operand: '[PATH]',
     description: "Lists a resource's types of children and its attributes, or the children of one type.",
-    options: [{ name: '-l', description: 'Show tables, with the types of attributes.' }],
+    options: [
+      { name: '-l', description: 'Show tables, with the types of attributes.' },
+      RESOLVE_EXPRESSIONS,
+      ...COLUMNS.map((fact) => ({ name: `--${fact}`, description: 'With -l, add this column.' })),
+      HEADERS,
+    ],
+    request: listRequest,
     run: list,
   },
-  {
-    name: 'pwd',
-    description: 'Prints the current place.',
-    run: ({ output, path }) => output.print(formatPath(path)),
-  },
+  PWD,
+  { ...PWD, name: 'pwn', description: 'The same as pwd.' },
 ];
+
+/** Where a typed path leads from the current place. */
+export function pathOf(shell: Shell, typed: Scanner | undefined): Path {
+  if (!typed) return shell.path;
+  const scanner = typed.rest.includes('${')
+    ? new Scanner(shell.settings.expressions.inName(typed.rest))
+    : typed.copy();
+  const path = parsePath(scanner, shell.path);
+  scanner.expectEnd();
+  return path;
+}
 
 async function changePath(shell: Shell, given: Arguments): Promise<void> {
   if (!given.operand) return shell.output.print(formatPath(shell.path));
-  const path = pathOf(shell, given);
+  const path = pathOf(shell, given.operand);
   // A wildcard names no one resource, and a batch may be about to add this one.
-  if (!shell.batch && !path.address.some(([, name]) => name === '*')) {
+  if (!given.has('--no-validation') && !shell.batch && !path.address.some(([, name]) => name === '*')) {
     if (path.type === undefined) await shell.read(path.address, 'read-resource');
     else await shell.childNames(path.address, path.type);
   }
   shell.path = path;
 }
 
+async function listRequest(shell: Shell, given: Arguments): Promise<Operation> {
+  const { address, type } = pathOf(shell, given.operand);
+  const read =
+    type === undefined
+      ? step(address, 'read-resource', {
+          'include-runtime': true,
+          ...given.booleans('--resolve-expressions'),
+        })
+      : step(address, 'read-children-names', { 'child-type': type });
+  return { ...read, headers: await resolveHeaders(shell, given.headers()) };
+}
+
 async function list(shell: Shell, given: Arguments): Promise<void> {
-  const { address, type } = pathOf(shell, given);
   const { output } = shell;
-  if (type !== undefined) {
-    const names = await shell.childNames(address, type);
-    return given.has('-l') ? names.forEach((name) => output.print(name)) : output.list(names);
+  const request = await listRequest(shell, given);
+  const result = field(await shell.perform(request), 'result');
+  if (request.name === 'read-children-names') {
+    return given.has('-l')
+      ? namesIn(result).forEach((name) => output.print(name))
+      : output.list(namesIn(result));
   }
-  const { types, attributes } = await contentsOf(shell, address);
+  const types = namesIn(await shell.read(request.address, 'read-children-types'));
+  const attributes = [...fieldsOf(result)]
+    .filter(([name]) => !types.includes(name))
+    .sort(([a], [b]) => (a < b ? -1 : 1));
   if (!given.has('-l')) {
     return output.list([...types, ...attributes.map(([name, value]) => `${name}=${plainText(value)}`)]);
   }
-  const described = field(await shell.read(address, 'read-resource-description'), 'attributes');
-  const typeOf = (name: string): string => plainText(field(field(described, name), 'type'));
+  const described = field(await shell.read(request.address, 'read-resource-description'), 'attributes');
+  const columns = [
+    'type',
+    ...given.names.map((name) => name.slice(2)).filter((name) => COLUMNS.includes(name)),
+  ];
+  const factsOf = (name: string): string[] =>
+    columns.map((fact) => plainText(field(field(described, name), fact) ?? 'n/a'));
   const tables = [
     [
-      ['ATTRIBUTE', 'VALUE', 'TYPE'],
-      ...attributes.map(([name, value]) => [name, plainText(value), typeOf(name)]),
+      ['ATTRIBUTE', 'VALUE', ...columns.map((fact) => fact.toUpperCase())],
+      ...attributes.map(([name, value]) => [name, plainText(value), ...factsOf(name)]),
     ],
     [['CHILD', 'MIN-OCCURS', 'MAX-OCCURS'], ...types.map((name) => [name, 'n/a', 'n/a'])],
   ];
@@ -63,22 +134,6 @@ async function list(shell: Shell, given: Arguments): Promise<void> {
   output.print(filled.map((rows) => table(rows).join('\n')).join('\n\n'));
 }
 
-async function contentsOf(
-  shell: Shell,
-  address: Address,
-): Promise<{ types: string[]; attributes: [string, Value][] }> {
-  const [children, resource] = await Promise.all([
-    shell.read(address, 'read-children-types'),
-    shell.read(address, 'read-resource', { 'include-runtime': true }),
-  ]);
-  const types = isList(children) ? children.map(plainText) : [];
-  const attributes = [...fieldsOf(resource)].filter(([name]) => !types.includes(name));
-  return { types, attributes: attributes.sort(([a], [b]) => (a < b ? -1 : 1)) };
-}
-
-function pathOf(shell: Shell, { operand }: Arguments): Path {
-  if (!operand) return shell.path;
-  const path = parsePath(operand, shell.path);
-  operand.expectEnd();
-  return path;
+function namesIn(result: Value): string[] {
+  return isList(result) ? result.map(plainText) : [];
 }

@@ -1,13 +1,15 @@
 import { Refusal } from '../../../shared/errors.ts';
 import { suggestion } from '../suggestion.ts';
 import { type Headers, NO_HEADERS, parseHeaders } from './headers.ts';
-import type { Scanner } from './scanner.ts';
+import { Scanner } from './scanner.ts';
 
 export interface Option {
   readonly name: string;
   readonly alias?: string;
   /** What help calls its value. An option without one is a switch. */
   readonly value?: string;
+  /** A switch that may also be written with `=true` or `=false`. */
+  readonly boolean?: boolean;
   readonly description: string;
 }
 
@@ -19,18 +21,29 @@ export interface Signature {
   readonly options?: readonly Option[];
   /** The rest of the line is the operand, whatever it holds. */
   readonly verbatim?: boolean;
+  /** Options that are not declared are the command's to judge. Their values follow `=`. */
+  readonly takesAnyOption?: boolean;
 }
+
+/** Replaces the expressions in an argument. */
+type Resolve = (text: string) => string;
 
 export class Arguments {
   constructor(
     /** The operand as it was typed. */
     readonly operand: Scanner | undefined,
     private readonly given: ReadonlyMap<string, Scanner>,
+    private readonly resolve: Resolve = (text) => text,
   ) {}
+
+  /** The options that were given. */
+  get names(): string[] {
+    return [...this.given.keys()];
+  }
 
   /** The operand without its quotes and escapes. */
   get word(): string | undefined {
-    return this.operand && unquote(this.operand.rest);
+    return this.operand && this.resolve(unquote(this.operand.rest));
   }
 
   has(option: string): boolean {
@@ -44,7 +57,25 @@ export class Arguments {
 
   text(option: string): string | undefined {
     const value = this.given.get(option);
-    return value && unquote(value.rest);
+    return value && this.resolve(unquote(value.rest));
+  }
+
+  /** An option's value as it was typed. */
+  source(option: string): Scanner | undefined {
+    return this.given.get(option)?.copy();
+  }
+
+  boolean(option: string): boolean | undefined {
+    const text = this.text(option)?.toLowerCase();
+    if (text === undefined) return undefined;
+    if (['', 'true', 'false'].includes(text)) return text !== 'false';
+    throw new Refusal(`${option} is true or false, not '${text}'.`);
+  }
+
+  /** Those of these options that were given, as the parameters of the same names. */
+  booleans(...options: string[]): Record<string, boolean> {
+    const given = options.filter((option) => this.has(option));
+    return Object.fromEntries(given.map((option) => [option.slice(2), this.boolean(option) === true]));
   }
 
   /** The names of a list with commas, each once. */
@@ -57,8 +88,9 @@ export class Arguments {
   }
 
   headers(option = '--headers'): Headers {
-    const scanner = this.given.get(option)?.copy();
-    if (!scanner) return NO_HEADERS;
+    const source = this.source(option);
+    if (!source) return NO_HEADERS;
+    const scanner = source.rest.includes('${') ? new Scanner(this.resolve(source.rest)) : source;
     const quoted = scanner.take('"');
     const headers = parseHeaders(scanner);
     if (quoted) scanner.expect('"');
@@ -74,11 +106,11 @@ export class Arguments {
 }
 
 /** Reads what follows a command's name. An option's value comes after `=`, or as the next word. */
-export function parseArguments(scanner: Scanner, signature: Signature): Arguments {
+export function parseArguments(scanner: Scanner, signature: Signature, resolve?: Resolve): Arguments {
   const given = new Map<string, Scanner>();
   let operand: Scanner | undefined;
   while (scanner.peek() !== '') {
-    if (signature.verbatim) return new Arguments(scanner, given);
+    if (signature.verbatim) return new Arguments(scanner, given, resolve);
     const word = scanner.stretch(/\s/);
     if (!word.rest.startsWith('-')) {
       if (operand || !signature.operand) {
@@ -90,17 +122,19 @@ export function parseArguments(scanner: Scanner, signature: Signature): Argument
     const option = findOption(word.match(/^[^=]+/) ?? '', signature);
     if (given.has(option.name)) throw new Refusal(`${option.name} is given twice.`);
     const attached = word.take('=');
-    if (attached && !option.value) throw new Refusal(`${option.name} takes no value.`);
+    if (attached && !option.value && !option.boolean) throw new Refusal(`${option.name} takes no value.`);
     const value = option.value && !attached && scanner.peek() !== '-' ? scanner.stretch(/\s/) : word;
     if (option.value && unquote(value.rest) === '') throw missingValue(option);
+    if (attached && value.rest === '') throw missingValue({ ...option, value: 'VALUE' });
     given.set(option.name, value);
   }
-  return new Arguments(operand, given);
+  return new Arguments(operand, given, resolve);
 }
 
-export function findOption(typed: string, { name, options = [] }: Signature): Option {
+export function findOption(typed: string, { name, options = [], takesAnyOption }: Signature): Option {
   const option = options.find((known) => known.name === typed || known.alias === typed);
   if (option) return option;
+  if (takesAnyOption) return { name: typed, boolean: true, description: '' };
   const names = options.map((known) => known.name);
   throw new Refusal(`${name} has no option ${typed}.${suggestion(typed, names)} See: ${name} --help`);
 }
@@ -109,6 +143,6 @@ export function missingValue({ name, value }: Option): Refusal {
   return new Refusal(`${name} needs a value: ${name}=${value}`);
 }
 
-function unquote(text: string): string {
+export function unquote(text: string): string {
   return text.replace(/\\(.)|"/gs, '$1');
 }

@@ -16,6 +16,8 @@ export function parseValue(source: Scanner): Value {
 /** Reads all of `source` as a string: what looks like a number, a list or an object stays as written. */
 export function parseString(source: Scanner): Value {
   if (source.rest === 'undefined' || /^expression\s*"/.test(source.rest)) return parseValue(source);
+  // Braces around plain words are another kind of quotes.
+  if (/^\{[^{}=,:"\\]+\}$/.test(source.rest)) return source.rest.slice(1, -1);
   const scanner = source.copy();
   const quoted = scanner.peek() === '"' ? scanner.quoted() : undefined;
   if (quoted !== undefined && scanner.peek() === '') return quoted;
