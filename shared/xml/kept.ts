@@ -1,4 +1,4 @@
-import type { Binding } from './binding.ts';
+import { type Binding, sharesElement } from './binding.ts';
 import { escapeAttribute } from './characters.ts';
 import { parseXml } from './document.ts';
 import { type Layout, withAttribute } from './edit.ts';
@@ -86,9 +86,13 @@ function coveredBy(binding: Binding): Covered {
   const places = binding.attributes.flatMap(({ codec }) => codec.covers);
   if (binding.key) root.attributes.add(binding.key);
   for (const place of places) cover(root, place);
-  for (const path of binding.children.flatMap(({ paths }) => paths)) cover(root, path).isResource = true;
+  for (const path of childPaths(binding)) cover(root, path).isResource = true;
   coverage.set(binding, root);
   return root;
+}
+
+function childPaths({ children }: Binding): string[] {
+  return children.flatMap((child) => (sharesElement(child) ? childPaths(child) : child.paths));
 }
 
 function cover(root: Covered, place: string): Covered {

@@ -39,7 +39,7 @@ export interface XmlResourceMapping {
 export interface SubsystemSchema {
   /** The namespace without its version. */
   readonly urn: string;
-  /** What a new subsystem gets, from each major version of the domain's schema on, in rising order. */
+  /** What a new subsystem gets, from each version of the domain's schema on, in rising order. */
   readonly versions: readonly (readonly [domain: number, subsystem: string])[];
   /** The first version with a type of resource, where that is not the oldest. */
   readonly typesSince?: Readonly<Record<string, number>>;

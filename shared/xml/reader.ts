@@ -2,7 +2,7 @@ import { OperationError } from '../model/operation.ts';
 import { type Resource, resource } from '../model/resource.ts';
 import { conformFields } from '../values/conform.ts';
 import type { ValueObject } from '../values/value.ts';
-import { type Binding, type Instance, instancesOf } from './binding.ts';
+import { type Binding, type Instance, instancesOf, sharesElement } from './binding.ts';
 import { elementAt, XmlFault, type XmlElement } from './element.ts';
 import { KEPT, keptText } from './kept.ts';
 import { declarationsIn, standaloneText } from './subsystems.ts';
@@ -17,7 +17,7 @@ export function readResource(
   if (binding.mapping.foreign) return resource({ xml: standaloneText(element, inherited) });
   const declarations = declarationsIn(element, inherited);
   const children = new Map<string, Map<string, Resource>>();
-  const kept = binding.mapping.schema && keptText(element, binding, inherited);
+  const kept = binding.mapping.schema && !sharesElement(binding) && keptText(element, binding, inherited);
   const attributes = { ...readAttributes(element, binding, name), ...(kept && { [KEPT]: kept }) };
   for (const child of binding.children) {
     const { type } = child.definition;

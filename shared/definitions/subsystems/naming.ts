@@ -71,7 +71,10 @@ export const NAMING = subsystem({
   schema: {
     urn: 'urn:jboss:domain:naming',
     versions: [
-      [1, '1.1'],
+      [1, '1.0'],
+      [1.1, '1.1'],
+      [1.3, '1.2'],
+      [1.6, '1.4'],
       [2, '2.0'],
     ],
     typesSince: { binding: 1.1, service: 1.2 },

@@ -1,9 +1,10 @@
 import { addOperation } from '../../engine/writes.ts';
-import type { OperationDefinition, ResourceDefinition } from '../../model/definition.ts';
+import type { AttributeDefinition, OperationDefinition, ResourceDefinition } from '../../model/definition.ts';
 import { childrenOf, type Resource, resource, withResource } from '../../model/resource.ts';
 import { field, type ValueObject } from '../../values/value.ts';
 import { KEPT } from '../../xml/kept.ts';
 import type { SubsystemSchema } from '../../xml/mapping.ts';
+import { renderSubsystem } from '../../xml/render.ts';
 import { restarting, word } from '../attributes.ts';
 
 export interface Subsystem extends Omit<ResourceDefinition, 'type' | 'xml'> {
@@ -17,7 +18,24 @@ export interface Subsystem extends Omit<ResourceDefinition, 'type' | 'xml'> {
 /** Declares a subsystem of WildFly's. All in it reaches a process at its start, and keeps what is not declared. */
 export function subsystem({ extension, schema, order, ...declared }: Subsystem): ResourceDefinition {
   const definition = keeping({ ...declared, type: 'subsystem', xml: { path: 'subsystem', order } }, schema);
-  return { ...definition, operations: { ...definition.operations, add: add(definition, extension) } };
+  return {
+    ...definition,
+    attributes: { ...definition.attributes, xml: asXml(definition) },
+    operations: { ...definition.operations, add: add(definition, extension) },
+  };
+}
+
+/** Whether the file has a subsystem in a version before this one. */
+export function isOlderThan(own: Resource, version: number): boolean {
+  return Number(/:(\d+\.\d+)$/.exec(namespaceOf(own) ?? '')?.[1]) < version;
+}
+
+function asXml(definition: ResourceDefinition): AttributeDefinition {
+  return word('The subsystem as XML, with what Reeve does not model and without comments.', {
+    runtime: true,
+    sensitive: true,
+    read: (place) => (place.view ? null : renderSubsystem(definition, place.resource)),
+  });
 }
 
 function keeping(definition: ResourceDefinition, schema: SubsystemSchema): ResourceDefinition {
@@ -36,7 +54,10 @@ function add(definition: ResourceDefinition, extension: string): OperationDefini
   return {
     ...addOperation(definition),
     run({ tree, address }, attributes) {
-      const added = resource({ ...attributes, ...namespaceInUse(tree, definition.name ?? '') });
+      const empty = resource({ ...attributes, ...namespaceInUse(tree, definition.name ?? '') });
+      const added = (definition.children ?? [])
+        .filter(({ fixed }) => fixed)
+        .reduce((own, { type, name = '' }) => withResource(own, [[type, name]], resource()), empty);
       return { tree: withResource(withExtension(tree, extension), address, added) };
     },
   };
@@ -45,11 +66,15 @@ function add(definition: ResourceDefinition, extension: string): OperationDefini
 /** The version that another profile has is sure to suit the file. */
 function namespaceInUse(tree: Resource, name: string): ValueObject {
   for (const profile of childrenOf(tree, 'profile').values()) {
-    const kept = field(childrenOf(profile, 'subsystem').get(name)?.attributes, KEPT);
-    const xmlns = typeof kept === 'string' && /^<subsystem[^>]*?( xmlns="[^"]+")/.exec(kept)?.[1];
-    if (xmlns) return { [KEPT]: `<subsystem${xmlns}/>` };
+    const namespace = namespaceOf(childrenOf(profile, 'subsystem').get(name));
+    if (namespace) return { [KEPT]: `<subsystem xmlns="${namespace}"/>` };
   }
   return {};
+}
+
+function namespaceOf(own: Resource | undefined): string | undefined {
+  const kept = field(own?.attributes, KEPT);
+  return typeof kept === 'string' ? /^<[^>]*?"(urn:jboss:domain:[a-z]+:[\w:.]+)"/.exec(kept)?.[1] : undefined;
 }
 
 /** A file that lists extensions is meant for WildFly too, which cannot read a subsystem without its own. */

@@ -1,4 +1,6 @@
 import type { ResourceDefinition } from '../../model/definition.ts';
+import { childrenOf, type Resource } from '../../model/resource.ts';
+import { field } from '../../values/value.ts';
 import { objectAt, place } from '../../xml/codecs.ts';
 import type { XmlCodec } from '../../xml/mapping.ts';
 import { changedIn } from '../../xml/versions.ts';
@@ -55,9 +57,13 @@ export const THREADS = subsystem({
   extension: 'org.jboss.as.threads',
   attributes: {},
   children: CONTENTS,
+  check: factoryFault,
   schema: {
     urn: 'urn:jboss:domain:threads',
-    versions: [[1, '1.1']],
+    versions: [
+      [1, '1.0'],
+      [1.1, '1.1'],
+    ],
     typesSince: { 'blocking-bounded-queue-thread-pool': 1.1, 'blocking-queueless-thread-pool': 1.1 },
   },
   order: CONTENTS.map(({ type }) => type),
@@ -98,6 +104,18 @@ function pool(type: string, description: string, own: Attributes = {}): Resource
       ],
     },
   };
+}
+
+function factoryFault(threads: Resource): string | undefined {
+  for (const [type, pools] of threads.children) {
+    for (const [name, { attributes }] of pools) {
+      const factory = field(attributes, 'thread-factory');
+      if (typeof factory === 'string' && !childrenOf(threads, 'thread-factory').has(factory)) {
+        return `${type}=${name} needs thread-factory=${factory}. Add or keep it, or choose another`;
+      }
+    }
+  }
+  return undefined;
 }
 
 /** An XML attribute that was an element before version 2.0. */

@@ -62,6 +62,12 @@ export const WEB = subsystem({
     native: truth('Whether the native connectors are used.', { default: true }),
   },
   children: [CONNECTOR, VIRTUAL_SERVER],
-  schema: { urn: 'urn:jboss:domain:web', versions: [[1, '1.1']] },
+  schema: {
+    urn: 'urn:jboss:domain:web',
+    versions: [
+      [1, '1.0'],
+      [1.1, '1.1'],
+    ],
+  },
   order: ['configuration', 'connector', 'virtual-server', 'valve'],
 });

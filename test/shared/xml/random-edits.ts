@@ -77,7 +77,7 @@ function apply(tree, definition, trail, { choice, name, removes, values }) {
   if (trail.length > 0) address.push([definition.type, name]);
   if (removes) return withResource(tree, address, undefined);
 
-  const existing = resourceAt(tree, address) ?? resource();
+  const existing = resourceAt(tree, address) ?? created(definition);
   const hidden = Object.entries(existing.attributes).filter(([key]) =>
     isFileOnly(key, definition.attributes[key]),
   );
@@ -88,6 +88,11 @@ function apply(tree, definition, trail, { choice, name, removes, values }) {
   };
   const attributes = { ...Object.fromEntries(hidden), ...implied, ...values };
   return withResource(tree, address, { ...existing, attributes });
+}
+
+function created({ xml, children = [] }) {
+  const fixed = xml.schema ? children.filter((child) => child.fixed) : [];
+  return fixed.reduce((own, { type, name }) => withResource(own, [[type, name]], resource()), resource());
 }
 
 function fieldValues(fields, text) {

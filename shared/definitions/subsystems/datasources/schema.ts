@@ -4,6 +4,8 @@ export const SCHEMA: SubsystemSchema = {
   urn: 'urn:jboss:domain:datasources',
   versions: [
     [1, '1.0'],
+    [1.3, '1.1'],
+    [1.6, '1.2'],
     [2, '2.0'],
     [3, '3.0'],
     [4, '4.0'],

@@ -10,7 +10,10 @@ import { referenceFault } from './references.ts';
 const SCHEMA: SubsystemSchema = {
   urn: 'urn:jboss:domain:logging',
   versions: [
-    [1, '1.1'],
+    [1, '1.0'],
+    [1.1, '1.1'],
+    [1.4, '1.2'],
+    [1.6, '1.4'],
     [2, '2.0'],
     [3, '3.0'],
     [7, '5.0'],

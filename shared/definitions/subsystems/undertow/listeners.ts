@@ -1,9 +1,7 @@
-import type { ResourceDefinition } from '../../model/definition.ts';
-import { childrenOf, type Resource } from '../../model/resource.ts';
-import { field } from '../../values/value.ts';
-import { separated } from '../../xml/text-codecs.ts';
-import { integer, text, truth, word } from '../attributes.ts';
-import { type Attributes, long } from './attributes.ts';
+import type { ResourceDefinition } from '../../../model/definition.ts';
+import { separated } from '../../../xml/text-codecs.ts';
+import { integer, text, truth, word } from '../../attributes.ts';
+import { type Attributes, long } from '../attributes.ts';
 
 const OFF = { default: false };
 const ON = { default: true };
@@ -112,19 +110,6 @@ function listener(type: string, description: string, own: Attributes): ResourceD
     type,
     description,
     attributes: { ...LISTENER, ...own },
-    check: (found, _, tree) => bindingFault(found, tree),
     xml: { path: type },
   };
-}
-
-/** A profile can be used with any socket binding group, so one that has the binding is enough. */
-function bindingFault({ attributes }: Resource, tree: Resource): string | undefined {
-  const groups = [...childrenOf(tree, 'socket-binding-group').values()];
-  for (const attribute of ['socket-binding', 'redirect-socket']) {
-    const name = field(attributes, attribute);
-    if (typeof name === 'string' && !groups.some((group) => childrenOf(group, 'socket-binding').has(name))) {
-      return `'${attribute}' needs a socket binding '${name}' in some socket binding group. Add or keep one, or choose another`;
-    }
-  }
-  return undefined;
 }

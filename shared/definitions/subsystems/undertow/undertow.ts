@@ -1,9 +1,11 @@
-import type { ResourceDefinition } from '../../model/definition.ts';
-import { Expression } from '../../values/value.ts';
-import { separated } from '../../xml/text-codecs.ts';
-import { integer, text, truth, word } from '../attributes.ts';
+import type { ResourceDefinition } from '../../../model/definition.ts';
+import { Expression } from '../../../values/value.ts';
+import { separated } from '../../../xml/text-codecs.ts';
+import { integer, text, truth, word } from '../../attributes.ts';
+import { FILTERS, HANDLERS } from './configuration.ts';
 import { LISTENERS } from './listeners.ts';
-import { subsystem } from './subsystem.ts';
+import { referenceFault } from './references.ts';
+import { subsystem } from '../subsystem.ts';
 
 const LISTENER_TYPES = LISTENERS.map(({ type }) => type);
 
@@ -23,6 +25,25 @@ const LOCATION: ResourceDefinition = {
   attributes: { handler: word('The handler.', { required: true }) },
   children: [FILTER_REF],
   xml: { path: 'location' },
+};
+
+const ACCESS_LOG: ResourceDefinition = {
+  type: 'setting',
+  name: 'access-log',
+  description: 'A file with a line for each request.',
+  attributes: {
+    pattern: word('What a line says.', { default: 'common' }),
+    extended: truth("Whether the pattern is in the W3C's extended format.", { default: false }),
+    predicate: text('The requests that are logged.'),
+    directory: text('The folder.', { default: new Expression('${jboss.server.log.dir}') }),
+    'relative-to': text('The named path that the folder lies in.'),
+    prefix: text("The start of the file's name.", { default: 'access_log.' }),
+    suffix: text("The end of the file's name.", { default: 'log' }),
+    rotate: truth('Whether each day has a file of its own.', { default: true }),
+    'use-server-log': truth("Whether the lines go to the server's log instead.", { default: false }),
+    worker: word('The threads that write it.', { default: 'default' }),
+  },
+  xml: { path: 'access-log' },
 };
 
 const HOST: ResourceDefinition = {
@@ -45,7 +66,7 @@ const HOST: ResourceDefinition = {
     'disable-console-redirect': truth('Whether /console is left alone.', { default: false }),
     'queue-requests-on-start': truth('Whether requests wait while the server starts.'),
   },
-  children: [LOCATION, FILTER_REF],
+  children: [LOCATION, ACCESS_LOG, FILTER_REF],
   xml: {
     path: 'host',
     order: ['location', 'access-log', 'console-access-log', 'filter-ref', 'single-sign-on', 'http-invoker'],
@@ -89,7 +110,7 @@ const BUFFER_CACHE: ResourceDefinition = {
 
 export const UNDERTOW = subsystem({
   name: 'undertow',
-  description: "WildFly's web server. Its servlet containers, handlers and filters are kept as XML.",
+  description: "WildFly's web server. Its servlet containers are kept as XML.",
   extension: 'org.wildfly.extension.undertow',
   attributes: {
     'default-server': word('The server for deployments that name none.', { default: 'default-server' }),
@@ -106,7 +127,8 @@ export const UNDERTOW = subsystem({
     'obfuscate-session-route': truth('Whether that name is hashed in cookies.', { default: false }),
     'statistics-enabled': truth('Whether requests are counted.', { default: false }),
   },
-  children: [BYTE_BUFFER_POOL, BUFFER_CACHE, SERVER],
+  children: [BYTE_BUFFER_POOL, BUFFER_CACHE, SERVER, HANDLERS, FILTERS],
+  check: referenceFault,
   schema: {
     urn: 'urn:jboss:domain:undertow',
     versions: [
