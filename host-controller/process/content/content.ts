@@ -32,7 +32,11 @@ export async function openContent(
   sources: ContentSources,
 ): Promise<Content> {
   const { unpacked, contentPath } = sources;
-  if (earlier?.overlaid !== undefined && (await unpacked.has(earlier.overlaid))) return earlier;
+  // The user's folder may have changed since it was copied, and a crash must not bring those changes in.
+  if (earlier?.overlaid && earlier.hash === undefined && (await unpacked.has(earlier.overlaid))) {
+    const { overlaid, folder } = earlier;
+    return { overlaid, folder, ...(await inspect(deployment, folder, undefined)) };
+  }
   const original = await openOriginal(deployment, earlier?.hash, sources);
   const { hash, files, top, jar } = original;
   const from = async (folder: string, archive: string | undefined): Promise<Content> => ({

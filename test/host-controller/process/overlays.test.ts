@@ -22,7 +22,7 @@ async function overlayRig() {
     }),
   });
   const unpacked = new Unpacked(join(dataFolder, 'unpacked'));
-  const open = (what) => openContent(what, undefined, { unpacked, contentPath });
+  const open = (what, earlier) => openContent(what, earlier, { unpacked, contentPath });
   const inPlace = (path) => deployment('shop', { kind: 'unmanaged', path, archive: false });
   return { ...made, overlaid, open, inPlace };
 }
@@ -75,6 +75,17 @@ test("a change to a user's folder is in the next copy", async () => {
   await open(shop);
   writeFiles(join(folder, 'shop'), { 'conf/greeting': 'edited' });
   expect(readFileSync(join((await open(shop)).folder, 'conf/greeting'), 'utf8')).toBe('edited');
+});
+
+test('content that is opened again follows a new command, and a folder keeps its copy', async () => {
+  const { folder, app, overlaid, open, inPlace } = await overlayRig();
+  for (const plain of [await app(SHOP), inPlace(writeFiles(join(folder, 'shop'), SHOP))]) {
+    const shop = overlaid(plain, { extra: 'x' });
+    const earlier = await open(shop);
+    writeFiles(join(folder, 'shop'), { added: '' });
+    const again = await open({ ...shop, process: { ...shop.process, command: 'run' } }, earlier);
+    expect(again).toMatchObject({ folder: earlier.folder, start: { kind: 'shell', command: 'run' } });
+  }
 });
 
 test("paths start in an archive's single top folder, and a replaced script stays executable", async () => {

@@ -123,7 +123,7 @@ test('a URL is left for the master to read, and names the deployment', async () 
   const { command, writes } = await domain();
   const url = 'https://files.example/new%20shop.zip?v=2';
   await command(`deployment deploy-url ${url} --disabled`);
-  expect(writes()).toEqual([['/deployment=new shop.zip:add', { content: [{ url }] }]]);
+  expect(writes()).toEqual([['/deployment="new shop.zip":add', { content: [{ url }] }]]);
 });
 
 test("deployment-info shows each deployment's state in a group", async () => {
