@@ -1,7 +1,8 @@
 import { Refusal } from '../../shared/errors.ts';
 import { isList, isObject, Property, type Value } from '../../shared/values/value.ts';
 import { holds } from './condition.ts';
-import { at } from './failure.ts';
+import { Interrupted } from './connection.ts';
+import { at, LineFailure } from './failure.ts';
 import { plainText } from './results.ts';
 import type { Shell } from './shell.ts';
 import type { Block, Statement } from './syntax/blocks.ts';
@@ -39,7 +40,8 @@ async function runTry(shell: Shell, { parts }: Block): Promise<void> {
   } catch (error) {
     // Left open, the failed batch would swallow the lines that deal with its failure.
     shell.batch = undefined;
-    if (!parts.has('catch')) throw error;
+    const cause = error instanceof LineFailure ? error.cause : error;
+    if (!parts.has('catch') || cause instanceof Interrupted) throw error;
     await runAll(shell, parts.get('catch'));
   } finally {
     await runAll(shell, parts.get('finally'));

@@ -1,5 +1,5 @@
 import { runInNewContext } from 'node:vm';
-import { codeOf, messageOf, Refusal } from '../../shared/errors.ts';
+import { messageOf, Refusal } from '../../shared/errors.ts';
 
 const LIMIT_SECONDS = 2;
 
@@ -15,10 +15,10 @@ export function matching(texts: readonly string[], pattern: string, how: Matchin
   try {
     // Only a script's timeout can interrupt a match. The user's text is never part of the script.
     return runInNewContext('test()', { test }, { timeout: LIMIT_SECONDS * 1000 }) as boolean[];
-  } catch (error) {
-    const timedOut = codeOf(error) === 'ERR_SCRIPT_EXECUTION_TIMEOUT';
-    const fault = timedOut ? `takes more than ${LIMIT_SECONDS} s` : 'is too complex';
-    throw new Refusal(`The pattern ${pattern.slice(0, 80)} ${fault}. Simplify it.`);
+  } catch {
+    throw new Refusal(
+      `The pattern ${pattern.slice(0, 80)} takes more than ${LIMIT_SECONDS} s, or too much memory. Simplify it.`,
+    );
   }
 }
 

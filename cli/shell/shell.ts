@@ -72,8 +72,9 @@ export class Shell {
   }
 
   get prompt(): string {
-    const { controller } = this.connection;
-    const link = controller ? `domain@${controller.host}:${controller.port}` : 'disconnected';
+    const { controller, isEmbedded } = this.connection;
+    const address = controller ? `${controller.host}:${controller.port}` : 'embedded';
+    const link = controller || isEmbedded ? `domain@${address}` : 'disconnected';
     const place = formatPath({ ...this.path, address: this.path.address.slice(-1) }).slice(1) || '/';
     return `[${link} ${place}${this.batch ? ' #' : ''}] `;
   }

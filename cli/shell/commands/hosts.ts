@@ -4,6 +4,7 @@ import type { Address } from '../../../shared/model/address.ts';
 import type { Operation } from '../../../shared/model/operation.ts';
 import { field, type Value, type ValueObject } from '../../../shared/values/value.ts';
 import { step } from '../change.ts';
+import { Interrupted } from '../connection.ts';
 import { resolveHeaders } from '../plans.ts';
 import type { Shell } from '../shell.ts';
 import type { Arguments, Option } from '../syntax/arguments.ts';
@@ -91,8 +92,10 @@ async function restartHost(shell: Shell, request: Operation): Promise<void> {
 
 /** Undefined while the host, or the controller that speaks for it, is away. */
 async function stateOf(shell: Shell, host: Address): Promise<Value> {
-  const response = await shell
-    .execute(step(host, 'read-attribute', { name: 'host-state' }))
-    .catch(() => null);
-  return field(response, 'result');
+  try {
+    return field(await shell.execute(step(host, 'read-attribute', { name: 'host-state' })), 'result');
+  } catch (error) {
+    if (error instanceof Interrupted) throw error;
+    return null;
+  }
 }

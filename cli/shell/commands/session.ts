@@ -44,10 +44,10 @@ export const SESSION_COMMANDS: readonly Command[] = [
     description: 'Prints the controller and the user of the connection.',
     async run(shell) {
       const identity = field(await shell.read([], 'whoami'), 'identity');
-      const { host, port } = shell.connection.controller ?? {};
+      const { controller } = shell.connection;
       const rows = [
         ['Username', plainText(field(identity, 'username'))],
-        ['Controller', `${host}:${port}`],
+        ['Controller', controller ? `${controller.host}:${controller.port}` : 'embedded'],
       ];
       shell.output.print([...table(rows), 'Not an SSL connection.'].join('\n'));
     },

@@ -58,3 +58,21 @@ test('a file runs as a batch, or not at all', async () => {
   expect((await command(`run-batch --file=${file('bad.cli', ':x\n:y(')}`)).stderr).toContain('bad.cli:2: ');
   expect(writes()).toEqual([['/:composite', ['/:x', '/:y']]]);
 });
+
+test('a batch is edited, held back and taken up again', async () => {
+  const { script, writes } = await controller();
+  const { stdout } = await script(
+    ...['batch', ':a', ':b', ':c', 'move-batch-line 1 3', 'edit-batch-line 2 :d', 'remove-batch-line 1'],
+    ...['holdback-batch held', ':now', 'batch -l', 'batch held', 'run-batch'],
+  );
+  expect(stdout).toContain("held\nRe-activated batch 'held'\n#1 :d\n#2 :a\n");
+  expect(writes()).toEqual(['/:now', ['/:composite', ['/:d', '/:a']]]);
+});
+
+test('echo-dmr prints the request of a command, and sends nothing', async () => {
+  const { command, writes } = await controller();
+  expect((await command('echo-dmr --compact shutdown --host=a --restart')).stdout).toBe(
+    '{"address"=>[("host"=>"a")],"operation"=>"shutdown","restart"=>true}\n',
+  );
+  expect(writes()).toEqual([]);
+});
