@@ -101,11 +101,13 @@ export const SERVER_LIFECYCLE: Readonly<Record<string, OperationDefinition>> = {
   },
 };
 
-/** As in WildFly, a stopped `server` refuses these, while its `server-config` lets them pass. */
-export const SERVER_SUSPENSION: Readonly<Record<string, OperationDefinition>> = {
-  suspend: unlessStopped(serverOperation(VERBS.suspend)),
-  resume: unlessStopped(serverOperation(VERBS.resume)),
-};
+/** As in WildFly, a stopped `server` can only be started, while its `server-config` lets the rest pass. */
+export const RUNNING_SERVER_LIFECYCLE: Readonly<Record<string, OperationDefinition>> = Object.fromEntries(
+  Object.entries(SERVER_LIFECYCLE).map(([name, operation]) => [
+    name,
+    name === 'start' ? operation : unlessStopped(operation),
+  ]),
+);
 
 export const SERVER_STATUS: AttributeDefinition = {
   type: 'STRING',

@@ -1,16 +1,17 @@
 import { textOf } from '../engine/attributes.ts';
 import { nameOf } from '../engine/places.ts';
+import { READS } from '../engine/reads.ts';
 import { hostOf } from '../model/address.ts';
 import type { OperationDefinition, Place, ResourceDefinition } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
 import { childrenOf, resource, type Resource } from '../model/resource.ts';
 import type { ServerState } from '../spec/server-status.ts';
 import { resolveExpression } from '../values/expressions.ts';
-import { Expression, type ValueObject } from '../values/value.ts';
+import { Expression, type Value, type ValueObject } from '../values/value.ts';
 import { HOST_ATTRIBUTES } from './controller.ts';
 import { SERVER_PLATFORM } from './host-view/platform.ts';
 import { SERVER_PRODUCT_INFO } from './host-view/product-info.ts';
-import { SERVER_LIFECYCLE, SERVER_SUSPENSION, serversOf } from './server-control.ts';
+import { RUNNING_SERVER_LIFECYCLE, serversOf, unlessStopped } from './server-control.ts';
 import { DEPLOYMENT_VIEW } from './server-view/deployments.ts';
 import { SERVER_ENVIRONMENT } from './server-view/environment.ts';
 import { PROCESS_ATTRIBUTES, processAttributes } from './server-view/processes.ts';
@@ -132,10 +133,10 @@ export const SERVER: ResourceDefinition = {
     ...SUBSYSTEM_VIEWS,
   ],
   operations: {
-    ...SERVER_LIFECYCLE,
-    ...SERVER_SUSPENSION,
+    ...RUNNING_SERVER_LIFECYCLE,
     ...SERVER_INQUIRIES,
     'product-info': SERVER_PRODUCT_INFO,
+    'read-attribute': refusingWhenStopped(READS['read-attribute'] as OperationDefinition),
     'read-output': READ_OUTPUT,
     'resolve-expression': RESOLVE_EXPRESSION,
   },
@@ -147,6 +148,16 @@ export const SERVER: ResourceDefinition = {
       ]),
     ),
 };
+
+/** A check that gets no failure would take a stopped server for one that is not suspended. */
+function refusingWhenStopped(read: OperationDefinition): OperationDefinition {
+  const onlyRunning: readonly Value[] = ['suspend-state', 'running-mode', 'process-type'];
+  return {
+    ...read,
+    run: (place, parameters) =>
+      (onlyRunning.includes(parameters.name ?? null) ? unlessStopped(read) : read).run(place, parameters),
+  };
+}
 
 /** A read of one server lists them all, and must not ask each for its status. */
 function lazily(compute: () => ValueObject): Resource {

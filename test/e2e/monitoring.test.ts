@@ -9,9 +9,9 @@ test('a server stays suspended until it is resumed or restarted', async () => {
   const domain = await startDomain({ master: ['a1', 'b1'], slave: ['a2'] });
   async function suspendedAfter(target, parameters) {
     await domain.must(target, parameters);
-    const states = await domain.must('/host=*/server=*:read-attribute', { name: 'suspend-state' });
+    const states = await domain.must('/host=*/server=*:read-resource', RUNTIME);
     return states
-      .filter(({ result }) => result === 'SUSPENDED')
+      .filter(({ result }) => result['suspend-state'] === 'SUSPENDED')
       .map(({ address }) => address[1].value)
       .join(' ');
   }
@@ -26,6 +26,9 @@ test('a server stays suspended until it is resumed or restarted', async () => {
   expect(await suspendedAfter('/server-group=a:restart-servers', blocking)).toBe('b1');
   expect(await suspendedAfter('/:stop-servers', blocking)).toBe('');
   expect(await domain.read('a2', 'runtime-configuration-state')).toBe('stopped');
+  expect(await domain.execute(`${A2}:read-attribute`, { name: 'suspend-state' })).toMatchObject({
+    outcome: 'failed',
+  });
   expect((await domain.execute(`${A2}:suspend`))['failure-description']).toContain('is stopped');
   expect(await suspendedAfter('/host=slave/server-config=a2:suspend')).toBe('');
   expect(await suspendedAfter('/server-group=a:start-servers', suspend)).toBe('a1 a2');

@@ -94,8 +94,8 @@ export const HOST_PLATFORM: ResourceDefinition = platform(
       'The machine, and what the controller uses of it.',
       always({ ...MACHINE, ...OWN_PROCESS }),
     ),
-    bean('runtime', "The controller's process.", RUNTIME),
-    bean('threading', "The controller's threads.", THREADING),
+    bean('runtime', "The controller's process.", always(RUNTIME)),
+    bean('threading', "The controller's threads.", always(THREADING)),
   ],
 );
 
@@ -104,7 +104,7 @@ export const SERVER_PLATFORM: ResourceDefinition = platform(
   (server) => runningSpec(server) !== undefined,
   [
     bean('operating-system', 'The machine.', always(MACHINE)),
-    bean('runtime', "The server's processes.", SERVER_RUNTIME),
+    bean('runtime', "The server's processes.", always(SERVER_RUNTIME)),
   ],
 );
 
@@ -130,7 +130,7 @@ function bean(name: string, description: string, attributes: Attributes): Resour
   return { type: 'type', name, description, attributes };
 }
 
-/** WildFly shows this bean even without `include-runtime`. */
+/** WildFly shows all but the memory bean even without `include-runtime`. */
 function always(attributes: Attributes): Attributes {
   return Object.fromEntries(
     Object.entries(attributes).map(([name, each]) => [name, { ...each, runtime: false }]),
