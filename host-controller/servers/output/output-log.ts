@@ -8,7 +8,7 @@ import { Turns } from '../turns.ts';
 import { liveSegment, outputFile, STANDARD_NAME } from './files.ts';
 import { watchGrowth } from './growth.ts';
 import { readChunk, readSince } from './read.ts';
-import { renameOutput } from './rename.ts';
+import { createOutput, renameOutput } from './rename.ts';
 import { rotate } from './rotate.ts';
 
 /** Below this, the marker of one rotation would soon cause the next. */
@@ -36,12 +36,9 @@ export class OutputLog {
     const end = new AbortController();
     this.capped = { folder, limits, end };
     const limit = Math.max(limits.maxBytes, SMALLEST_CAP);
-    void this.turns
-      .take(() => renameOutput(folder, limits.file ?? STANDARD_NAME))
-      .catch((error: unknown) =>
-        this.log.error(`Could not rename ${outputFile(folder)}: ${messageOf(error)}`),
-      )
-      .then(() => watchGrowth(outputFile(folder), limit, () => this.rotate(folder, limits), end.signal));
+    void this.name(folder, limits.file).then(() =>
+      watchGrowth(outputFile(folder), limit, () => this.rotate(folder, limits), end.signal),
+    );
   }
 
   /** Resolves after a last rotation, if one is due. */
@@ -62,6 +59,15 @@ export class OutputLog {
 
   read(folder: string, request: LogRequest): Promise<LogChunk> {
     return this.turns.take(() => readChunk(folder, request));
+  }
+
+  private async name(folder: string, file: string | undefined): Promise<void> {
+    try {
+      if (file) createOutput(folder, file);
+      await this.turns.take(() => renameOutput(folder, file ?? STANDARD_NAME));
+    } catch (error) {
+      this.log.error(`Could not name the output in ${folder}: ${messageOf(error)}`);
+    }
   }
 
   private async rotate(folder: string, limits: LogSpec): Promise<void> {

@@ -1,26 +1,32 @@
-import { mkdir, rename, stat } from 'node:fs/promises';
+import { appendFileSync, mkdirSync, type Stats } from 'node:fs';
+import { rename, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { backupSegments, liveSegment, writePosition } from './files.ts';
+
+/** Checks ask for a server's log as soon as it has started, even if it has no process to write one. */
+export function createOutput(folder: string, file: string): void {
+  mkdirSync(folder, { recursive: true });
+  appendFileSync(join(folder, file), '', { mode: 0o640 });
+}
 
 /** Moves the live file and its backups to another name. Running processes follow, by their descriptor. */
 export async function renameOutput(folder: string, file: string): Promise<void> {
   const live = await liveSegment(folder);
   const target = join(folder, file);
   if (live.path === target) return;
-  await mkdir(folder, { recursive: true });
   for (const { path } of [...(await backupSegments(folder, live)), live]) {
-    if (await modified(path)) await moveWithoutLoss(path, target + path.slice(live.path.length));
+    if (await statusOf(path)) await moveWithoutLoss(path, target + path.slice(live.path.length));
   }
   await writePosition(folder, { file });
 }
 
 /** A file in the way, such as one that WildFly left, is kept under the time of its last line. */
 async function moveWithoutLoss(from: string, to: string): Promise<void> {
-  const time = await modified(to);
-  if (time) await rename(to, `${to}.${time.toISOString().replaceAll(':', '-')}`);
+  const other = await statusOf(to);
+  if (other?.size) await rename(to, `${to}.${other.mtime.toISOString().replaceAll(':', '-')}`);
   await rename(from, to);
 }
 
-async function modified(path: string): Promise<Date | undefined> {
-  return (await stat(path).catch(() => undefined))?.mtime;
+function statusOf(path: string): Promise<Stats | undefined> {
+  return stat(path).catch(() => undefined);
 }

@@ -4,7 +4,7 @@ import { nameOf } from '../../engine/places.ts';
 import type { AttributeDefinition, Place, ResourceDefinition } from '../../model/definition.ts';
 import { resource, type Resource } from '../../model/resource.ts';
 import type { ServerStatus } from '../../spec/server-status.ts';
-import { runningSpec, serverOf, statusOf } from '../server-view/running.ts';
+import { runningSpec, serverPlace, statusOf } from '../server-view/running.ts';
 import { gauge, long, longGauge, objectName } from './gauge.ts';
 import { architecture, bytesIn, ownDescriptorCount, ownThreads, systemText } from './system.ts';
 
@@ -154,5 +154,5 @@ function usage(description: string, measure: () => [number, number, number]): At
 }
 
 function serverStatus(place: Place): ServerStatus {
-  return statusOf(place, nameOf(serverOf(place)));
+  return statusOf(place, nameOf(serverPlace(place)));
 }

@@ -14,6 +14,7 @@ const NAME = 'product-info';
 const PRODUCT_INFO = {
   description: 'Says which software runs here, and on what machine.',
   kind: 'read',
+  runtimeOnly: true,
   reply: {
     type: 'LIST',
     description: 'The summaries.',

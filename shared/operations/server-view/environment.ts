@@ -3,7 +3,7 @@ import type { ServerSpec } from '../../spec/server-spec.ts';
 import { property } from '../host-view/environment.ts';
 import { gauge } from '../host-view/gauge.ts';
 import { resource } from '../../model/resource.ts';
-import { runningSpec, serverOf } from './running.ts';
+import { runningSpec, serverPlace } from './running.ts';
 
 const NAME = 'server-environment';
 
@@ -34,7 +34,7 @@ export const SERVER_ENVIRONMENT: ResourceDefinition = {
 
 function fromSpec(description: string, read: (spec: ServerSpec) => string | undefined): AttributeDefinition {
   return gauge('STRING', description, (place) => {
-    const spec = runningSpec(serverOf(place));
+    const spec = runningSpec(serverPlace(place));
     return spec && read(spec);
   });
 }

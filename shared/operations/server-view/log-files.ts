@@ -11,7 +11,7 @@ import { resource } from '../../model/resource.ts';
 import type { Definitions } from '../../values/conform.ts';
 import { field, type Value, type ValueObject } from '../../values/value.ts';
 import { readLines } from './log-lines.ts';
-import { runningSpec, runtimeAttribute, serverOf } from './running.ts';
+import { runningSpec, runtimeAttribute, serverPlace } from './running.ts';
 
 interface LogFile {
   readonly path: string;
@@ -46,6 +46,7 @@ const PARAMETERS = {
 const READ_LOG_FILE: OperationDefinition = {
   description: 'Reads lines of a log file.',
   kind: 'read',
+  runtimeOnly: true,
   parameters: PARAMETERS,
   reply: {
     type: 'LIST',
@@ -86,6 +87,7 @@ export const LOGGING_OPERATIONS: Readonly<Record<string, OperationDefinition>> =
   'list-log-files': {
     description: "Lists the files in the server's log folder.",
     kind: 'read',
+    runtimeOnly: true,
     reply: { type: 'LIST', description: 'The files.', items: { type: 'OBJECT', description: 'A file.' } },
     run: (place) => ({
       result: [...logFiles(place)].map(([name, { size, modified }]) => ({
@@ -125,7 +127,7 @@ function read(place: Place, name: string, parameters: ValueObject): Promise<stri
 
 /** Plain files only: a link may lead anywhere. */
 function logFiles(place: Place): Map<string, LogFile> {
-  const folder = runningSpec(serverOf(place))?.folders.log;
+  const folder = runningSpec(serverPlace(place))?.folders.log;
   if (folder === undefined) return new Map();
   return new Map(
     visibleNames(folder).flatMap((name): [string, LogFile][] => {

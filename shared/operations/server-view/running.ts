@@ -20,7 +20,7 @@ export function runningSpec(server: Place): ServerSpec | undefined {
 }
 
 /** The place of the server that `place` is, or lies below. */
-export function serverOf(place: Place): Place {
+export function serverPlace(place: Place): Place {
   return { ...place, address: place.address.slice(0, 2) };
 }
 

@@ -1,3 +1,4 @@
+import { foreignSubsystem } from '../../definitions/foreign-subsystem.ts';
 import { RUNTIME_SUBSYSTEM } from '../../definitions/runtime-subsystem.ts';
 import { SUBSYSTEMS } from '../../definitions/subsystems/subsystems.ts';
 import { childDefinition, childTypes } from '../../engine/places.ts';
@@ -7,12 +8,7 @@ import { field, isObject, type Value } from '../../values/value.ts';
 import { LOG_FILE, LOGGING_OPERATIONS } from './log-files.ts';
 import { runningSpec } from './running.ts';
 
-const FOREIGN: ResourceDefinition = {
-  type: 'subsystem',
-  description: "A subsystem of the server's profile that Reeve keeps as XML.",
-  attributes: {},
-};
-
+const FOREIGN = foreignSubsystem('subsystem');
 const DECLARED = [RUNTIME_SUBSYSTEM, ...SUBSYSTEMS];
 
 /** The profile's subsystems as the running server was given them, with expressions resolved. */
@@ -22,6 +18,7 @@ export const SUBSYSTEM_VIEWS: readonly ResourceDefinition[] = [...DECLARED, FORE
     definition === (DECLARED.find((declared) => declared.name === name) ?? FOREIGN);
   return {
     ...view,
+    ...(definition === FOREIGN && { xml: FOREIGN.xml }),
     ...(definition.name === 'logging' && {
       children: [...(view.children ?? []), LOG_FILE],
       operations: LOGGING_OPERATIONS,
