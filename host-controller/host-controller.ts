@@ -18,7 +18,6 @@ import { applyChanges } from '../shared/model/changes.ts';
 import type { Answer } from '../shared/model/operation.ts';
 import { resource, type Resource } from '../shared/model/resource.ts';
 import type { Caller, Scope } from '../shared/model/scope.ts';
-import { startsAutomatically } from '../shared/spec/auto-start.ts';
 import type { ConfigurationFile } from '../shared/storage/configuration-file.ts';
 import type { ContentRepository } from '../shared/storage/content.ts';
 import { assess } from './changes/assess.ts';
@@ -111,7 +110,7 @@ export class HostController implements HostEnd {
     for (const id of committed) this.#conclude(id, (change) => change.commit(false)).catch(report);
     for (const id of aborted) this.#conclude(id, (change) => change.abort()).catch(report);
     this.#reconciler.reconcile();
-    if (isFirst && !this.#retired && !this.options.controller.adminOnly) this.#startServers();
+    if (isFirst && !this.options.controller.adminOnly) this.#reconciler.startServers();
   }
 
   /** Servers go on running, and pending changes are held until a master gives its verdict. */
@@ -232,18 +231,6 @@ export class HostController implements HostEnd {
   #checkEpoch(epoch: number): void {
     if (epoch < this.#epoch) throw new HostRefusal('This master has been replaced by a newer one.');
     this.#epoch = epoch;
-  }
-
-  #startServers(): void {
-    const { model } = this.#committed;
-    for (const name of model.servers.keys()) {
-      const start = async (): Promise<void> => {
-        if (this.fleet.isRunning(name) || !startsAutomatically(model.domain, model.host, name, model.machine))
-          return;
-        await this.fleet.start(name, false);
-      };
-      start().catch((error: unknown) => this.options.log.error({ server: name }, messageOf(error)));
-    }
   }
 
   #scope(caller: Caller): Scope {

@@ -3,6 +3,7 @@ import PQueue from 'p-queue';
 import type { Logger } from 'pino';
 import { messageOf } from '../shared/errors.ts';
 import { OperationError } from '../shared/model/operation.ts';
+import { startsAutomatically } from '../shared/spec/auto-start.ts';
 import { sameDeployments } from './changes/effects.ts';
 import type { Fleet } from './fleet.ts';
 import type { Committed } from './host-model.ts';
@@ -36,6 +37,19 @@ export class Reconciler {
       else if (fleet.faults.has(name)) fleet.start(name, false).catch(() => undefined);
       // Whoever holds a server reconciles again when they let go.
       else if (!fleet.locks.isHeld(name)) this.#settle(name);
+    }
+  }
+
+  /** Starts the servers that have `auto-start`, and are not running. */
+  startServers(): void {
+    if (this.#retired) return;
+    const { servers, domain, host, machine } = this.committed.model;
+    for (const name of servers.keys()) {
+      const start = async (): Promise<void> => {
+        if (this.fleet.isRunning(name) || !startsAutomatically(domain, host, name, machine)) return;
+        await this.fleet.start(name, false);
+      };
+      start().catch((error: unknown) => this.log.error({ server: name }, messageOf(error)));
     }
   }
 

@@ -13,6 +13,7 @@ export function needsReload(before: Resource, after: Resource): boolean {
     const isInterface = address[0]?.[0] === 'interface';
     // As in WildFly, any interface counts, and not only the one that management listens on.
     if (isInterface) return old !== undefined && attributes !== null;
+    if (address[1]?.[0] === 'management-interface') return true;
     const definition = address.reduce<ResourceDefinition | undefined>(
       (parent, [type, name]) => parent && childDefinition(parent, type, name),
       HOST,

@@ -8,6 +8,7 @@ export const HISTORY_OPERATIONS: Readonly<Record<string, OperationDefinition>> =
   'read-config-as-xml': {
     description: 'Gives the configuration file as text.',
     kind: 'read',
+    runtimeOnly: true,
     reply: { type: 'STRING', description: 'The XML, with its comments and layout.' },
     run: (place) => ({ result: fileOf(place).textOf(place.resource) }),
   },
@@ -35,6 +36,7 @@ export const HISTORY_OPERATIONS: Readonly<Record<string, OperationDefinition>> =
   'list-snapshots': {
     description: 'Names the snapshots.',
     kind: 'read',
+    runtimeOnly: true,
     reply: {
       type: 'OBJECT',
       description: 'The snapshots, and where they are.',

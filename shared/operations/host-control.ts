@@ -63,11 +63,13 @@ function fileParameters(kind: 'domain' | 'host'): Record<string, ValueDefinition
     [`use-current-${kind}-config`]: {
       type: 'BOOLEAN',
       description: `Whether the changes made to a read-only ${kind} file are kept.`,
+      alternatives: [`${kind}-config`],
       default: true,
     },
     [`${kind}-config`]: {
       type: 'STRING',
       description: `What replaces the ${kind} file: initial, boot, last, v<N>, a snapshot or another file.`,
+      alternatives: [`use-current-${kind}-config`],
     },
   };
 }
