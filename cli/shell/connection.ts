@@ -17,7 +17,7 @@ export class Connection {
   private interruption = new AbortController();
 
   constructor(
-    private readonly flags: Flags,
+    readonly flags: Flags,
     private readonly prompter?: Prompter,
   ) {}
 

@@ -1,23 +1,35 @@
-import type { Command } from '../commands/command.ts';
 import { COMMANDS } from '../commands/commands.ts';
 import type { Option } from '../syntax/arguments.ts';
 import { isRequest } from '../syntax/request.ts';
+import { substitute } from '../variables.ts';
 import { completeArgument } from './argument.ts';
 import { choose, type Completion, named, NOTHING, SPECIAL } from './candidates.ts';
 import type { Context } from './context.ts';
+import { completeDataSource } from './data-source.ts';
 import { nextSteps } from './path.ts';
 import { cut, pieces } from './pieces.ts';
 import { completeRequest } from './request.ts';
+import type { Typing } from './typing.ts';
 
 /** What comes before a command or a request that another command takes as its operand. */
 const INTRODUCTION =
-  /^(help\s+(?=[^\s-])|(echo-dmr|edit-batch-line\s+\d+|if\s.*?\)\s*of|for\s+\S+\s+in)\s+)/s;
+  /^(help\s+(?=[^\s-])|(echo-dmr(\s+--compact)?|edit-batch-line\s+\d+|if\s.*?\)\s*of|for\s+\S+\s+in)\s+)/s;
+const VARIABLE_AT_END = /(?<!\\)\$([\p{L}\p{N}_]*)$/u;
 
-/** Completes a command or an operation request. */
+/** Completes a variable, or with the values of its variables the rest of a line. */
 export async function completeLine(context: Context, line: string): Promise<Completion> {
-  const text = line.trimStart();
+  const { shell } = context;
+  const variable = VARIABLE_AT_END.exec(line)?.[1];
+  if (variable !== undefined) return choose(variable, named(shell.variables.keys()), SPECIAL.nowhere);
+  // Tab must never run a request in backticks, so only what follows the last one is looked at.
+  const text = line.slice(line.lastIndexOf('`') + 1).trimStart();
+  const expanded = text.replace(/^\S+(?=\s)/, (word) => shell.aliases.get(word) ?? word);
+  return expanded.includes('`') ? NOTHING : completeStatement(context, await substitute(shell, expanded));
+}
+
+async function completeStatement(context: Context, text: string): Promise<Completion> {
   const introduction = INTRODUCTION.exec(text)?.[0];
-  if (introduction) return completeLine(context, text.slice(introduction.length));
+  if (introduction) return completeStatement(context, text.slice(introduction.length));
   if (isRequest(text)) return completeRequest(context, text);
 
   const [name, rest] = cut(text, /\s/);
@@ -25,39 +37,34 @@ export async function completeLine(context: Context, line: string): Promise<Comp
   const command = COMMANDS.find((known) => known.name === name);
   if (!command) return NOTHING;
   const { done, last } = pieces(rest, /\s/);
-  return completeCommand(
-    context,
-    command,
-    done.filter((word) => word !== ''),
-    last,
-  );
+  const typing = { command, words: done.filter((word) => word !== ''), typed: last };
+  const isDescribed = command.takesAnyOption && !last.startsWith('--headers=');
+  return isDescribed ? completeDataSource(context, typing) : completeCommand(context, typing);
 }
 
 /** The controller is asked only where no command fits, so that commands complete at once without it. */
 async function completeFirstWord(context: Context, typed: string): Promise<Completion> {
-  const commands = COMMANDS.map(({ name }) => name).filter((name) => name.startsWith(typed));
-  const candidates =
-    commands.length > 0 ? named(commands, ' ') : await nextSteps(context, context.shell.path);
-  return choose(typed, candidates, SPECIAL.inPath);
+  const { aliases, path } = context.shell;
+  const commands = [...COMMANDS.map(({ name }) => name), ...aliases.keys()].filter((name) =>
+    name.startsWith(typed),
+  );
+  return choose(
+    typed,
+    commands.length > 0 ? named(commands, ' ') : await nextSteps(context, path),
+    SPECIAL.inPath,
+  );
 }
 
-async function completeCommand(
-  context: Context,
-  command: Command,
-  words: readonly string[],
-  typed: string,
-): Promise<Completion> {
-  const { subcommands = [], options = [], operand } = command;
+async function completeCommand(context: Context, typing: Typing): Promise<Completion> {
+  const { command, words, typed } = typing;
+  const { subcommands = [] } = command;
   const chosen = subcommands.find(({ name }) => name === words[0]);
   if (chosen) {
-    return completeCommand(
-      context,
-      { ...chosen, name: `${command.name} ${chosen.name}` },
-      words.slice(1),
-      typed,
-    );
+    const subcommand = { ...chosen, name: `${command.name} ${chosen.name}` };
+    return completeCommand(context, { command: subcommand, words: words.slice(1), typed });
   }
-  if (words.length === 0 && !typed.startsWith('-') && subcommands.length > 0) {
+  if (typed.startsWith('-')) return completeOption(context, typing);
+  if (words.length === 0 && subcommands.length > 0) {
     return choose(
       typed,
       named(
@@ -68,24 +75,33 @@ async function completeCommand(
     );
   }
 
-  const awaitingValue = (word = ''): Option | undefined =>
-    options.find(({ name, alias, value }) => value && (name === word || alias === word));
-  const [flag, attached] = cut(typed, /=/);
-  const isOption = typed.startsWith('-');
-  const option = awaitingValue(isOption ? (attached === undefined ? '' : flag) : words.at(-1));
-  if (option) return completeArgument(context, command, option, isOption ? (attached ?? '') : typed);
-
-  const hasOperand = words.some((word, index) => !word.startsWith('-') && !awaitingValue(words[index - 1]));
-  if (operand && !hasOperand && !isOption) {
-    const completion = await completeArgument(context, command, { name: '', value: operand }, typed);
+  const awaited = optionNamed(typing, words.at(-1));
+  if (awaited?.value) return completeArgument(context, typing, awaited);
+  const hasOperand = words.some(
+    (word, index) => !word.startsWith('-') && !optionNamed(typing, words[index - 1])?.value,
+  );
+  if (command.operand && (command.operand.endsWith('...') || !hasOperand)) {
+    const completion = await completeArgument(context, typing, { name: '', value: command.operand });
     if (typed !== '' || completion.addition !== '' || completion.choices.length > 0) return completion;
   }
-  const given = words.map((word) => cut(word, /=/)[0]);
-  const left = options.filter(({ name, alias = name }) => !given.includes(name) && !given.includes(alias));
-  const candidates = left.map(({ name, value }) => ({ name, then: value ? '=' : ' ' }));
-  return choose(
-    typed,
-    [...candidates, ...named(words.length === 0 && isOption ? ['--help'] : [])],
-    SPECIAL.nowhere,
-  );
+  return completeOption(context, typing);
+}
+
+async function completeOption(context: Context, typing: Typing): Promise<Completion> {
+  const { command, words, typed } = typing;
+  const [flag, value] = cut(typed, /=/);
+  if (value !== undefined) {
+    const option = optionNamed(typing, flag);
+    return option ? completeArgument(context, { ...typing, typed: value }, option) : NOTHING;
+  }
+  const given = words.map((word) => optionNamed(typing, cut(word, /=/)[0]));
+  const candidates = (command.options ?? [])
+    .filter((option) => !given.includes(option))
+    .map(({ name, value, boolean }) => ({ name, then: value ? '=' : boolean ? '' : ' ' }));
+  const help = named(words.length === 0 && typed !== '' ? ['--help'] : []);
+  return choose(typed, [...candidates, ...help], SPECIAL.nowhere);
+}
+
+function optionNamed({ command }: Typing, word = ''): Option | undefined {
+  return command.options?.find(({ name, alias }) => name === word || alias === word);
 }

@@ -1,17 +1,20 @@
 import { readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Readable } from 'node:stream';
+import PQueue from 'p-queue';
 import { type Logger, pino } from 'pino';
 import { codeOf, messageOf, Refusal } from '../../../shared/errors.ts';
 import type { ManagementClient } from '../../../shared/management/client.ts';
 import type { Caller } from '../../../shared/model/scope.ts';
-import type { Machine } from '../../../shared/spec/machine.ts';
+import { readMachine } from '../../../shared/spec/read-machine.ts';
 import { claim, copyTemplates, foldersOf } from '../../controller/base-folder.ts';
+import type { Flags } from '../../controller/flags.ts';
 import { readable } from '../../controller/log.ts';
-import { type Files, wire, type Wired } from './wiring.ts';
+import { openStation, type Station } from '../../controller/station.ts';
+import { wire, type Wired } from './wiring.ts';
 
-export interface EmbeddedOptions extends Files {
-  readonly machine: Machine;
+export interface EmbeddedOptions {
+  readonly flags: Flags;
   readonly emptyDomain: boolean;
   /** An empty domain file may take the place of one that has content. */
   readonly replaceDomain: boolean;
@@ -30,35 +33,47 @@ const EMPTY_DOMAIN =
 
 /** Starts a controller in this process. It holds the base folder, as any controller does. */
 export async function startEmbedded(options: EmbeddedOptions): Promise<EmbeddedController> {
-  const folders = foldersOf(options.machine);
+  const { flags } = options;
+  const machine = readMachine(flags.properties);
+  const folders = foldersOf(machine);
   await claim(folders).catch((error: unknown) => {
-    throw new Refusal(`${messageOf(error)} A controller that runs is edited with: connect`);
+    throw new Refusal(`${messageOf(error)} To change a domain that runs, use: connect`);
   });
   // The claim is a socket that others reach by this name.
   const release = (): void => rmSync(join(folders.data, 'controller.lock'), { force: true });
   try {
     copyTemplates(folders);
-    if (options.emptyDomain)
-      emptyDomain(resolve(folders.config, options.domainConfig), options.replaceDomain);
-    return clientOf(await wire(options, options.machine, folders, logTo(options.echo)), release);
+    if (options.emptyDomain) {
+      emptyDomain(resolve(folders.config, flags.domainConfig ?? 'domain.xml'), options.replaceDomain);
+    }
+    const station = await openStation(folders, machine, logTo(options.echo));
+    return clientOf(await wire({ flags, machine, folders, adminOnly: true }, station), station, release);
   } catch (error) {
     release();
     throw error;
   }
 }
 
-function clientOf({ management, close }: Wired, release: () => void): EmbeddedController {
-  let requests: Promise<unknown> = Promise.resolve();
+function clientOf(first: Wired, station: Station, release: () => void): EmbeddedController {
+  // After Ctrl-C the shell goes on while a change still writes its files. A stop or a reload must wait for it.
+  const turns = new PQueue({ concurrency: 1 });
+  let wired = first;
   let stopping: Promise<void> | undefined;
-  // After Ctrl-C the shell has gone on, while a change may still be writing its files.
-  const stop = (): Promise<void> => (stopping ??= requests.then(close).finally(release));
+  const stop = (): Promise<void> => (stopping ??= turns.add(() => wired.close()).finally(release));
+
+  async function reloadIfAsked(): Promise<void> {
+    if (!wired.next) return;
+    await wired.close();
+    wired = await wire(wired.next, station);
+  }
+
   return {
-    execute(request, onProgress) {
-      const response = management.execute(request, CALLER, onProgress);
-      requests = Promise.allSettled([requests, response]).then(() => undefined);
-      return response;
-    },
-    upload: (bytes) => management.addContent(Readable.from(bytes), CALLER),
+    execute: (request, onProgress) =>
+      turns.add(async () => {
+        await reloadIfAsked();
+        return wired.management.execute(request, CALLER, onProgress);
+      }),
+    upload: (bytes) => wired.management.addContent(Readable.from(bytes), CALLER),
     stop,
     close: () => void stop().catch(() => undefined),
   };

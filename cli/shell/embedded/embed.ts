@@ -1,8 +1,11 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Refusal } from '../../../shared/errors.ts';
-import { readMachine } from '../../../shared/spec/read-machine.ts';
+import { readProperties } from '../../../shared/files/properties.ts';
+import { parseFlags } from '../../controller/flags.ts';
+import { parseDefinition } from '../flags.ts';
 import { untilAborted } from '../interruptible.ts';
+import { readInput } from '../script.ts';
 import type { Shell } from '../shell.ts';
 import type { Arguments } from '../syntax/arguments.ts';
 import { ROOT } from '../syntax/path.ts';
@@ -18,9 +21,12 @@ export async function embed(shell: Shell, given: Arguments): Promise<void> {
   }
   const seconds = timeoutOf(given);
   const options = {
-    machine: readMachine(propertiesOf(shell, given)),
-    domainConfig: given.text('--domain-config') ?? 'domain.xml',
-    hostConfig: given.text('--host-config') ?? 'host.xml',
+    flags: {
+      ...parseFlags(['--admin-only']),
+      properties: await propertiesOf(shell, given),
+      domainConfig: given.text('--domain-config'),
+      hostConfig: given.text('--host-config'),
+    },
     emptyDomain: given.has('--empty-domain-config'),
     replaceDomain: given.has('--remove-existing-domain-config'),
     echo: echoes(given) ? (text: string): void => shell.output.write(text) : undefined,
@@ -29,19 +35,30 @@ export async function embed(shell: Shell, given: Arguments): Promise<void> {
   shell.path = ROOT;
 }
 
-/** WildFly's scripts give properties in JAVA_OPTS as well as on the command line. */
-function propertiesOf(shell: Shell, given: Arguments): Map<string, string> {
-  const words = (shell.output.env.JAVA_OPTS ?? '').match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? [];
-  const fromJava = words.flatMap((word): [string, string][] => {
-    const [, name, value = 'true'] =
-      /^-D([^=]+)(?:=(.*))?$/s.exec(word.replace(/(["'])(.*?)\1/gs, '$2')) ?? [];
-    return name === undefined ? [] : [[name, value]];
-  });
-  const properties = new Map([...fromJava]);
+async function propertiesOf(shell: Shell, given: Arguments): Promise<Map<string, string>> {
+  const properties = await givenProperties(shell);
+  // A slave's file must lead to a master, whose address is usually left to a flag. Nothing dials this one.
+  if (!properties.has('jboss.domain.master.address') && !properties.has('jboss.domain.primary.address')) {
+    properties.set('jboss.domain.primary.address', '127.0.0.1');
+  }
   const home = given.text('--jboss-home');
   if (home === undefined) return properties;
   if (!existsSync(home)) throw new Refusal(`There is no folder ${home}, which --jboss-home names.`);
   return new Map([['jboss.domain.base.dir', join(home, 'domain')], ...properties, ['jboss.home.dir', home]]);
+}
+
+/** -D wins over --properties, and that over JAVA_OPTS, where a value may be quoted. */
+async function givenProperties({ connection: { flags }, output }: Shell): Promise<Map<string, string>> {
+  const words = output.env.JAVA_OPTS?.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? [];
+  const fromJava = words
+    .map((word) => word.replace(/(["'])(.*?)\1/gs, '$2'))
+    .filter((word) => /^-D[^=]/.test(word));
+  const files = flags.propertyFiles.map(async (file) => [...readProperties(await readInput(file), file)]);
+  return new Map([
+    ...fromJava.map(parseDefinition),
+    ...(await Promise.all(files)).flat(),
+    ...flags.properties,
+  ]);
 }
 
 function echoes(given: Arguments): boolean {

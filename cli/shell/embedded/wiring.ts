@@ -1,85 +1,71 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import type { Logger } from 'pino';
 import { DomainController } from '../../../domain-controller/domain-controller.ts';
 import { FileStore } from '../../../domain-controller/store/file-store.ts';
 import { openReplicaStore } from '../../../domain-controller/store/replica-store.ts';
 import { HostController } from '../../../host-controller/host-controller.ts';
-import { processRuntime } from '../../../host-controller/process/runtime.ts';
-import { HOST } from '../../../shared/definitions/host.ts';
 import { Refusal } from '../../../shared/errors.ts';
 import type { MasterEnd } from '../../../shared/link/commands.ts';
 import type { Management } from '../../../shared/management/management.ts';
-import { hostNameOf } from '../../../shared/spec/host-name.ts';
-import type { Machine } from '../../../shared/spec/machine.ts';
-import { ConfigurationFile } from '../../../shared/storage/configuration-file.ts';
-import { ContentRepository } from '../../../shared/storage/content.ts';
-import { field } from '../../../shared/values/value.ts';
-import { findConfiguration, type Folders } from '../../controller/base-folder.ts';
-
-export interface Files {
-  readonly domainConfig: string;
-  readonly hostConfig: string;
-}
+import type { ControllerAccess } from '../../../shared/model/scope.ts';
+import { readDomainFile, readHostFile, type Setup, setupAfter } from '../../controller/setup.ts';
+import type { Station } from '../../controller/station.ts';
 
 export interface Wired {
   readonly management: Management;
-  readonly close: () => Promise<void>;
+  /** Set once a reload has been granted. */
+  next?: Setup;
+  close(): Promise<void>;
 }
 
-/**
- * An admin-only controller that opens no port, dials no master and adopts no server. So it needs none
- * of the host's addresses and realms, and can open a file whose security would stop a real start.
- */
-export async function wire(files: Files, given: Machine, folders: Folders, log: Logger): Promise<Wired> {
-  const file = await ConfigurationFile.read(
-    findConfiguration(folders, files.hostConfig, '--host-config'),
-    HOST,
-  );
-  const master = field(file.tree.attributes['domain-controller'] ?? null, 'remote') === null;
-  const machine = master ? given : withMasterAddress(given);
-  const hostName = hostNameOf(file.tree, machine);
-  const controller = { hostName, master, adminOnly: true };
+/** An admin-only controller that opens no port, dials no master and adopts no server. */
+export async function wire(setup: Setup, { uuid, content, runtime, log }: Station): Promise<Wired> {
+  const { machine, folders } = setup;
+  const { file, settings } = await readHostFile(setup, log);
+  const controller = { hostName: settings.name, master: !settings.master, adminOnly: true };
+  const control: ControllerAccess = {
+    uuid,
+    state: () => (host.needsReload ? 'reload-required' : 'running'),
+    shutdown: () =>
+      Promise.reject(new Refusal('To end an embedded controller, run: stop-embedded-host-controller')),
+    async reload(reload) {
+      if (!reload.adminOnly)
+        throw new Refusal('An embedded controller runs no servers. Reload it with --admin-only.');
+      const next = setupAfter(setup, { host: file, domain: domainFile }, reload);
+      // A fault in the files is found while this controller can still go on.
+      if (!(await readHostFile(next, log)).settings.master) await readDomainFile(next, log);
+      wired.next = next;
+    },
+  };
 
-  const content = new ContentRepository(folders.content);
-  const runtime = processRuntime({
-    dataFolder: folders.data,
-    contentPath: (hash) => content.path(hash),
-    environment: machine.environment,
-    log,
-  });
-  const host = new HostController({ machine, controller, file, content, runtime, log });
+  const parts = { machine, controller, control, content, log };
+  const host: HostController = new HostController({ ...parts, file, runtime });
+  const journalFile = join(folders.data, controller.master ? 'journal.jsonl' : 'host-journal.jsonl');
   const store = controller.master
     ? await FileStore.open({
-        domainFile: findConfiguration(folders, files.domainConfig, '--domain-config'),
-        journalFile: join(folders.data, 'journal.jsonl'),
+        domainFile: () => readDomainFile(setup, log),
+        journalFile,
         content,
         now: Date.now,
         log,
       })
-    : await openReplicaStore(join(folders.data, 'host-journal.jsonl'), () => host.domain, Date.now);
-  const domain = new DomainController({ store, machine, controller, content, newId: randomUUID, log });
+    : await openReplicaStore(journalFile, () => host.domain, Date.now);
+  const domainFile = store instanceof FileStore ? store.file : undefined;
+  const domain = new DomainController({ ...parts, store, file: domainFile, newId: randomUUID });
+  await Promise.all([file.recordBoot(), domainFile?.recordBoot()]);
 
   const ownEnd: MasterEnd = {
-    report: (failure) => domain.report(hostName, failure),
+    report: (failure) => domain.report(settings.name, failure),
     fetchContent: (hash) => {
       throw new Refusal(`${content.path(hash)} is missing. Deploy it again with --force.`);
     },
   };
-  host.ownPort = ownEnd;
   await domain.admit(
     host.registration(),
     host,
     (welcome) => controller.master && host.welcome(welcome, ownEnd),
   );
-  log.info(`The embedded host controller ${hostName} is editing ${folders.config}.`);
-  return { management: domain.management, close: () => store.close() };
-}
-
-/** A slave's file is saved only if it leads to a master, whose address is usually left to a flag of the real start. */
-function withMasterAddress(machine: Machine): Machine {
-  const standIns = ['master', 'primary'].map(
-    (word) => [`jboss.domain.${word}.address`, '127.0.0.1'] as const,
-  );
-  return { ...machine, properties: new Map([...standIns, ...machine.properties]) };
+  log.info(`The embedded host controller ${settings.name} is editing ${folders.config}.`);
+  const wired: Wired = { management: domain.management, close: () => store.close() };
+  return wired;
 }

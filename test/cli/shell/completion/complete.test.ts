@@ -5,8 +5,9 @@ import { expect, onTestFinished, test } from 'vitest';
 import { choose, SPECIAL } from '../../../../cli/shell/completion/candidates.ts';
 import { complete } from '../../../../cli/shell/completion/complete.ts';
 import { Connection } from '../../../../cli/shell/connection.ts';
+import { Expressions } from '../../../../cli/shell/expressions.ts';
 import { parseFlags } from '../../../../cli/shell/flags.ts';
-import { runLine } from '../../../../cli/shell/line.ts';
+import { LANGUAGE } from '../../../../cli/shell/line.ts';
 import { Shell } from '../../../../cli/shell/shell.ts';
 import { parsePath, ROOT } from '../../../../cli/shell/syntax/path.ts';
 import { Scanner } from '../../../../cli/shell/syntax/scanner.ts';
@@ -21,7 +22,8 @@ async function shellOn(port) {
   const connection = new Connection(parseFlags([`--controller=127.0.0.1:${port}`]));
   await connection.open();
   onTestFinished(() => connection.close());
-  return new Shell(connection, new Output({ stdout: sink(), stderr: sink(), env: {} }), false, runLine);
+  const settings = { expressions: new Expressions(new Map(), false), commandTimeout: 0 };
+  return new Shell(connection, new Output({ stdout: sink(), stderr: sink(), env: {} }), settings, LANGUAGE);
 }
 
 test('Tab completes from the live model of a domain', async () => {
@@ -32,6 +34,11 @@ test('Tab completes from the live model of a domain', async () => {
   await run('/system-property="evil\\u009b2J":add');
   await run('/deployment=shop.zip:add(content=[{bytes=bytes{1}}])');
   await run('rollout-plan add --name=gentle --content={rollout a,b}');
+  await run('set group=/server-group=a');
+  await run('/profile=default/subsystem=datasources:add');
+  await run(
+    'data-source add --profile=default --name=orders --jndi-name=java:/o --driver-name=h2 --connection-url=jdbc:h2:o',
+  );
   mkdirSync(join(domain.folder, 'my builds'));
   writeFileSync(join(domain.folder, 'my builds/shop.zip'), '');
 
@@ -91,7 +98,24 @@ test('Tab completes from the live model of a domain', async () => {
     'help unde|ploy ',
     'help /server-group=a:write-a|ttribute(',
     'cd /host=m|aster',
+    'echo $g|roup',
+    '$group:write-attribute(name=prof|ile',
+    'unset |group',
+    'set x=`/host=m|aster',
+    'if (outcome == success) of /host=m|aster',
+    'deployment deploy-f|ile ',
+    'deployment enable |shop.zip',
+    'help deployment-overlay redep|loy-affected ',
+    'reload --host=s|lave',
+    'reload --admin-only=t|rue',
+    'read-attribute --node=/server-group=a prof|ile',
+    'data-source ad|d ',
+    'data-source add --profile=|default',
+    'data-source add --profile=default --jndi|-name=',
+    'data-source remove --profile=default --name=|orders',
+    'data-source --profile=default --name=orders --enabled=f|alse',
   );
+  await choices('echo `/system-property=by-tab:add` ');
   expect(await choices('/host=')).toEqual(['master', 'slave']);
   expect(await choices('/host=master')).toEqual(['/', ':']);
   expect(await choices('/system-property=')).toEqual(['evil\\u009b2J', 'my app']);
@@ -111,7 +135,7 @@ test('a controller that hangs, or is gone, leaves the commands to complete', asy
   expect(await complete(shell, '/ser', 20)).toEqual(NOTHING);
   shell.connection.close();
   expect(await complete(shell, '/ser')).toEqual(NOTHING);
-  expect(await complete(shell, 'conn')).toMatchObject({ addition: 'ect ' });
+  expect(await complete(shell, 'vers')).toMatchObject({ addition: 'ion ' });
 });
 
 test('any name is completed to harmless text that the parser reads as that name', () => {

@@ -75,6 +75,31 @@ test('an empty domain file replaces one that is there only when asked to', async
   expect(xml().match(/<(profile|server-group) .*/g)).toEqual(['<profile name="only"/>']);
 });
 
+test('a reload reads the files again, and a snapshot can be taken', async () => {
+  const base = scratchFolder();
+  const lines = [
+    'embed-host-controller',
+    ':take-snapshot(name=before)',
+    '/system-property=undone:add',
+    'reload --host=master --admin-only --domain-config=before',
+    '/system-property=kept:add',
+    'ls /system-property',
+  ];
+  const flags = [`-Djboss.domain.base.dir=${base}`, '-Djboss.host.name=master'];
+  const { stdout, stderr } = await run(flags, { input: [lines.join('\n')] });
+  expect(stderr).toBe('');
+  expect(stdout).toMatch(/^kept$/m);
+  expect(stdout).not.toContain('undone');
+});
+
+test.each([
+  ['reload --host=master', 'with --admin-only'],
+  ['shutdown --host=master', 'run: stop-embedded-host-controller'],
+])('an embedded controller refuses %s', async (line, advice) => {
+  const result = await offline(scratchFolder(), 'embed-host-controller', line);
+  expect(result).toMatchObject({ code: 1, stdout: expect.stringContaining(advice) });
+});
+
 test('help describes an operation from the model', async () => {
   const { stdout } = await offline(scratchFolder(), 'embed-host-controller', 'help /server-group=new:add');
   expect(stdout).toMatch(/^Usage: :add\(profile=VALUE,.*profile \(STRING; required\)/s);
