@@ -1,8 +1,8 @@
 import { childrenOf, type Resource } from '../model/resource.ts';
 import { field, sameValue } from '../values/value.ts';
 import { type Binding, childBinding } from './binding.ts';
-import { stepsOf, type XmlElement } from './element.ts';
-import { isDeclaration } from './subsystems.ts';
+import { elementsAt, stepsOf, type XmlElement } from './element.ts';
+import { isDeclaration, subsystemName } from './subsystems.ts';
 
 const MOST_LISTED = 12;
 
@@ -17,10 +17,18 @@ export function noticesOf(root: XmlElement, tree: Resource, binding: Binding): s
   const bound = [...resourcesOf(tree, binding, '')];
   const subsystems = bound.filter((each) => each.binding.mapping.foreign).map(({ name }) => name);
   const extensions = childrenOf(tree, 'extension').size;
+  const known = mappedPlaces(binding);
+  const declared = bound.filter(
+    (each) => each.binding.definition.type === 'subsystem' && each.binding.mapping.schema,
+  );
   return [
     ...(extensions > 0 ? [`extensions, which load nothing: ${extensions}`] : []),
     ...listed('subsystems kept as XML', subsystems),
-    ...listed('kept as written', strangers(root, '', mappedPlaces(binding), namespacesOf(binding))),
+    ...listed(
+      'subsystems with parts kept as XML',
+      partlyRead(root, known, new Set(declared.map(({ name }) => name))),
+    ),
+    ...listed('kept as written', strangers(root, '', known, namespacesOf(binding))),
     ...idleSettings(bound),
   ];
 }
@@ -42,6 +50,19 @@ function idleSettings(bound: readonly Bound[]): string[] {
     }
   }
   return [...byReason].map(([reason, names]) => `${shortList([...names])}: ${reason}`);
+}
+
+/** Which of WildFly's subsystems that Reeve declares hold more than it does. */
+function partlyRead(root: XmlElement, known: ReadonlySet<string>, declared: ReadonlySet<string>): string[] {
+  return elementsAt(root, 'profiles/profile').flatMap((profile) =>
+    profile.children.flatMap((subsystem) => {
+      if (subsystem.name !== 'subsystem') return [];
+      const name = subsystemName(subsystem, profile);
+      const hasMore =
+        declared.has(name) && strangers(subsystem, 'profiles/profile/subsystem', known, []).length > 0;
+      return hasMore ? [name] : [];
+    }),
+  );
 }
 
 function listed(heading: string, items: readonly string[]): string[] {

@@ -34,7 +34,7 @@ test('the reference files are at hand', ({ skip }) => {
 });
 
 test('they pass the check, each host beside its domain and without', async ({ skip }) => {
-  need({ skip }, files.length > 0, 'the reference material');
+  need({ skip }, existsSync(REFERENCE), 'the reference material');
   const check = (names) => execa(bin('domain.sh'), ['--check', ...names], { cwd: REFERENCE });
   const { stdout } = await check(files);
   expect(stdout).toMatch(/domain.xml: warning: .*provider="rbac"/);

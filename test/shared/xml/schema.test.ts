@@ -22,7 +22,7 @@ test("Reeve's own subsystem is checked, and WildFly's are not", () => {
     'Did you mean ready-path?',
   );
   const logging = profile('<subsystem xmlns="urn:jboss:domain:logging:8.0" odd="1"><odd/></subsystem>');
-  expect(textOf(readDomain(logging))).toBe(logging);
+  expect(readDomain(logging).notices).toEqual(['subsystems with parts kept as XML: logging']);
 });
 
 test('a newer schema is read leniently, with a notice', () => {
