@@ -1,6 +1,5 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { expect, test } from 'vitest';
 import { DOMAIN } from '../../shared/definitions/domain.ts';
 import { validateTree } from '../../shared/engine/validate.ts';
@@ -8,10 +7,10 @@ import { changesBetween } from '../../shared/model/changes.ts';
 import { childrenOf, withResource } from '../../shared/model/resource.ts';
 import { readDomain } from '../shared/xml/files.ts';
 import { expectRoundTrips } from '../shared/definitions/subsystems/round-trip.ts';
-import { need } from '../support/needs.ts';
+import { need, REFERENCE } from '../support/needs.ts';
 
 const FOLDERS = [
-  fileURLToPath(new URL('../../../shared/real-configs', import.meta.url)),
+  join(REFERENCE, 'real-configs'),
   ...(process.env.WILDFLY_HOME ? [join(process.env.WILDFLY_HOME, 'domain/configuration')] : []),
 ];
 

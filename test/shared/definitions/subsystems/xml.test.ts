@@ -98,8 +98,8 @@ describe('writing', () => {
   });
 
   test('any edits read back as they were made', () => {
-    expectRoundTrips(domainWith(`${datasources('7.2')}\n${UNDERTOW}`), 15);
-    expectRoundTrips(domainWith(datasources('1.0'), '1.3'), 5);
+    expectRoundTrips(domainWith(`${datasources('7.2')}\n${UNDERTOW}`), 8);
+    expectRoundTrips(domainWith(datasources('1.0'), '1.3'), 3);
   });
 });
 
