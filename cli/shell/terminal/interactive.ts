@@ -31,7 +31,7 @@ async function typeCommand(shell: Shell, prompter: Prompter): Promise<Line[] | u
   const lines: Line[] = [];
   for (;;) {
     const begun = lines.map(({ text }) => text.trimEnd().slice(0, -1)).join('');
-    const text = await prompter.edit(lines.length > 0 ? '> ' : promptOf(shell), {
+    const text = await prompter.edit(lines.length > 0 ? '> ' : shell.prompt, {
       history: historyOf(shell).commands,
       complete: (typed) => complete(shell, begun + typed),
     });
@@ -40,10 +40,6 @@ async function typeCommand(shell: Shell, prompter: Prompter): Promise<Line[] | u
     lines.push({ text });
     if (!endsInEscape(text.trimEnd())) return lines;
   }
-}
-
-function promptOf({ prompt, connection }: Shell): string {
-  return connection.isEmbedded ? prompt.replace(/^\[\S+/, '[domain@embedded') : prompt;
 }
 
 async function complete(shell: Shell, text: string): Promise<Completion> {
