@@ -11,14 +11,15 @@ import { addressValue } from './request.ts';
 /** What one address gave: its entries in a wildcard's result, or its refusal. */
 type Outcome = { readonly entries: readonly Value[]; readonly refusal?: Refusal };
 
-/** Reads every resource that an address matches. The part before the first wildcard must exist. */
+/** Reads every resource that an address matches. What a file's root holds must exist, where it is named. */
 export async function readMatches(
   root: Place,
   { name, address }: Operation,
   read: (place: Place) => Promise<Answer>,
 ): Promise<Answer> {
   const first = address.findIndex(([, each]) => isWildcard(each));
-  const places = matches(parentPlace(root, address.slice(0, first)), address.slice(first));
+  const demanded = Math.min(first, hostOf(address) === undefined ? 1 : 2);
+  const places = matches(parentPlace(root, address.slice(0, demanded)), address.slice(demanded));
   const outcomes = places.map((place, index) =>
     read(place).then(
       (answer): Outcome => ({ entries: entriesFor(name, place.address, answer, index) }),

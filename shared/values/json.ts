@@ -14,13 +14,14 @@ const BASE64 = /^[A-Za-z0-9+/\s]*={0,2}$/;
  */
 export function fromJson(text: string): Value {
   const json = escapeLineBreaks(text.replace(/^\uFEFF/, ''));
+  refuseDeepNesting(json);
   try {
     JSON.parse(json);
   } catch (error) {
     throw new OperationError(`This is not valid JSON: ${messageOf(error)}.`);
   }
   const { indexed, numbers } = setNumbersAside(json);
-  return revive(JSON.parse(indexed), numbers, 0);
+  return revive(JSON.parse(indexed), numbers);
 }
 
 /** Writes WildFly's JSON form, down to its spacing, which monitoring scripts search for. */
@@ -39,6 +40,19 @@ function escapeLineBreaks(json: string): string {
     copied = end;
   }
   return escaped + json.slice(copied);
+}
+
+/** Comes before parsing, which takes seconds for millions of levels. */
+function refuseDeepNesting(json: string): void {
+  const marks = /["[\]{}]/g;
+  let depth = 0;
+  for (let mark = marks.exec(json); mark && depth <= MAX_NESTING; mark = marks.exec(json)) {
+    if (mark[0] === '"') marks.lastIndex = endOfString(json, marks.lastIndex);
+    else depth += '[{'.includes(mark[0]) ? 1 : -1;
+  }
+  if (depth > MAX_NESTING) {
+    throw new OperationError(`The JSON is nested more than ${MAX_NESTING} levels deep, which is the limit.`);
+  }
 }
 
 /** JSON.parse rounds big numbers, so each is kept as text and its index is parsed in its place. */
@@ -68,13 +82,10 @@ export function endOfString(json: string, start: number): number {
   return index + 1;
 }
 
-function revive(parsed: unknown, numbers: readonly string[], depth: number): Value {
+function revive(parsed: unknown, numbers: readonly string[]): Value {
   if (parsed === null || typeof parsed === 'string' || typeof parsed === 'boolean') return parsed;
   if (typeof parsed === 'number') return readNumber(numbers[parsed] ?? '');
-  if (depth >= MAX_NESTING) {
-    throw new OperationError(`The JSON is nested more than ${MAX_NESTING} levels deep, which is the limit.`);
-  }
-  const inner = (item: unknown): Value => revive(item, numbers, depth + 1);
+  const inner = (item: unknown): Value => revive(item, numbers);
   if (Array.isArray(parsed)) return parsed.map(inner);
   const entries = Object.entries(parsed as object).map(([key, item]) => [key, inner(item)] as const);
   const tagged = entries.length === 1 && entries[0] ? readTagged(...entries[0]) : undefined;

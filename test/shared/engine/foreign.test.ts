@@ -1,4 +1,6 @@
 import { expect, test } from 'vitest';
+import { DOMAIN } from '../../../shared/definitions/domain.ts';
+import { readConfiguration } from '../../../shared/xml/configuration.ts';
 import { startDomain } from './domain.ts';
 
 const MAIL = '/profile=base/subsystem=mail';
@@ -8,6 +10,19 @@ test('a foreign subsystem is read as XML, and goes with the clone of its profile
   await run('/profile=base:clone', { 'to-profile': 'copy' });
   await run(`${MAIL}:remove`);
   expect(await get('/profile=copy/subsystem=mail', 'xml')).toBe('<subsystem xmlns="urn:example:mail:1.0"/>');
+});
+
+test('a clone has what Reeve does not model of a declared subsystem', async () => {
+  const xml = `<domain xmlns="urn:jboss:domain:20.0"><profiles><profile name="a">
+    <subsystem xmlns="urn:jboss:domain:undertow:14.0"><buffer-cache name="pages"/></subsystem>
+  </profile></profiles></domain>`;
+  const { run, files } = startDomain();
+  files.domain = readConfiguration(Buffer.from(xml), 'domain.xml', DOMAIN);
+  await run('/profile=a:clone', { 'to-profile': 'b' });
+  await run('/profile=a:remove');
+  expect(Buffer.from(files.domain.bytes).toString()).toMatch(
+    /name="b"[^]*undertow:14.0[^]*<buffer-cache name="pages"/,
+  );
 });
 
 test.each([

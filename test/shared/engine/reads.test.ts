@@ -101,6 +101,7 @@ test('a wildcard reads whatever matches, on every host', async () => {
   });
   expect(byAddress(await get('/host=*/server=w2', 'host'))).toEqual({ '/host=two/server=w2': 'two' });
   expect(await get('/deployment=*', 'name')).toEqual([]);
+  expect(await get('/profile=base/subsystem=logging/logger=*', 'level')).toEqual([]);
   await expect(get('/host=*/server-config=*', 'nonsense')).rejects.toThrow("no attribute 'nonsense'");
 });
 

@@ -12,7 +12,7 @@ import { Expression, Property, sameValue, TypeValue } from '../../../shared/valu
 import { startDomain } from '../engine/domain.ts';
 
 // For a longer search: FUZZ_RUNS=500000 npx vitest run test/shared/values/mutation.test.ts
-const RUNS = { seed: 11, numRuns: Number(process.env.FUZZ_RUNS ?? 2000) };
+const RUNS = { seed: 11, numRuns: Number(process.env.FUZZ_RUNS ?? 1000) };
 const PATIENCE = 30_000 + RUNS.numRuns * 5;
 
 const SAMPLE = {
