@@ -39,7 +39,8 @@ export const QUERY: OperationDefinition = {
 
 async function query(place: Place, { select, where = null, operator }: ValueObject): Promise<Value> {
   const conditions = conditionsOf(where);
-  const read = await readResource(place, { 'include-runtime': true, 'include-defaults': true });
+  const needed = isList(select) ? [...select, ...conditions.map(([name]) => name)] : undefined;
+  const read = await readResource(place, { 'include-runtime': true, 'include-defaults': true }, needed);
   const verdicts = conditions.map((condition) => holds(condition, read));
   const anyWillDo = operator === 'OR' && verdicts.length > 0;
   if (anyWillDo ? !verdicts.includes(true) : verdicts.includes(false)) return null;

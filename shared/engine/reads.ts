@@ -92,17 +92,23 @@ export const READS: Readonly<Record<string, OperationDefinition>> = {
 
 type Entry = readonly [string, Value];
 
-export async function readResource(place: Place, options: ValueObject): Promise<ValueObject> {
+/** `only` spares the work of computing attributes and children that nobody has asked for. */
+export async function readResource(
+  place: Place,
+  options: ValueObject,
+  only?: readonly Value[],
+): Promise<ValueObject> {
   if (options['attributes-only'] && options.recursive) {
     throw new OperationError(`'attributes-only' and 'recursive' cannot both be true.`);
   }
+  const isWanted = (name: string): boolean => only?.includes(name) ?? true;
   const attributes = visibleAttributes(place.definition)
-    .filter(([, attribute]) => !attribute.runtime || options['include-runtime'])
+    .filter(([name, attribute]) => isWanted(name) && (!attribute.runtime || options['include-runtime']))
     .map(async ([name, attribute]): Promise<Entry> => [
       name,
       await readAttribute(place, name, attribute, options),
     ]);
-  const types = options['attributes-only'] ? [] : childTypes(place.definition);
+  const types = options['attributes-only'] ? [] : childTypes(place.definition).filter(isWanted);
   const children = types.map(async (type): Promise<Entry> => {
     const names = namesOf(place, type).filter((name) => isShown(place, [type, name], options));
     const entries =
