@@ -48,6 +48,10 @@ export class DomainController implements Reception {
     return this.#dispatcher;
   }
 
+  get hostNames(): string[] {
+    return this.#hosts.names();
+  }
+
   /** No write is planned, waiting or being rolled out. */
   get isIdle(): boolean {
     return this.#coordinator.isIdle;

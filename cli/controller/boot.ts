@@ -12,16 +12,17 @@ import { endpointText } from '../../shared/security/endpoint.ts';
 import { Control, type Ending, type Running } from './control.ts';
 import { listen } from './listen.ts';
 import { readDomainFile, readHostFile, type Setup } from './setup.ts';
-import type { Station } from './station.ts';
+import type { Legacy, Station } from './station.ts';
+import { waitFor } from './wait.ts';
+
+/** A little more than a slave ever waits between two attempts. */
+const LONGEST_REJOIN = 6000;
 
 export interface Controller {
   /** Resolves when an operator has asked for a reload or a shutdown. */
   readonly ending: Promise<Ending>;
-  /**
-   * Ends management first, so that no rollout mistakes a server that is being stopped for one to skip.
-   * Gives the names of the servers that it leaves running.
-   */
-  stop(keepServers: boolean): Promise<readonly string[]>;
+  /** Ends management first, so that no rollout mistakes a server that is being stopped for one to skip. */
+  stop(keepServers: boolean): Promise<Legacy>;
   kill(): Promise<void>;
 }
 
@@ -82,7 +83,9 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
   );
 
   await joinOwnHost(domain, host, controller, station);
-  open();
+  // A script's next line may need a slave that the reload has cut off.
+  const awaited = controller.master && !adminOnly ? station.hosts : [];
+  void waitFor(() => awaited.every((name) => domain.hostNames.includes(name)), LONGEST_REJOIN).then(open);
   const stopping = new AbortController();
   if (settings.master) {
     void keepRegistered({
@@ -98,12 +101,13 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
     ending: control.ending,
     kill: () => host.fleet.close('kill'),
     async stop(keepServers) {
+      const hosts = domain.hostNames.filter((name) => name !== settings.name);
       stopping.abort();
       await Promise.allSettled([store.close(), ...ports.map((port) => port.close())]);
       running.retire();
-      if (keepServers) return host.releaseServers();
+      if (keepServers) return { servers: await host.releaseServers(), hosts };
       await host.fleet.close('stop');
-      return [];
+      return { servers: [], hosts };
     },
   };
 }

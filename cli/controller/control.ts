@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { pino } from 'pino';
 import { OperationError } from '../../shared/model/operation.ts';
 import type { ControllerAccess, HostState, Reload } from '../../shared/model/scope.ts';
@@ -7,12 +6,12 @@ import { readMachine } from '../../shared/spec/read-machine.ts';
 import type { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
 import { checkListeners } from './listen.ts';
 import { readDomainFile, readHostFile, type Setup, setupAfter } from './setup.ts';
+import { waitFor } from './wait.ts';
 
 /** Less than a master waits for a host's reply, so that a caller who is refused is not overtaken by events. */
 const LONGEST_WAIT = 240_000;
 const LONGEST_WAIT_FOR_ANSWERS = 2000;
 const FLUSH_TIME = 100;
-const POLL_INTERVAL = 10;
 
 /** How a controller is to end. */
 export interface Ending {
@@ -83,15 +82,13 @@ export class Control implements ControllerAccess {
 
   async #endWhenIdle(ending: Ending): Promise<void> {
     const running = this.running();
-    for (let waited = 0; !this.#isEnding && !running.isIdle(ending.keepServers); waited += POLL_INTERVAL) {
-      if (waited >= LONGEST_WAIT) {
-        throw new OperationError(
-          'A change is still being rolled out, so the controller goes on. Try again after it.',
-        );
-      }
-      await sleep(POLL_INTERVAL);
-    }
+    await waitFor(() => this.#isEnding || running.isIdle(ending.keepServers), LONGEST_WAIT);
     if (this.#isEnding) throw new OperationError('The controller is already reloading or shutting down.');
+    if (!running.isIdle(ending.keepServers)) {
+      throw new OperationError(
+        'A change is still being rolled out, so the controller goes on. Try again after it.',
+      );
+    }
     this.#isEnding = true;
     running.retire();
     void answersSent(running).then(() => this.#end(ending));
@@ -99,9 +96,7 @@ export class Control implements ControllerAccess {
 }
 
 async function answersSent(running: Running): Promise<void> {
-  for (let waited = 0; running.isAnswering() && waited < LONGEST_WAIT_FOR_ANSWERS; waited += POLL_INTERVAL) {
-    await sleep(POLL_INTERVAL);
-  }
-  // An answer takes several turns of the event loop to reach its socket, and one long timer may be just one turn.
-  for (let waited = 0; waited < FLUSH_TIME; waited += POLL_INTERVAL) await sleep(POLL_INTERVAL);
+  await waitFor(() => !running.isAnswering(), LONGEST_WAIT_FOR_ANSWERS);
+  // An answer takes several turns of the event loop to reach its socket.
+  await waitFor(() => false, FLUSH_TIME);
 }

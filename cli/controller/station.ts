@@ -15,19 +15,28 @@ export interface Station {
   readonly uuid: string;
   readonly content: ContentRepository;
   readonly runtime: Runtime;
+  /** The hosts that were connected to the last controller. */
+  readonly hosts: readonly string[];
   readonly log: Logger;
+}
+
+/** What a controller that has stopped leaves to the next. */
+export interface Legacy {
+  /** Still running. */
+  readonly servers: readonly string[];
+  readonly hosts: readonly string[];
 }
 
 export async function openStation(folders: Folders, { environment }: Machine, log: Logger): Promise<Station> {
   const content = new ContentRepository(folders.content);
   const contentPath = (hash: string): string => content.path(hash);
   const runtime = processRuntime({ dataFolder: folders.data, contentPath, environment, log });
-  return { uuid: await uuidOf(folders, log), content, runtime, log };
+  return { uuid: await uuidOf(folders, log), content, runtime, hosts: [], log };
 }
 
 /** The station for the next controller, which takes over these servers in place of a dead controller's. */
-export function handOver(station: Station, servers: readonly string[]): Station {
-  return { ...station, runtime: { ...station.runtime, adopt: () => Promise.resolve(servers) } };
+export function handOver(station: Station, { servers, hosts }: Legacy): Station {
+  return { ...station, hosts, runtime: { ...station.runtime, adopt: () => Promise.resolve(servers) } };
 }
 
 /** The file is WildFly's, so a host that monitoring already knows keeps its identity. */

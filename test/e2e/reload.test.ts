@@ -83,7 +83,8 @@ test('a reload waits for the rollout that is under way', async () => {
   await new Promise((begun) => (rollout = domain.replace('v3', {}, rolling('a'), begun)));
   await restartBy(domain, '/host=master:reload', { 'restart-servers': false });
   expect((await rollout).outcome).toBe('success');
-  await expect.poll(() => domain.served()).toEqual({ v3: 'a1 a2' });
+  expect(await domain.must('/:read-children-names', { 'child-type': 'host' })).toEqual(['master', 'slave']);
+  expect(await domain.served()).toEqual({ v3: 'a1 a2' });
 });
 
 test('a slave can be made a master', async () => {
