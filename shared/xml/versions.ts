@@ -19,7 +19,7 @@ export function changedIn(version: number, current: XmlCodec, older: XmlCodec): 
       const inUse = [current, older].find((codec) => codec.read(element) !== null);
       return (inUse ?? (versionOf(element) < version ? older : current)).write(element, value, layout);
     },
-    saved: older.saved,
+    saved: (value, name) => (older.saved ? older.saved(value, name) : value),
   };
 }
 
