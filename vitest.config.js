@@ -8,7 +8,7 @@ export default defineConfig({
     maxWorkers: 3,
     projects: [
       { test: { ...limits, name: 'main', include: ['test/**/*.test.ts'], exclude: ['test/extended/**'] } },
-      { test: { ...limits, name: 'extended', include: ['test/extended/**/*.test.ts'] } },
+      { test: { ...limits, name: 'extended', maxConcurrency: 2, include: ['test/extended/**/*.test.ts'] } },
     ],
   },
 });
