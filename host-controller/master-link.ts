@@ -22,6 +22,8 @@ const LONGEST_DELAY = 5000;
 
 export interface MasterLinkOptions {
   readonly settings: MasterSettings;
+  /** Whether a master that admits anyone, and so cannot prove itself, is trusted. */
+  readonly allowAnonymous?: boolean;
   readonly host: HostController;
   readonly random: () => number;
   readonly signal: AbortSignal;
@@ -58,7 +60,8 @@ async function connectOnce(
   options: MasterLinkOptions,
   onJoined: () => void,
 ): Promise<string> {
-  const session = await openSession({ ...target, credentials: options.settings.credentials });
+  const { settings, allowAnonymous } = options;
+  const session = await openSession({ ...target, credentials: settings.credentials, allowAnonymous });
   const hangUp = (): void => session.close();
   options.signal.addEventListener('abort', hangUp);
   try {

@@ -2,16 +2,13 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { DomainController } from '../../domain-controller/domain-controller.ts';
 import { serveHosts } from '../../domain-controller/hosts/service.ts';
-import { FileStore } from '../../domain-controller/store/file-store.ts';
-import { openReplicaStore } from '../../domain-controller/store/replica-store.ts';
 import { HostController } from '../../host-controller/host-controller.ts';
 import { keepRegistered } from '../../host-controller/master-link.ts';
-import { Refusal } from '../../shared/errors.ts';
-import type { MasterEnd } from '../../shared/link/commands.ts';
 import { endpointText } from '../../shared/security/endpoint.ts';
 import { Control, type Ending, type Running } from './control.ts';
 import { listen } from './listen.ts';
-import { readDomainFile, readHostFile, type Setup } from './setup.ts';
+import { joinOwnHost, openStore } from './parts.ts';
+import { readHostFile, type Setup } from './setup.ts';
 import type { Legacy, Station } from './station.ts';
 import { waitFor } from './wait.ts';
 
@@ -35,11 +32,8 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
   const control = new Control(station.uuid, setup, (): Running => running);
 
   const host = new HostController({ machine, controller, control, file, content, runtime, log });
-  const domainStore = controller.master ? await openDomain(setup, station) : undefined;
-  const store =
-    domainStore ??
-    (await openReplicaStore(join(folders.data, 'host-journal.jsonl'), () => host.domain, Date.now));
-  const files = { host: file, domain: domainStore?.file };
+  const { store, domainFile } = await openStore(setup, station, host, controller.master);
+  const files = { host: file, domain: domainFile };
   let open = (): void => undefined;
   const domain = new DomainController({
     ready: new Promise((resolve) => (open = resolve)),
@@ -90,6 +84,7 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
   if (settings.master) {
     void keepRegistered({
       settings: settings.master,
+      allowAnonymous: flags.allowAnonymous,
       host,
       random: Math.random,
       signal: stopping.signal,
@@ -110,31 +105,4 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
       return { servers: [], hosts };
     },
   };
-}
-
-function openDomain(setup: Setup, { content, log }: Station): Promise<FileStore> {
-  const journalFile = join(setup.folders.data, 'journal.jsonl');
-  return FileStore.open({
-    domainFile: () => readDomainFile(setup, log),
-    journalFile,
-    content,
-    now: Date.now,
-    log,
-  });
-}
-
-async function joinOwnHost(
-  domain: DomainController,
-  host: HostController,
-  { hostName, master }: { readonly hostName: string; readonly master: boolean },
-  { content }: Station,
-): Promise<void> {
-  const ownEnd: MasterEnd = {
-    report: (failure) => domain.report(hostName, failure),
-    fetchContent: (hash) => {
-      throw new Refusal(`${content.path(hash)} is missing. Deploy it again with --force.`);
-    },
-  };
-  host.ownPort = ownEnd;
-  await domain.admit(host.registration(), host, (welcome) => master && host.welcome(welcome, ownEnd));
 }

@@ -5,10 +5,11 @@ import { HOME } from '../../shared/installation.ts';
 import type { Machine } from '../../shared/spec/machine.ts';
 import { readMachine } from '../../shared/spec/read-machine.ts';
 import { field } from '../../shared/values/value.ts';
-import { findConfiguration, foldersOf } from './base-folder.ts';
+import { foldersOf } from './base-folder.ts';
 import { type CheckedFile, readChecked } from './check/checked-file.ts';
 import { Findings } from './check/findings.ts';
 import { checkDomain, checkHost } from './check/rules.ts';
+import { type FileKind, originOf } from './origin.ts';
 
 export interface CheckOptions {
   readonly files: readonly string[];
@@ -51,24 +52,19 @@ async function readFiles(
 
   for (const path of new Set(options.files)) await read(path);
   const byDefault = options.files.length === 0;
-  if (byDefault || hostConfig)
-    await read(configured(machine, hostConfig ?? 'host.xml', '--host-config'), 'host');
+  if (byDefault || hostConfig) await read(configured(machine, 'host', hostConfig), 'host');
   if (domainConfig || (byDefault && !files.some(isSlave))) {
-    await read(configured(machine, domainConfig ?? 'domain.xml', '--domain-config'), 'domain');
+    await read(configured(machine, 'domain', domainConfig), 'domain');
   }
   return files;
 }
 
 /** A folder with no configuration of its own would get the templates. */
-function configured(machine: Machine, name: string, flag: string): string {
+function configured(machine: Machine, kind: FileKind, name: string | undefined): string {
   const folders = foldersOf(machine);
   const hasOwn =
     existsSync(folders.config) && readdirSync(folders.config).some((file) => file.endsWith('.xml'));
-  return findConfiguration(
-    hasOwn ? folders : { ...folders, config: join(HOME, 'configuration') },
-    name,
-    flag,
-  );
+  return originOf(hasOwn ? folders : { ...folders, config: join(HOME, 'configuration') }, kind, name).source;
 }
 
 function isSlave({ configuration }: CheckedFile): boolean {

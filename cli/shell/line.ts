@@ -9,7 +9,6 @@ import { type Arguments, parseArguments } from './syntax/arguments.ts';
 import { parseRedirection } from './syntax/redirection.ts';
 import { isRequest } from './syntax/request.ts';
 import { Scanner } from './syntax/scanner.ts';
-import { table } from './terminal/table.ts';
 import { substitute } from './variables.ts';
 
 export const LANGUAGE: Language = { runLine, parseCommand };
@@ -42,7 +41,7 @@ async function dispatch(shell: Shell, line: string, typed: string): Promise<void
   if (line.trim() === '') return;
   const scanner = new Scanner(line);
   const named = readCommand(scanner);
-  if (scanner.rest.trim() === '--help') return shell.output.print(helpWithSubcommands(named));
+  if (scanner.rest.trim() === '--help') return shell.output.print(commandHelp(named));
   const { command, given } = parseCommand(shell, line);
   return command.run(shell, given, typed);
 }
@@ -64,11 +63,4 @@ function chooseSubcommand(command: Command, scanner: Scanner): Command {
   }
   scanner.take(word);
   return chooseSubcommand({ ...chosen, name: `${command.name} ${word}` }, scanner);
-}
-
-function helpWithSubcommands(command: Command): string {
-  const { subcommands, ...own } = command;
-  if (!subcommands) return commandHelp(command);
-  const rows = table(subcommands.map(({ name, description }) => [`  ${name}`, description]));
-  return [commandHelp(own), '', `Actions (more on one: ${command.name} ACTION --help):`, ...rows].join('\n');
 }

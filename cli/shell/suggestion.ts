@@ -1,26 +1,7 @@
-const LONGEST_WORD = 100;
+import { nearestName } from '../../shared/files/nearest-name.ts';
 
 /** A sentence that names the known word nearest to a mistyped one. It is empty where none is near. */
 export function suggestion(typed: string, known: readonly string[]): string {
-  if (typed.length > LONGEST_WORD) return '';
-  const word = typed.toLowerCase();
-  const [nearest] = known
-    .map((name) => ({ name, edits: distance(word, name.toLowerCase()) }))
-    .filter(({ name, edits }) => edits <= Math.max(2, word.length / 3) || name.startsWith(word))
-    .sort((a, b) => a.edits - b.edits);
-  return nearest ? ` Did you mean ${nearest.name}?` : '';
-}
-
-/** How many characters must be added, removed or replaced to turn one word into the other. */
-function distance(from: string, to: string): number {
-  let costs = Array.from({ length: to.length + 1 }, (_, index) => index);
-  for (let row = 0; row < from.length; row++) {
-    const next = [row + 1];
-    for (let column = 0; column < to.length; column++) {
-      const replace = (costs[column] ?? 0) + (from[row] === to[column] ? 0 : 1);
-      next.push(Math.min(replace, (costs[column + 1] ?? 0) + 1, (next[column] ?? 0) + 1));
-    }
-    costs = next;
-  }
-  return costs[to.length] ?? 0;
+  const nearest = nearestName(typed, known);
+  return nearest === undefined ? '' : ` Did you mean ${nearest}?`;
 }

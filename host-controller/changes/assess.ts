@@ -33,7 +33,8 @@ export async function assess(
   isRunning: (server: string) => boolean,
 ): Promise<Assessment> {
   const { model, answers, actions } = await applySteps(base, proposal, scope);
-  validateTree(DOMAIN, model.mounted, base.mounted);
+  // A slave that has not met its master, as when it is edited offline, cannot know the domain's names.
+  validateTree(DOMAIN, model.mounted, base.mounted, scope.controller.master || base.domain.children.size > 0);
   // A host file that the controller could not start from again must not be saved.
   const settings = model.host === base.host ? undefined : hostSettings(model.host, model.machine);
   // A path or a property may move a port or a users file, though it is not the controller's own setting.

@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Action } from '../../shared/model/operation.ts';
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
+import type { StartMode } from '../../shared/spec/server-status.ts';
 
 /** What a change asks of one server. */
 export interface ServerEffect {
@@ -9,6 +10,7 @@ export interface ServerEffect {
   readonly replace: 'all' | readonly string[];
   /** Whether processes may be stopped for it. If not, what they cannot take waits for a restart. */
   readonly disruptive: boolean;
+  readonly mode?: StartMode;
 }
 
 /** Compares a server's committed spec with its proposed one. Undefined where the change leaves it alone. */
@@ -19,7 +21,8 @@ export function effectOn(
   mayRestart: boolean,
 ): ServerEffect | undefined {
   const own = actions.filter(({ group }) => group === undefined || group === spec.group);
-  if (own.some(({ type }) => type === 'restart')) return { spec, replace: 'all', disruptive: true };
+  const restart = own.findLast((action) => action.type === 'restart');
+  if (restart) return { spec, replace: 'all', disruptive: true, ...(restart.suspend && { mode: 'suspend' }) };
 
   const replace = spec.deployments
     .filter(

@@ -158,7 +158,7 @@ export class PendingChange {
   async #apply(
     server: Server,
     name: string,
-    { spec, replace, disruptive }: ServerEffect,
+    { spec, replace, disruptive, mode }: ServerEffect,
   ): Promise<UpdateOutcome> {
     const { state } = server.status();
     if (state === 'stopped' || state === 'stopping') return 'skipped';
@@ -172,7 +172,7 @@ export class PendingChange {
       this.#accepted.delete(name);
       this.around.onLateFailure(name, reason);
     };
-    await server.attempt(spec, { replace, onLateFailure });
+    await server.attempt(spec, { replace, mode, onLateFailure });
     return 'updated';
   }
 }

@@ -35,7 +35,7 @@ interface StoredRecord {
   readonly name: string;
   readonly bootId: string;
   /** `lastGood` is there only during a trial. */
-  readonly standing?: { running: StoredPlan; lastGood?: StoredPlan; startedAt: number };
+  readonly standing?: { running: StoredPlan; lastGood?: StoredPlan; startedAt: number; suspended?: boolean };
   readonly launches: readonly LaunchRecord[];
 }
 
@@ -111,6 +111,7 @@ export class Records {
         running: storePlan(standing.running),
         lastGood: standing.lastGood === standing.running ? undefined : storePlan(standing.lastGood),
         startedAt: standing.startedAt,
+        suspended: standing.suspended,
       },
     };
     await mkdir(this.folder, { recursive: true });
@@ -130,7 +131,7 @@ function restore({ format, standing, launches }: StoredRecord): ServerRecord {
   const lastGood = standing.lastGood ? restorePlan(standing.lastGood) : running;
   // Comparing them reads every part that a launch needs, and throws where one is missing.
   differing(running, lastGood);
-  return { standing: { running, lastGood, startedAt: standing.startedAt }, launches };
+  return { standing: { ...standing, running, lastGood }, launches };
 }
 
 function isLaunch({ token, leader, startedAt, position, restarts }: LaunchRecord): boolean {

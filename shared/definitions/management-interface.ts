@@ -74,7 +74,6 @@ export const HTTP_INTERFACE = managementInterface(
     }),
     'allowed-origins': spacedList('allowed-origins', 'The web pages that may call the HTTP API.', {
       items: text('An origin, such as https://example.com.'),
-      noEffect: 'Every cross-origin request is refused.',
     }),
     'constant-headers': {
       type: 'LIST',

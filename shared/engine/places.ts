@@ -42,6 +42,8 @@ export function placeAt(from: Place, path: Address): Place {
   return path.reduce((parent, [type, name]) => {
     const child = childPlace(parent, type, name);
     if (child) return child;
+    if (isStoppedServer(parent))
+      throw noSuchType([...parent.address, [type, name]], 'The server is stopped.');
     throw noSuchResource([...parent.address, [type, name]], choices(childPlaces(parent, type).keys()));
   }, from);
 }
@@ -147,6 +149,11 @@ function undeclared(parent: Declaration, address: Address, [type, name]: Address
   const names = definitionsOf(parent.definition, type).map((sibling) => sibling.name ?? ANY);
   const advice = `No '${type}' can be named '${name}'. ${choices(names)}`;
   return noSuchType(address, names.length > 0 ? advice : noChildType(parent, type));
+}
+
+/** In WildFly a stopped server has no types of children at all, and scripts test for that code. */
+function isStoppedServer({ address, resource: { attributes } }: Place): boolean {
+  return address.length === 2 && attributes['server-state'] === 'STOPPED';
 }
 
 function resourcesOf(parent: Place, definition: ResourceDefinition): ReadonlyMap<string, Resource> {

@@ -28,11 +28,16 @@ interface Visit {
  * Refuses a tree that does not hold together. With `before`, only the faults that the change brought
  * count, so that one which came about otherwise does not block every change.
  */
-export function validateTree(root: ResourceDefinition, tree: Resource, before?: Resource): void {
+export function validateTree(
+  root: ResourceDefinition,
+  tree: Resource,
+  before?: Resource,
+  hasDomain = true,
+): void {
   const found = faultsOf(root, tree, before);
   if (found.length === 0) return;
   const known = new Set(before ? faultsOf(root, before, undefined).map(({ text }) => text) : []);
-  const faults = found.filter(({ text }) => !known.has(text));
+  const faults = found.filter(({ text, reference }) => !known.has(text) && (hasDomain || !reference));
   const messages = new Set(faults.map((fault) => explain(fault, faults, tree, before)));
   if (messages.size > 0) throw new OperationError([...messages].join('\n'));
 }

@@ -68,7 +68,7 @@ interface WireChange {
 interface WireAction {
   readonly group: string;
   readonly redeploy?: string;
-  readonly restart?: { readonly blocking: boolean };
+  readonly restart?: { readonly blocking: boolean; readonly suspend?: boolean };
 }
 
 export interface WireReply {
@@ -203,12 +203,18 @@ function actionToWire(action: Action): WireAction {
   const group = action.group ?? '';
   return action.type === 'redeploy'
     ? { group, redeploy: action.deployment }
-    : { group, restart: { blocking: action.blocking } };
+    : { group, restart: { blocking: action.blocking, suspend: action.suspend } };
 }
 
 function actionFromWire({ group, redeploy, restart }: WireAction): Action {
   const where = group === '' ? {} : { group };
   if (redeploy !== undefined) return { type: 'redeploy', deployment: redeploy, ...where };
-  if (restart) return { type: 'restart', blocking: restart.blocking, ...where };
+  if (restart)
+    return {
+      type: 'restart',
+      blocking: restart.blocking,
+      ...(restart.suspend && { suspend: true }),
+      ...where,
+    };
   throw new HostRefusal('This host does not know the action. It runs an older Reeve than the master.');
 }

@@ -38,4 +38,6 @@ export type Action =
       readonly group?: string;
       /** False lets the caller have its answer before the servers are back. */
       readonly blocking: boolean;
+      /** The servers come back suspended. */
+      readonly suspend?: true;
     };

@@ -73,6 +73,7 @@ export interface FileChoice {
 /** Content is named by its SHA-1 in lower-case hex. */
 export interface ContentAccess {
   has(hash: string): Promise<boolean>;
+  path(hash: string): string;
   add(bytes: AsyncIterable<Uint8Array> | Iterable<Uint8Array>): Promise<string>;
 }
 

@@ -5,7 +5,6 @@ import { messageOf } from '../errors.ts';
 import type { ValueDefinition } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
 import type { ContentAccess, Scope } from '../model/scope.ts';
-import { ContentRepository } from '../storage/content.ts';
 import { field, isList, type Value, type ValueObject } from '../values/value.ts';
 
 const STORED_SOURCES = ['hash', 'bytes', 'url'];
@@ -75,7 +74,7 @@ export async function requireStored(hash: Uint8Array, { content }: Scope): Promi
 /** The file in which the repository holds the content of a hash. */
 export async function storedPath(hash: Value, scope: Scope): Promise<string> {
   const { content } = scope;
-  if (!(hash instanceof Uint8Array) || !(content instanceof ContentRepository)) {
+  if (!(hash instanceof Uint8Array)) {
     throw new OperationError('Unmanaged content cannot be read here: it lies on the hosts.');
   }
   return content.path(Buffer.from(await requireStored(hash, scope)).toString('hex'));

@@ -8,7 +8,7 @@ import { childrenOf } from '../model/resource.ts';
 import type { Definitions } from '../values/conform.ts';
 import type { ValueObject } from '../values/value.ts';
 import { DOMAIN_PRODUCT_INFO, HOST_PRODUCT_INFO } from './host-view/product-info.ts';
-import { serversOf, START_MODE, START_PARAMETERS, type Verb, VERBS } from './server-control.ts';
+import { serversOf, START_PARAMETERS, type Verb, VERBS } from './server-control.ts';
 
 export { SERVER_CONFIG_OPERATIONS, SERVER_LIFECYCLE, SERVER_STATUS } from './server-control.ts';
 
@@ -29,11 +29,6 @@ interface Order {
   readonly group: string | undefined;
   readonly parameters: ValueObject;
 }
-
-const ROLLOUT_START_MODE = {
-  ...START_MODE,
-  noEffect: 'The servers come back RUNNING. Run suspend-servers next.',
-};
 
 export const DOMAIN_LIFECYCLE: Operations = {
   'product-info': DOMAIN_PRODUCT_INFO,
@@ -64,11 +59,12 @@ function lifecycleOf(level: Level): Operations {
   const restart: OperationDefinition = {
     description: `Restarts the running servers of ${level.subject}, under the rollout plan.`,
     kind: 'write',
-    parameters: { ...START_PARAMETERS, 'start-mode': ROLLOUT_START_MODE, ...level.parameters },
+    parameters: { ...START_PARAMETERS, ...level.parameters },
     run: (place, parameters): OperationResult => {
       const group = level.group(place, parameters);
       const blocking = parameters.blocking === true;
-      return { actions: [{ type: 'restart', blocking, ...(group !== undefined && { group }) }] };
+      const mode = parameters['start-mode'] === 'suspend' && ({ suspend: true } as const);
+      return { actions: [{ type: 'restart', blocking, ...mode, ...(group !== undefined && { group }) }] };
     },
   };
   const immediate = Object.entries(VERBS).map(([name, verb]) =>

@@ -26,7 +26,7 @@ const BLOCKING: Definitions = {
   blocking: { type: 'BOOLEAN', description: 'Whether the answer waits until it is done.', default: false },
 };
 
-export const START_MODE = {
+const START_MODE = {
   type: 'STRING',
   description: 'With suspend, a server starts as SUSPENDED. Its processes take requests all the same.',
   allowed: ['normal', 'suspend'],

@@ -8,7 +8,9 @@ const LOCAL_ONLY: RealmSettings = { name: 'ManagementRealm', local: true, unname
 /** Who may use a management interface. One that names no realm admits only users on this machine. */
 export function realmOf(listener: Resolved, host: Resolved, paths: Paths): RealmSettings {
   const realm = securityRealmOf(listener, host);
-  return elytronRealm(listener, host, paths) ?? (realm ? legacyRealm(realm, listener, paths) : LOCAL_ONLY);
+  return (
+    elytronRealm(listener, host, paths) ?? (realm ? legacyRealm(realm, listener, host, paths) : LOCAL_ONLY)
+  );
 }
 
 /** The realm that a management interface or `<remote>` names, if it names one. */
@@ -20,13 +22,15 @@ export function securityRealmOf(source: Resolved, host: Resolved): Resolved | un
   throw source.fault('security-realm', `This host has no security realm ${name}. Add it, or choose another.`);
 }
 
-function legacyRealm(realm: Resolved, listener: Resolved, paths: Paths): RealmSettings {
+function legacyRealm(realm: Resolved, listener: Resolved, host: Resolved, paths: Paths): RealmSettings {
   refuseUnsupported(realm, listener);
   const file = realm.child('authentication', 'properties');
+  // The oldest schemas have no <local>, and always admit local users.
+  const alwaysLocal = host.child('core-service', 'management')?.flag('always-local') ?? false;
   return {
     name: realm.name,
     ...(file && { users: { file: paths.locate(file), plainText: file.flag('plain-text') ?? false } }),
-    local: !file || realm.child('authentication', 'local') !== undefined,
+    local: !file || alwaysLocal || realm.child('authentication', 'local') !== undefined,
   };
 }
 

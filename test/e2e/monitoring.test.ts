@@ -24,7 +24,15 @@ test('a server stays suspended until it is resumed or restarted', async () => {
   expect(await suspendedAfter(`${A2}:restart`, suspend)).toBe('a2');
   expect(await suspendedAfter('/:suspend-servers')).toBe('a1 b1 a2');
   expect(await suspendedAfter('/server-group=a:restart-servers', blocking)).toBe('b1');
+  expect(await suspendedAfter('/server-group=a:reload-servers', suspend)).toBe('a1 b1 a2');
+  domain.controllers.slave.signal('SIGKILL');
+  await domain.controllers.slave.exited();
+  await domain.start('slave');
+  await expect.poll(() => suspendedAfter('/:read-resource')).toBe('a1 b1 a2');
   expect(await suspendedAfter('/:stop-servers', blocking)).toBe('');
+  expect((await domain.execute(`${A2}/deployment=x:read-resource`))['failure-description']).toMatch(
+    /^WFLYCTL0030/,
+  );
   expect(await domain.read('a2', 'runtime-configuration-state')).toBe('stopped');
   expect(await domain.execute(`${A2}:read-attribute`, { name: 'suspend-state' })).toMatchObject({
     outcome: 'failed',

@@ -1,13 +1,10 @@
 import { randomUUID } from 'node:crypto';
-import { join } from 'node:path';
 import { DomainController } from '../../../domain-controller/domain-controller.ts';
-import { FileStore } from '../../../domain-controller/store/file-store.ts';
-import { openReplicaStore } from '../../../domain-controller/store/replica-store.ts';
 import { HostController } from '../../../host-controller/host-controller.ts';
 import { Refusal } from '../../../shared/errors.ts';
-import type { MasterEnd } from '../../../shared/link/commands.ts';
 import type { Management } from '../../../shared/management/management.ts';
 import type { ControllerAccess } from '../../../shared/model/scope.ts';
+import { joinOwnHost, openStore } from '../../controller/parts.ts';
 import { readDomainFile, readHostFile, type Setup, setupAfter } from '../../controller/setup.ts';
 import type { Station } from '../../controller/station.ts';
 
@@ -19,7 +16,8 @@ export interface Wired {
 }
 
 /** An admin-only controller that opens no port, dials no master and adopts no server. */
-export async function wire(setup: Setup, { uuid, content, runtime, log }: Station): Promise<Wired> {
+export async function wire(setup: Setup, station: Station): Promise<Wired> {
+  const { uuid, content, runtime, log } = station;
   const { machine, folders } = setup;
   const { file, settings } = await readHostFile(setup, log);
   const controller = { hostName: settings.name, master: !settings.master, adminOnly: true };
@@ -40,31 +38,11 @@ export async function wire(setup: Setup, { uuid, content, runtime, log }: Statio
 
   const parts = { machine, controller, control, content, log };
   const host: HostController = new HostController({ ...parts, file, runtime });
-  const journalFile = join(folders.data, controller.master ? 'journal.jsonl' : 'host-journal.jsonl');
-  const store = controller.master
-    ? await FileStore.open({
-        domainFile: () => readDomainFile(setup, log),
-        journalFile,
-        content,
-        now: Date.now,
-        log,
-      })
-    : await openReplicaStore(journalFile, () => host.domain, Date.now);
-  const domainFile = store instanceof FileStore ? store.file : undefined;
+  const { store, domainFile } = await openStore(setup, station, host, controller.master);
   const domain = new DomainController({ ...parts, store, file: domainFile, newId: randomUUID });
   await Promise.all([file.recordBoot(), domainFile?.recordBoot()]);
 
-  const ownEnd: MasterEnd = {
-    report: (failure) => domain.report(settings.name, failure),
-    fetchContent: (hash) => {
-      throw new Refusal(`${content.path(hash)} is missing. Deploy it again with --force.`);
-    },
-  };
-  await domain.admit(
-    host.registration(),
-    host,
-    (welcome) => controller.master && host.welcome(welcome, ownEnd),
-  );
+  await joinOwnHost(domain, host, controller, station);
   log.info(`The embedded host controller ${settings.name} is editing ${folders.config}.`);
   const wired: Wired = { management: domain.management, close: () => store.close() };
   return wired;

@@ -56,7 +56,7 @@ test("a slave's file is edited without the address of its master", async () => {
   const home = scratchFolder();
   const lines = [
     `embed-host-controller --jboss-home=${home} --host-config=host-slave.xml --std-out=echo`,
-    '/host=s/system-property=edited:add',
+    '/host=s/server-config=edited:add(group=web)',
     'stop-embedded-host-controller',
   ];
   const result = await run([], { input: [lines.join('\n')], env: { JAVA_OPTS: '-Djboss.host.name=s' } });
