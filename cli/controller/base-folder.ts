@@ -31,9 +31,9 @@ export function foldersOf({ properties }: Machine): Folders {
 
 /**
  * Takes the base folder for this process, by listening on a socket in it. The kernel ends that with
- * the process, so a crash leaves no lock to clear by hand.
+ * the process, so a crash leaves no lock to clear by hand. It returns the way to let go sooner.
  */
-export async function claim({ base, data }: Folders): Promise<void> {
+export async function claim({ base, data }: Folders): Promise<() => void> {
   try {
     mkdirSync(data, { recursive: true });
     // A socket's path may have 107 bytes at most. This one is short wherever the folder is.
@@ -42,6 +42,7 @@ export async function claim({ base, data }: Folders): Promise<void> {
     if (holder !== undefined) throw inUse(base, holder);
     const server = createServer((asker) => asker.on('error', () => undefined).end(String(process.pid)));
     await once(server.listen(socket).unref(), 'listening');
+    return () => void server.close();
   } catch (error) {
     if (error instanceof Refusal) throw error;
     if (codeOf(error) === 'EADDRINUSE') throw inUse(base, '');

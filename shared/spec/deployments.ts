@@ -1,6 +1,6 @@
 import { field, isList } from '../values/value.ts';
 import type { Levels } from './levels.ts';
-import { type OverlaidDeploymentSpec, overlayFiles } from './overlays.ts';
+import { overlayFiles } from './overlays.ts';
 import type { Paths } from './paths.ts';
 import { type Resolved, SettingError } from './resolved.ts';
 import type { RuntimeSettings } from './runtime-settings.ts';
@@ -19,7 +19,7 @@ export function deploymentsOf(
   runtime: RuntimeSettings,
   paths: Paths,
   sockets: SocketsSpec,
-): OverlaidDeploymentSpec[] {
+): DeploymentSpec[] {
   return assignmentsOf(domain, group).map((assignment) => {
     const { name, runtimeName, enabled, stored } = assignment;
     const process = runtime.processOf(assignment);

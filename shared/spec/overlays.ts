@@ -1,17 +1,6 @@
 import { fitsPattern, isPattern } from '../model/name-pattern.ts';
 import type { Resolved } from './resolved.ts';
-import type { DeploymentSpec } from './server-spec.ts';
-
-export interface OverlaidDeploymentSpec extends DeploymentSpec {
-  /** The files that are laid over its content, sorted by path. Absent where there are none. */
-  readonly overlay?: readonly OverlayFile[];
-}
-
-export interface OverlayFile {
-  /** Relative to the deployment's folder, and within it. */
-  readonly path: string;
-  readonly hash: string;
-}
+import type { DeploymentSpec, OverlayFile } from './server-spec.ts';
 
 /** Of two overlays with one path, the one that names the deployment wins over a pattern, then the first by name. */
 export function overlayFiles(domain: Resolved, group: Resolved, runtimeName: string): OverlayFile[] {
@@ -34,7 +23,7 @@ export function overlayFiles(domain: Resolved, group: Resolved, runtimeName: str
   return [...files.values()].sort((a, b) => (a.path < b.path ? -1 : 1));
 }
 
-export function overlayOf({ overlay = [] }: OverlaidDeploymentSpec): readonly OverlayFile[] {
+export function overlayOf({ overlay = [] }: DeploymentSpec): readonly OverlayFile[] {
   return overlay;
 }
 

@@ -91,7 +91,15 @@ export interface DeploymentSpec {
   readonly content:
     | { readonly kind: 'managed'; readonly hash: string }
     | { readonly kind: 'unmanaged'; readonly path: string; readonly archive: boolean };
+  /** The files that are laid over its content, sorted by path. Absent where there are none. */
+  readonly overlay?: readonly OverlayFile[];
   readonly process: ProcessSpec;
+}
+
+export interface OverlayFile {
+  /** Relative to the deployment's folder, and within it. */
+  readonly path: string;
+  readonly hash: string;
 }
 
 /** How a deployment's process starts and is watched. Times are in milliseconds. */

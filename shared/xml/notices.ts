@@ -101,7 +101,8 @@ function placesOf({ key, attributes, children }: Binding): string[] {
     ...(key ? [`@${key}`] : []),
     ...attributes.flatMap(({ codec }) => codec.covers),
     ...children.flatMap((child) => {
-      const inside = placesOf(child);
+      // What a subsystem holds is never reported, and listing it would slow every start.
+      const inside = child.mapping.schema ? [] : placesOf(child);
       return child.paths.flatMap((path) => [path, ...inside.map((place) => joined(path, place))]);
     }),
   ];

@@ -1,5 +1,5 @@
-import { readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { readFileSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { Readable } from 'node:stream';
 import PQueue from 'p-queue';
 import { type Logger, pino } from 'pino';
@@ -36,11 +36,9 @@ export async function startEmbedded(options: EmbeddedOptions): Promise<EmbeddedC
   const { flags } = options;
   const machine = readMachine(flags.properties);
   const folders = foldersOf(machine);
-  await claim(folders).catch((error: unknown) => {
+  const release = await claim(folders).catch((error: unknown) => {
     throw new Refusal(`${messageOf(error)} To change a domain that runs, use: connect`);
   });
-  // The claim is a socket that others reach by this name.
-  const release = (): void => rmSync(join(folders.data, 'controller.lock'), { force: true });
   try {
     copyTemplates(folders);
     if (options.emptyDomain) {

@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { HOST } from '../../../shared/definitions/host.ts';
 import { hostSettings } from '../../../shared/spec/host-settings.ts';
+import { readConfiguration } from '../../../shared/xml/configuration.ts';
 import { hostOf, machine, properties } from './models.ts';
 
 const USERS = 'path="mgmt-users.properties" relative-to="jboss.domain.config.dir"';
@@ -192,4 +194,20 @@ describe('credentials', () => {
     expect(() => fromElytron('store="vault" alias="a"')).toThrow('cannot open the credential store vault');
     expect(() => fromElytron('clear-text="x"', 'extends="own"')).toThrow('circle');
   });
+});
+
+test.each([
+  ['1.2', true],
+  ['1.3', false],
+])('under schema %s, a realm with no <local> admits local users: %s', (version, local) => {
+  const text = `<host xmlns="urn:jboss:domain:${version}">
+    <management>
+      <security-realms><security-realm name="R"><authentication><properties ${USERS}/></authentication></security-realm></security-realms>
+      <management-interfaces><http-interface security-realm="R">${SOCKET}</http-interface></management-interfaces>
+    </management>
+    <domain-controller><local/></domain-controller>
+    <interfaces><interface name="public"><inet-address value="127.0.0.1"/></interface></interfaces>
+  </host>`;
+  const { tree } = readConfiguration(Buffer.from(text), 'host.xml', HOST);
+  expect(hostSettings(tree, machine()).listeners[0].realm.local).toBe(local);
 });
