@@ -17,8 +17,8 @@ const DEFAULT_PATIENCE_SECONDS = 300;
 const RELOAD_OPTIONS: readonly Option[] = [
   { name: '--restart-servers', boolean: true, description: 'With =false, its servers run on.' },
   { name: '--admin-only', boolean: true, description: 'Come back without starting servers.' },
-  { name: '--use-current-domain-config', boolean: true, description: 'With =false, as it was at boot.' },
-  { name: '--use-current-host-config', boolean: true, description: 'With =false, as it was at boot.' },
+  { name: '--use-current-domain-config', boolean: true, description: 'With =false, drop changes to a read-only file.' },
+  { name: '--use-current-host-config', boolean: true, description: 'The same for the host file.' },
   { name: '--domain-config', value: 'FILE', description: 'Load this in the place of domain.xml.' },
   { name: '--host-config', value: 'FILE', description: 'Load this in the place of host.xml.' },
 ];
@@ -85,7 +85,9 @@ async function restartHost(shell: Shell, request: Operation): Promise<void> {
   const deadline = AbortSignal.timeout(patience * 1000);
   while (!deadline.aborted) {
     await sleep(POLL_MILLISECONDS);
-    if ((await stateOf(shell, request.address)) === 'running') return;
+    // A host says 'stopping' from before its answer, so any other state is that of its successor.
+    const state = await stateOf(shell, request.address);
+    if (state === 'running' || state === 'reload-required') return;
   }
   throw new Refusal(`The host is not back after ${patience} s. See its log/host-controller.log.`);
 }

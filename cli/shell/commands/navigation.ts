@@ -7,7 +7,7 @@ import type { Shell } from '../shell.ts';
 import type { Arguments, Option } from '../syntax/arguments.ts';
 import { formatPath, parsePath, type Path } from '../syntax/path.ts';
 import { Scanner } from '../syntax/scanner.ts';
-import { table } from '../terminal/table.ts';
+import { inColumns, table } from '../terminal/table.ts';
 import { type Command, HEADERS } from './command.ts';
 
 export const RESOLVE_EXPRESSIONS: Option = {
@@ -77,6 +77,11 @@ export function pathOf(shell: Shell, typed: Scanner | undefined): Path {
   return path;
 }
 
+/** WildFly uses columns even where there is no terminal, and scripts expect their order. */
+export function printColumns({ output, settings }: Shell, names: readonly string[]): void {
+  for (const line of inColumns(names, settings.streams.stdout.columns || 80)) output.print(line);
+}
+
 async function changePath(shell: Shell, given: Arguments): Promise<void> {
   if (!given.operand) return shell.output.print(formatPath(shell.path));
   const path = pathOf(shell, given.operand);
@@ -107,14 +112,14 @@ async function list(shell: Shell, given: Arguments): Promise<void> {
   if (request.name === 'read-children-names') {
     return given.has('-l')
       ? namesIn(result).forEach((name) => output.print(name))
-      : output.list(namesIn(result));
+      : printColumns(shell, namesIn(result));
   }
   const types = namesIn(await shell.read(request.address, 'read-children-types'));
   const attributes = [...fieldsOf(result)]
     .filter(([name]) => !types.includes(name))
     .sort(([a], [b]) => (a < b ? -1 : 1));
   if (!given.has('-l')) {
-    return output.list([...types, ...attributes.map(([name, value]) => `${name}=${plainText(value)}`)]);
+    return printColumns(shell, [...types, ...attributes.map(([name, value]) => `${name}=${plainText(value)}`)]);
   }
   const described = field(await shell.read(request.address, 'read-resource-description'), 'attributes');
   const columns = [

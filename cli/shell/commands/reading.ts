@@ -13,7 +13,7 @@ import { Scanner } from '../syntax/scanner.ts';
 import { table } from '../terminal/table.ts';
 import { changeOfLine, operationOf } from '../translate.ts';
 import { type Command, HEADERS } from './command.ts';
-import { pathOf, RESOLVE_EXPRESSIONS } from './navigation.ts';
+import { pathOf, printColumns, RESOLVE_EXPRESSIONS } from './navigation.ts';
 
 const NODE: Option = {
   name: '--node',
@@ -85,7 +85,7 @@ async function operationRequest(shell: Shell, given: Arguments): Promise<Operati
 
 async function readOperation(shell: Shell, given: Arguments): Promise<void> {
   const result = field(await shell.perform(await operationRequest(shell, given)), 'result');
-  if (isList(result)) return shell.output.list(result.map(plainText).sort());
+  if (isList(result)) return printColumns(shell, result.map(plainText).sort());
   const parameters = [...fieldsOf(field(result, 'request-properties'))];
   const paragraphs = [
     `\t${plainText(field(result, 'description'))}`,
