@@ -59,7 +59,8 @@ function compare(found: Value, comparator: Comparator, operand: string): boolean
 
 /** NaN where the two have no order: the text "1" is not the number 1. */
 function orderOf(a: Value, b: Value): number {
-  const isNumber = (value: Value) => typeof value === 'number' || typeof value === 'bigint';
+  const isNumber = (value: Value): value is number | bigint =>
+    typeof value === 'number' || typeof value === 'bigint';
   if (isNumber(a) && isNumber(b)) return Number(a > b) - Number(a < b);
   if (typeof a === 'string' && typeof b === 'string') return Number(a > b) - Number(a < b);
   return NaN;

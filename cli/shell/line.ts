@@ -3,6 +3,7 @@ import type { Command } from './commands/command.ts';
 import { COMMANDS, findCommand } from './commands/commands.ts';
 import { commandHelp } from './commands/help.ts';
 import { runRequest } from './request.ts';
+import { checkLength } from './script.ts';
 import type { Language, Shell } from './shell.ts';
 import { suggestion } from './suggestion.ts';
 import { type Arguments, parseArguments } from './syntax/arguments.ts';
@@ -15,7 +16,7 @@ export const LANGUAGE: Language = { runLine, parseCommand };
 
 async function runLine(shell: Shell, typed: string): Promise<void> {
   const line = typed.trimStart().replace(/^\S+/, (word) => shell.aliases.get(word) ?? word);
-  if (line.startsWith('#')) return;
+  if (checkLength(line).startsWith('#')) return;
   const [name] = line.split(/\s/, 1);
   if (COMMANDS.find((known) => known.name === name)?.substitutesItself) return dispatch(shell, line, line);
 

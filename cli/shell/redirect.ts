@@ -10,12 +10,15 @@ import { Scanner } from './syntax/scanner.ts';
 import { Output } from './terminal/output.ts';
 import { substitute } from './variables.ts';
 
+const MAX_FILTERS = 10;
+
 /** Runs a command whose output goes through filters or to a file. A fault of those is found before it runs. */
 export async function redirect(
   shell: Shell,
   { filters, file }: Redirection,
   run: () => Promise<void>,
 ): Promise<void> {
+  if (filters.length > MAX_FILTERS) throw new Refusal(`A line may have at most ${MAX_FILTERS} filters.`);
   const resolve = (text: string): string => shell.settings.expressions.inOption(text);
   const searches: Arguments[] = [];
   for (const filter of filters) {

@@ -10,7 +10,8 @@ export interface Line {
   readonly place?: string;
 }
 
-export const MAX_SCRIPT_BYTES = 16 * 1024 * 1024;
+const MAX_SCRIPT_BYTES = 16 * 1024 * 1024;
+const MAX_COMMAND_LENGTH = 1_000_000;
 const LINE_END = /\r\n|\r|\n/;
 
 /** Drops comments and empty lines, and joins a line that ends in a backslash to the next. */
@@ -29,6 +30,13 @@ export async function* commandsIn(lines: Iterable<Line> | AsyncIterable<Line>): 
       `${begun.place ?? 'The input'}: the last command ends in a backslash, so it was not run.`,
     );
   }
+}
+
+export function checkLength(command: string): string {
+  if (command.length <= MAX_COMMAND_LENGTH) return command;
+  throw new Refusal(
+    `The command has more than ${MAX_COMMAND_LENGTH} characters, counting its variables. Split it.`,
+  );
 }
 
 export async function fileLines(file: string): Promise<Line[]> {

@@ -1,6 +1,6 @@
 import { Refusal } from '../../shared/errors.ts';
 import { plainText } from './results.ts';
-import { MAX_SCRIPT_BYTES } from './script.ts';
+import { checkLength } from './script.ts';
 import type { Shell } from './shell.ts';
 import { suggestion } from './suggestion.ts';
 import { resultOf } from './translate.ts';
@@ -13,7 +13,7 @@ const TOKENS = /\\.|"[^"\\]*(?:\\.[^"\\]*)*"?|\$([\p{L}_][\p{L}\p{N}_]*)|`([^`]+
  * Double quotes and a backslash protect both. What was put in is not searched again.
  */
 export async function substitute(shell: Shell, text: string): Promise<string> {
-  if (!/[$`]/.test(text)) return text;
+  if (!/[$`]/.test(checkLength(text))) return text;
   let result = '';
   let position = 0;
   for (const { 0: token, 1: name, 2: request, index } of text.matchAll(TOKENS)) {
@@ -21,9 +21,7 @@ export async function substitute(shell: Shell, text: string): Promise<string> {
     if (request !== undefined) result += plainText(await resultOf(shell, await substitute(shell, request)));
     else result += name === undefined ? token : valueOf(shell, name);
     position = index + token.length;
-    if (result.length > MAX_SCRIPT_BYTES) {
-      throw new Refusal(`With its variables, the line has more than ${MAX_SCRIPT_BYTES} characters.`);
-    }
+    checkLength(result);
   }
   return result + text.slice(position);
 }

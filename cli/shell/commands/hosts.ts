@@ -17,7 +17,11 @@ const DEFAULT_PATIENCE_SECONDS = 300;
 const RELOAD_OPTIONS: readonly Option[] = [
   { name: '--restart-servers', boolean: true, description: 'With =false, its servers run on.' },
   { name: '--admin-only', boolean: true, description: 'Come back without starting servers.' },
-  { name: '--use-current-domain-config', boolean: true, description: 'With =false, drop changes to a read-only file.' },
+  {
+    name: '--use-current-domain-config',
+    boolean: true,
+    description: 'With =false, drop changes to a read-only file.',
+  },
   { name: '--use-current-host-config', boolean: true, description: 'The same for the host file.' },
   { name: '--domain-config', value: 'FILE', description: 'Load this in the place of domain.xml.' },
   { name: '--host-config', value: 'FILE', description: 'Load this in the place of host.xml.' },

@@ -119,7 +119,10 @@ async function list(shell: Shell, given: Arguments): Promise<void> {
     .filter(([name]) => !types.includes(name))
     .sort(([a], [b]) => (a < b ? -1 : 1));
   if (!given.has('-l')) {
-    return printColumns(shell, [...types, ...attributes.map(([name, value]) => `${name}=${plainText(value)}`)]);
+    return printColumns(shell, [
+      ...types,
+      ...attributes.map(([name, value]) => `${name}=${plainText(value)}`),
+    ]);
   }
   const described = field(await shell.read(request.address, 'read-resource-description'), 'attributes');
   const columns = [

@@ -15,12 +15,13 @@ const TO_FILTER = /^\|\s*grep\s/;
 
 /** Finds `| grep …`, `> FILE` and `>> FILE` at the end. Any other `|` or `>`, as in `a -> b`, is text. */
 export function parseRedirection(line: string): Redirection {
+  const needsNoSpace = isRequest(line);
   const parts: string[] = [];
   let file: Redirection['file'];
   let start = 0;
   let end = -1;
   while ((end = new Scanner(line, end + 1).seek(/[>|]/).end) < line.length) {
-    const standsApart = /\s/.test(line.charAt(end - 1)) || (line[end - 1] !== '>' && isRequest(line));
+    const standsApart = /\s/.test(line.charAt(end - 1)) || (line[end - 1] !== '>' && needsNoSpace);
     if (!standsApart) continue;
     const [, arrow, name] = TO_FILE.exec(line.slice(end)) ?? [];
     if (name !== undefined) {

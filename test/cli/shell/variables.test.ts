@@ -20,6 +20,12 @@ test('a variable that keeps doubling is refused', async () => {
   expect(stderr).toContain('characters');
 });
 
+test('a line past a limit is refused', async () => {
+  const { script } = await controller();
+  expect((await script(`/a=${'b'.repeat(10_000_000)}:add`)).stderr).toContain('more than 1000000 characters');
+  expect((await script(`echo a${' | grep a'.repeat(11)}`)).stderr).toContain('at most 10 filters');
+});
+
 test('properties are resolved in names always, and in values on request', async () => {
   const { cli, file, writes } = await controller();
   const properties = file('a.properties', 'name=file\nsecret=a"b\\\\c,)\n');
