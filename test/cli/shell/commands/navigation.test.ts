@@ -14,9 +14,7 @@ const GROUP = {
 test('cd moves only to what exists, and ls lists it', async () => {
   const { cli } = await controller(GROUP);
   const { stdout } = await cli([], { input: ['cd server-group=a\nls\nls jvm\ncd /host=none\npwd\n'] });
-  expect(stdout).toBe(
-    'jvm           profile=${p}\ndefault  small\nWFLYCTL0216: It is not there.\n/server-group=a\n',
-  );
+  expect(stdout).toBe('jvm  profile=${p}\ndefault  small\nWFLYCTL0216: It is not there.\n/server-group=a\n');
 });
 
 test('ls makes columns, and tables with -l', async () => {
