@@ -48,10 +48,11 @@ export function leavesOf(step: Step): Step[] {
 export function successOf(step: Step, answers: ReadonlyMap<Step, Answer>): ValueObject {
   if (step.steps)
     return { outcome: 'success', result: numbered(step.steps, (inner) => successOf(inner, answers)) };
-  const { result, headers } = answers.get(step) ?? {};
+  const { result, headers, serverGroups } = answers.get(step) ?? {};
   return {
     outcome: 'success',
     ...(result !== undefined && { result }),
+    ...(serverGroups && { 'server-groups': serverGroups }),
     ...(headers && Object.keys(headers).length > 0 && { 'response-headers': headers }),
   };
 }

@@ -62,7 +62,11 @@ export function movedSinceFirstSchema(current: string, original: string): XmlCod
 
 /** Shows the last part of a resource's address. */
 export function ownName(description: string): AttributeDefinition {
-  return word(description, { readOnly: true, read: ({ address }) => address.at(-1)?.[1] ?? null });
+  return word(description, {
+    required: true,
+    readOnly: true,
+    read: ({ address }) => address.at(-1)?.[1] ?? null,
+  });
 }
 
 /** Marks the settings among `attributes` that have an effect as needing a restart. */

@@ -1,9 +1,13 @@
 import type { ResourceDefinition } from '../model/definition.ts';
+import { PATH_INFO } from '../operations/inquiries/path-info.ts';
 import { ownName, restarting, text, truth, word } from './attributes.ts';
 
 /** In the domain, a path may be only a name, which each host fills in. */
 export const DOMAIN_PATH = pathDefinition(false);
-export const HOST_PATH = pathDefinition(true);
+export const HOST_PATH: ResourceDefinition = {
+  ...pathDefinition(true),
+  operations: { 'path-info': PATH_INFO },
+};
 
 function pathDefinition(required: boolean): ResourceDefinition {
   return {
@@ -17,7 +21,6 @@ function pathDefinition(required: boolean): ResourceDefinition {
         expressions: false,
         default: false,
         runtime: true,
-        read: () => false,
       }),
     }),
     xml: { path: 'paths/path' },

@@ -10,7 +10,7 @@ export const PROFILE: ResourceDefinition = {
   type: 'profile',
   description: 'A named set of subsystem settings, which server groups share.',
   attributes: {
-    name: ownName('The name that server groups refer to.'),
+    name: { ...ownName('The name that server groups refer to.'), required: false },
     includes: includes('profile', 'Profiles whose subsystems this one has too.'),
   },
   children: [RUNTIME_SUBSYSTEM, ...SUBSYSTEMS, foreignSubsystem('subsystem')],

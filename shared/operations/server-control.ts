@@ -113,7 +113,9 @@ export const SERVER_STATUS: AttributeDefinition = {
   type: 'STRING',
   description: 'The state of the server. DISABLED is a stopped one whose auto-start is false.',
   allowed: ['DISABLED', 'STARTING', 'STARTED', 'STOPPING', 'STOPPED', 'FAILED'],
+  required: true,
   runtime: true,
+  metric: true,
   read: (place) => {
     const autoStart = field(place.resource.attributes, 'auto-start');
     const disabled = resolvedValue(place, autoStart, place.definition.attributes['auto-start']) === false;

@@ -53,7 +53,8 @@ function readAttributes(element: XmlElement, binding: Binding, resourceName: str
     }),
   );
   try {
-    return conformFields(values, binding.definition.attributes);
+    const stored = Object.entries(binding.definition.attributes).filter(([, { read }]) => !read);
+    return conformFields(values, Object.fromEntries(stored));
   } catch (error) {
     if (!(error instanceof OperationError)) throw error;
     const named = binding.key ? ` ${binding.key}=${JSON.stringify(resourceName)}` : '';

@@ -47,9 +47,10 @@ export function requireMediaType(request: IncomingMessage, wanted: string, advic
 
 /** An operation's whole response, with the status of its outcome. */
 export function replyWith(response: ValueObject, pretty: Value): Reply {
+  const failed = field(response, 'outcome') !== 'success';
   return {
-    status: field(response, 'outcome') === 'success' ? 200 : 500,
+    status: failed ? 500 : 200,
     body: response,
-    pretty: pretty === true || pretty === 1 || pretty === 'true' || pretty === '1' || pretty === '',
+    pretty: failed || pretty === true || pretty === 1 || pretty === 'true' || pretty === '1' || pretty === '',
   };
 }

@@ -1,4 +1,7 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
+import { scratchFolder } from '../../support/folders.ts';
 import { startDomain } from '../engine/domain.ts';
 
 test.each([
@@ -50,6 +53,18 @@ test('the domain resolves an expression on each running server', async () => {
   });
   expect(await resolve('/host=one', '${who}')).toEqual({ result: null });
   await expect(resolve('/', '${missing}')).rejects.toThrow('/host=two/server=w2: ${missing} has no value');
+});
+
+test('path-info measures a folder with all below it', async () => {
+  const { run, read } = startDomain();
+  const folder = scratchFolder();
+  mkdirSync(join(folder, 'inner'));
+  for (const name of ['a', 'inner/b']) writeFileSync(join(folder, name), 'x'.repeat(1024));
+  await run('/host=one/path=top:add', { path: folder });
+  await run('/host=one/path=gone:add', { path: 'gone', 'relative-to': 'top' });
+  const { path } = await read('/host=one/path=top:path-info', { unit: 'kilobytes' });
+  expect(path).toMatchObject({ 'used-space': 2, 'resolved-path': folder });
+  await expect(read('/host=one/path=gone:path-info')).rejects.toThrow(`${folder}/gone cannot be measured`);
 });
 
 test('whoami names the caller', async () => {
