@@ -18,9 +18,16 @@ export function visibleAttributes(definition: ResourceDefinition): [string, Attr
     .sort(([a], [b]) => (a < b ? -1 : 1));
 }
 
+/** Validation asks for every resource of a file. */
+const SETTABLE = new WeakMap<ResourceDefinition, Attributes>();
+
 /** The attributes that `add` takes and the tree holds. */
 export function settableAttributes(definition: ResourceDefinition): Attributes {
-  return Object.fromEntries(visibleAttributes(definition).filter(([, attribute]) => isStored(attribute)));
+  const settable =
+    SETTABLE.get(definition) ??
+    Object.fromEntries(visibleAttributes(definition).filter(([, attribute]) => isStored(attribute)));
+  SETTABLE.set(definition, settable);
+  return settable;
 }
 
 export function isWritable(attribute: AttributeDefinition): boolean {

@@ -17,6 +17,8 @@ export const RECURSION: Definitions = {
 
 /** What a running server has beside its configuration. */
 const RUNTIME_TYPES = ['core-service', 'log-file'];
+/** These are listed from an attribute of their parent, which is stored. */
+const STORED_TYPES = ['static-discovery', 'discovery-option', 'include', 'exclude'];
 
 /** A depth alone turns recursion on, and `recursive=false` turns it off whatever the depth. */
 export function depthOf({ recursive, 'recursive-depth': depth }: ValueObject): number {
@@ -41,7 +43,8 @@ export function isShown(parent: Place, [type, name]: AddressStep, options: Value
       : !['stopped', 'failed'].includes(servers?.status(name).state ?? 'stopped'));
   if (isOtherProcess) return depthOf(options) === 0 || options.proxies === true;
   const isComputed = childDefinition(parent.definition, type, name)?.list !== undefined;
-  const isRuntime = isComputed && (!parent.view || RUNTIME_TYPES.includes(type));
+  const isRuntime =
+    isComputed && !STORED_TYPES.includes(type) && (!parent.view || RUNTIME_TYPES.includes(type));
   return !isRuntime || options['include-runtime'] === true;
 }
 
