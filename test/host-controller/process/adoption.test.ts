@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
@@ -35,9 +35,18 @@ async function killedController({ folder, dataFolder, runtime }, ...calls) {
     for (const name of await runtime.adopt()) await runtime.server(name).kill();
   });
   const [pids] = await once(controller.stdout, 'data');
+  // A process can be ready before its pid is on disk.
+  await expect.poll(() => launchesIn(dataFolder).every(({ leader }) => leader)).toBe(true);
   controller.kill('SIGKILL');
   await once(controller, 'exit');
   return JSON.parse(pids);
+}
+
+function launchesIn(dataFolder) {
+  const folder = join(dataFolder, 'servers');
+  return readdirSync(folder)
+    .filter((name) => name.endsWith('.json'))
+    .flatMap((name) => JSON.parse(readFileSync(join(folder, name), 'utf8')).launches ?? []);
 }
 
 function editRecord({ dataFolder }, edit) {

@@ -58,7 +58,9 @@ function kindsBelow(definition, trail, withSchemas) {
 function stored({ attributes }) {
   const entries = Object.entries(attributes);
   return Object.fromEntries(
-    entries.filter(([name, each]) => !each.read && !isFileOnly(name, each) && each.xml !== false),
+    entries.filter(
+      ([name, each]) => !each.read && !each.runtime && !isFileOnly(name, each) && each.xml !== false,
+    ),
   );
 }
 
