@@ -14,7 +14,7 @@ const REFERENCE_FIELDS = {
 };
 
 export const SECURITY: Attributes = {
-  ...credentials('security', '', 'user-name'),
+  ...credentials({ at: 'security', prefix: '', user: 'user-name', attributesSince: 7.1 }),
   'reauth-plugin-class-name': text('The class that changes the user of a connection.', {
     xml: 'security/reauth-plugin/@class-name',
   }),
@@ -25,7 +25,13 @@ export const SECURITY: Attributes = {
 };
 
 export const RECOVERY: Attributes = {
-  ...credentials('recovery/recover-credential', 'recovery-', 'recovery-username'),
+  // The schemas have elements here until 7.1, but WildFly 39 refuses them from 6.0 on.
+  ...credentials({
+    at: 'recovery/recover-credential',
+    prefix: 'recovery-',
+    user: 'recovery-username',
+    attributesSince: 6,
+  }),
   'no-recovery': truth('Whether it is left out of recovery.', { xml: 'recovery/@no-recovery' }),
   'recovery-plugin-class-name': text('The class that looks after connections for recovery.', {
     xml: 'recovery/recover-plugin/@class-name',
@@ -36,16 +42,29 @@ export const RECOVERY: Attributes = {
   ),
 };
 
-/** One way to log in, in the element `at`. `user` is the one attribute that is not named with `prefix`. */
-function credentials(at: string, prefix: string, user: string): Attributes {
+/** One way to log in, in the element `at`. */
+interface Login {
+  readonly at: string;
+  readonly prefix: string;
+  /** The one attribute that is not named with `prefix`. */
+  readonly user: string;
+  /** The version from which the user and the password are XML attributes, not elements. */
+  readonly attributesSince: number;
+}
+
+function credentials(login: Login): Attributes {
+  const { at, prefix, user } = login;
   const [domain, context] = [`${prefix}security-domain`, `${prefix}authentication-context`];
   const [password, reference] = [`${prefix}password`, `${prefix}credential-reference`];
   return {
-    [user]: text('Who logs in.', { alternatives: [domain, context], xml: attributeOrText(at, 'user-name') }),
+    [user]: text('Who logs in.', {
+      alternatives: [domain, context],
+      xml: attributeOrText(login, 'user-name'),
+    }),
     [password]: text('The password.', {
       sensitive: true,
       alternatives: [reference],
-      xml: attributeOrText(at, 'password'),
+      xml: attributeOrText(login, 'password'),
     }),
     [reference]: credentialReference(at, password),
     [domain]: text('A security domain that has the credentials.', {
@@ -73,6 +92,16 @@ function credentialReference(at: string, password: string): AttributeDefinition 
   };
 }
 
-function attributeOrText(at: string, name: string): XmlCodec {
-  return changedIn(7.1, place(`${at}/@${name}`), textAt(`${at}/${name}`));
+/** A login that has elements goes on with them, since no WildFly reads a mix of both forms. */
+function attributeOrText({ at, attributesSince }: Login, name: string): XmlCodec {
+  const asText = textAt(`${at}/${name}`);
+  const byVersion = changedIn(attributesSince, place(`${at}/@${name}`), asText);
+  const elements = ['user-name', 'password'].map((each) => textAt(`${at}/${each}`));
+  return {
+    ...byVersion,
+    write(element, value, layout) {
+      const hasElements = elements.some((codec) => codec.read(element) !== null);
+      return (hasElements ? asText : byVersion).write(element, value, layout);
+    },
+  };
 }
