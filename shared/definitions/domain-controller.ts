@@ -41,6 +41,13 @@ const REMOTE = {
   ),
 };
 
+/** What `write-remote-domain-controller` leaves out reads as undefined. WildFly 39 has no `security-realm`. */
+const UNSET_REMOTE = Object.fromEntries(
+  Object.keys(REMOTE)
+    .filter((name) => name !== 'security-realm')
+    .map((name) => [name, null]),
+);
+
 const OPTION_NAME = word('A name for this option.', { required: true });
 
 const STATIC_SETTINGS = {
@@ -148,7 +155,10 @@ export const ROLE_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
     parameters: Object.fromEntries(
       Object.entries(REMOTE).map(([name, setting]) => [name, { ...setting, default: undefined }]),
     ),
-    run: (place, remote) => ({ tree: withAttributes(place, { 'domain-controller': { remote } }) }),
+    run(place, given) {
+      const remote = { ...UNSET_REMOTE, ...given };
+      return { tree: withAttributes(place, { 'domain-controller': { remote } }) };
+    },
   },
 };
 

@@ -35,6 +35,8 @@ const VALUED = [
 const SIMPLE_CRITERIA = [...Object.keys(FLAGS), ...VALUED.map(({ name }) => name)];
 const CRITERIA = [...Object.keys(WILDCARDS), ...SIMPLE_CRITERIA, 'any', 'not'];
 
+const NOT_WILDCARD = { alternatives: ['any-address'] };
+
 export const INTERFACE: ResourceDefinition = {
   type: 'interface',
   description:
@@ -46,9 +48,12 @@ export const INTERFACE: ResourceDefinition = {
       xml: flag(name),
       alternatives: CRITERIA.filter((other) => other !== name),
     })),
-    ...flags(FLAGS, (name) => ({ xml: flag(name) })),
+    ...flags(FLAGS, (name) => ({ xml: flag(name), ...NOT_WILDCARD })),
     ...Object.fromEntries(
-      VALUED.map(({ name, holder, description }) => [name, text(description, { xml: `${name}/@${holder}` })]),
+      VALUED.map(({ name, holder, description }) => [
+        name,
+        text(description, { xml: `${name}/@${holder}`, ...NOT_WILDCARD }),
+      ]),
     ),
     any: criteriaSet('any', 'Criteria of which at least one must hold.'),
     not: criteriaSet('not', 'Criteria of which none may hold.'),
@@ -77,7 +82,7 @@ function criteriaSet(name: string, description: string): AttributeDefinition {
     ];
   });
   const fields = { ...flags(FLAGS, () => ({})), ...Object.fromEntries(valued) };
-  return { type: 'OBJECT', description, fields, xml: criteriaCodec(name) };
+  return { type: 'OBJECT', description, fields, xml: criteriaCodec(name), ...NOT_WILDCARD };
 }
 
 function criteriaCodec(name: string): XmlCodec {

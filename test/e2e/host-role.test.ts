@@ -9,6 +9,9 @@ test("a host's role and its discovery options are changed in its file", async ()
   const original = xml();
 
   await domain.must('/host=master:write-remote-domain-controller', { host: 'dc', port: 9990 });
+  expect(await domain.must('/host=master:read-attribute', { name: 'domain-controller' })).toMatchObject({
+    remote: { host: 'dc', username: null, protocol: null },
+  });
   await domain.must(`${option}:add`, { host: 'dc2', port: 1 });
   await domain.must(`${option}:write-attribute`, { name: 'port', value: 2 });
   await domain.must(`${ignored}:add`, { names: ['ha'] });

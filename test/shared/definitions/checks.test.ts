@@ -1,4 +1,5 @@
 import { expect, test } from 'vitest';
+import { INTERFACE } from '../../../shared/definitions/interface.ts';
 import { DOMAIN } from '../../../shared/definitions/domain.ts';
 import { ROLLOUT_PLANS } from '../../../shared/definitions/rollout-plans.ts';
 import { validateTree } from '../../../shared/engine/validate.ts';
@@ -43,4 +44,10 @@ test('a stored plan is checked, and kept as it was sent', () => {
   expect(stored(plan({ 'max-failed-servers': '1' }))).toEqual(plan({ 'max-failed-servers': '1' }));
   expect(() => stored(plan({ rolling: 'true' }))).toThrow(/not valid for 'content': .*rolling/);
   expect(() => stored({ 'in-series': [] })).toThrow('the one key rollout-plan');
+});
+
+test('every criterion of an interface names any-address as its alternative', () => {
+  for (const name of ['inet-address', 'loopback', 'nic', 'any', 'not']) {
+    expect(INTERFACE.attributes[name].alternatives).toEqual(['any-address']);
+  }
 });
