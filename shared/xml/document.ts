@@ -1,6 +1,7 @@
 import { XMLParser, XMLValidator } from 'fast-xml-parser';
 import { messageOf, Refusal } from '../errors.ts';
 import { codePointName } from '../files/text.ts';
+import { adviceOn } from './advice.ts';
 import { decodeReferences, FORBIDDEN_CHARACTER } from './characters.ts';
 import { attributesAt, type XmlElement } from './element.ts';
 
@@ -89,7 +90,8 @@ function checkNesting(source: Source): void {
   // For several open elements the validator gives a JSON list of them, and line 1.
   const innermost = /^Invalid '\[.*"([^"]+)"\]' found/s.exec(verdict.err.msg)?.[1];
   if (innermost) source.fail(source.text.length, `the file ends before <${innermost}> is closed.`);
-  throw new Refusal(`${source.fileName}:${verdict.err.line}: ${verdict.err.msg}`);
+  const advice = adviceOn(verdict.err.msg);
+  throw new Refusal(`${source.fileName}:${verdict.err.line}: ${verdict.err.msg}${advice}`);
 }
 
 function checkOutside(source: Source, from: number, to: number): void {

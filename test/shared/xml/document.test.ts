@@ -88,3 +88,12 @@ test('a damaged document is either refused or kept exactly', () => {
   });
   fc.assert(property, { seed: 3, numRuns: 3000 });
 });
+
+test.each([
+  ['<a>jdbc:x?a=1&b=2</a>', 'Write it as &amp;'],
+  ['<a>\n<<<<<<< HEAD\n<b/></a>', 'merge conflict'],
+  ['<a b=“c”/>', 'straight quotes'],
+  ['\n<?xml version="1.0"?><a/>', 'Remove what stands before'],
+])('the refusal of %j says what to do', (text, advice) => {
+  expect(() => parseXml(text, 'a.xml')).toThrow(advice);
+});
