@@ -14,10 +14,12 @@ async function addUser(words: readonly string[]): Promise<void> {
   console.log(report(account, await saveAccount(file, account)));
 }
 
-try {
-  await addUser(process.argv.slice(2));
-} catch (error) {
-  if (!(error instanceof Refusal) && !codeOf(error)) throw error;
-  console.error(messageOf(error));
-  process.exitCode = 1;
-}
+// A run that never comes to its end must not pass for a success.
+process.exitCode = 1;
+addUser(process.argv.slice(2)).then(
+  () => (process.exitCode = 0),
+  (error: unknown) => {
+    if (!(error instanceof Refusal) && !codeOf(error)) throw error;
+    console.error(messageOf(error));
+  },
+);

@@ -1,37 +1,45 @@
 // Bundles each command into dist/. A bundle starts several times sooner than its modules do.
-import { mkdirSync, readdirSync, renameSync, utimesSync, writeFileSync } from 'node:fs';
+import { createHash } from 'node:crypto';
+import { mkdirSync, readdirSync, readFileSync, renameSync, rmSync, utimesSync, writeFileSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import { build } from 'esbuild';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const began = new Date();
 
+// Node 20 has a code cache only for scripts, so a bundle is one function, which start.cjs calls.
+// What is imported lazily is still run only when it is first needed.
 const { outputFiles } = await build({
   entryPoints: readdirSync('cli')
     .filter((name) => name.endsWith('.ts'))
     .map((name) => `cli/${name}`),
   outdir: 'dist',
   bundle: true,
-  splitting: true,
   minifyWhitespace: true,
   minifySyntax: true,
   lineLimit: 200,
   platform: 'node',
-  format: 'esm',
+  format: 'cjs',
   target: 'node20',
-  banner: {
-    js: `import { createRequire as __createRequire } from 'node:module';
-const require = __createRequire(import.meta.url), __dirname = new URL('.', import.meta.url).pathname;`,
-  },
+  supported: { 'dynamic-import': false },
+  define: { 'import.meta.url': '__url' },
+  banner: { js: '(function (require, __dirname, __url) {' },
+  footer: { js: '})' },
   write: false,
 });
 
-// Older chunks stay, since a controller that is running may still load one. Entry points go last.
 mkdirSync('dist', { recursive: true });
-const isChunk = ({ path }) => /-[A-Z0-9]{8}\.js$/.test(path);
-for (const { path, contents } of outputFiles.toSorted((a, b) => isChunk(b) - isChunk(a))) {
-  writeFileSync(`${path}.${process.pid}`, contents);
-  renameSync(`${path}.${process.pid}`, path);
+for (const name of readdirSync('dist')) if (name.includes('.cache')) rmSync(`dist/${name}`, { force: true });
+for (const { path, text } of outputFiles) {
+  const stem = path.replace(/\.js$/, '');
+  replace(`${stem}.bundle`, `// ${createHash('sha1').update(text).digest('hex')}\n${text}`);
+  replace(`${stem}.cjs`, readFileSync('scripts/start.cjs'));
 }
 writeFileSync('dist/.built', '');
 utimesSync('dist/.built', began, began);
+
+/** A command may be starting at this moment. */
+function replace(path, contents) {
+  writeFileSync(`${path}.${process.pid}`, contents);
+  renameSync(`${path}.${process.pid}`, path);
+}
