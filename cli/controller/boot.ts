@@ -8,8 +8,10 @@ import { endpointText } from '../../shared/security/endpoint.ts';
 import { Control, type Ending, type Running } from './control.ts';
 import { listen } from './listen.ts';
 import { joinOwnHost, openStore } from './parts.ts';
+import { warnOfMissingGroups } from './review.ts';
 import { readHostFile, type Setup } from './setup.ts';
 import type { Legacy, Station } from './station.ts';
+import { unusedFlags } from './unused-flags.ts';
 import { waitFor } from './wait.ts';
 
 /** A little more than a slave ever waits between two attempts. */
@@ -34,6 +36,8 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
   const host = new HostController({ machine, controller, control, file, content, runtime, log });
   const { store, domainFile } = await openStore(setup, station, host, controller.master);
   const files = { host: file, domain: domainFile };
+  for (const warning of unusedFlags(flags, settings, files)) log.warn(warning);
+  if (domainFile) warnOfMissingGroups(file, domainFile, log);
   let open = (): void => undefined;
   const domain = new DomainController({
     ready: new Promise((resolve) => (open = resolve)),

@@ -15,6 +15,8 @@ export interface Flags extends Record<Switch, boolean> {
   readonly files: string[];
   /** A later flag wins over an earlier one. */
   readonly properties: Map<string, string>;
+  /** The flags, such as `-b`, that only set a property, by the name of that property. */
+  readonly shorthands: Map<string, string>;
   /** WildFly's flags that were given, and mean nothing here. */
   readonly idle: string[];
 }
@@ -79,6 +81,7 @@ export function parseFlags(words: readonly string[]): Flags {
     readOnly: new Set(),
     files: [],
     properties: new Map(),
+    shorthands: new Map(),
     idle: [],
   };
   const rest = [...words];
@@ -102,6 +105,10 @@ export function parseFlags(words: readonly string[]): Flags {
 
 function applyOption(flags: Flags, name: string, value: () => string): void {
   const master = /^--(?:master|primary)-(address|port)$/.exec(name)?.[1];
+  const set = (property: string): void => {
+    flags.properties.set(property, value());
+    flags.shorthands.set(property, name);
+  };
   if (UNSUPPORTED.has(name)) throw new Refusal(`${name} is not supported: ${UNSUPPORTED.get(name)}`);
   if (SWITCHES.has(name)) throw new Refusal(`${name} takes no value after '='. See domain.sh --help.`);
 
@@ -109,9 +116,9 @@ function applyOption(flags: Flags, name: string, value: () => string): void {
   else if (name === '--host-config') chooseFile(flags, 'host', value(), false);
   else if (name === '--read-only-domain-config') chooseFile(flags, 'domain', value(), true);
   else if (name === '--read-only-host-config') chooseFile(flags, 'host', value(), true);
-  else if (name === '-u') flags.properties.set('jboss.default.multicast.address', value());
-  else if (name === '-b' || name === '-bpublic') flags.properties.set('jboss.bind.address', value());
-  else if (name.startsWith('-b')) flags.properties.set(`jboss.bind.address.${name.slice(2)}`, value());
+  else if (name === '-u') set('jboss.default.multicast.address');
+  else if (name === '-b' || name === '-bpublic') set('jboss.bind.address');
+  else if (name.startsWith('-b')) set(`jboss.bind.address.${name.slice(2)}`);
   else if (IDLE_SWITCHES.includes(name)) flags.idle.push(name);
   else if (IDLE_OPTIONS.includes(name)) flags.idle.push(`${name}=${value()}`);
   else if (name === '-P' || name === '--properties') {
@@ -120,6 +127,7 @@ function applyOption(flags: Flags, name: string, value: () => string): void {
     const text = value();
     for (const spelling of ['master', 'primary'])
       flags.properties.set(`jboss.domain.${spelling}.${master}`, text);
+    flags.shorthands.set(`jboss.domain.master.${master}`, name);
   } else throw unknown(name);
 }
 

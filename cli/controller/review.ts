@@ -1,7 +1,11 @@
 import type { Logger } from 'pino';
 import { unhonouredSecurity } from '../../shared/definitions/unhonoured-security.ts';
 import { Refusal } from '../../shared/errors.ts';
-import type { Resource } from '../../shared/model/resource.ts';
+import type { ResourceDefinition } from '../../shared/model/definition.ts';
+import { childrenOf, type Resource } from '../../shared/model/resource.ts';
+import type { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
+import { readConfiguration } from '../../shared/xml/configuration.ts';
+import { addressIn } from './check/findings.ts';
 
 /** Says what a file asks for in vain, and refuses to run less securely than it says. */
 export function review(
@@ -15,10 +19,32 @@ export function review(
     log.warn([`${path} has settings that are kept, and have no effect:`, ...notices].join('\n  '));
 }
 
-export function within<T>(file: string, read: () => T): T {
+/** Puts the file and the line in front of each fault that `read` finds in its model. */
+export function within<T>(file: ConfigurationFile, definition: ResourceDefinition, read: () => T): T {
   try {
     return read();
   } catch (error) {
-    throw error instanceof Refusal ? new Refusal(`${file}: ${error.message}`) : error;
+    if (!(error instanceof Refusal)) throw error;
+    const path = file.origin.source;
+    const configuration = readConfiguration(file.bytes, path, definition);
+    const placed = error.message.split('\n').map((fault) => {
+      const address = addressIn(fault);
+      if (address.length === 0) return `${path}: ${fault}`;
+      return `${path}:${configuration.lineOf(address[0]?.[0] === 'host' ? address.slice(1) : address)}: ${fault}`;
+    });
+    throw new Refusal(placed.join('\n'));
+  }
+}
+
+/** A server that is not started at boot would otherwise show this fault only when it is needed. */
+export function warnOfMissingGroups(host: ConfigurationFile, domain: ConfigurationFile, log: Logger): void {
+  const groups = childrenOf(domain.tree, 'server-group');
+  for (const [name, { attributes }] of childrenOf(host.tree, 'server-config')) {
+    const { group } = attributes;
+    if (typeof group !== 'string' || groups.has(group)) continue;
+    log.warn(
+      `${host.path}: server ${name} cannot start, since the domain has no server group ${group}. ` +
+        'Add that group, or give the server another.',
+    );
   }
 }

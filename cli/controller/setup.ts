@@ -35,7 +35,7 @@ export interface HostFile {
 export async function readHostFile(setup: Setup, log: Logger): Promise<HostFile> {
   const file = await ConfigurationFile.read(historyOf(setup, 'host', log), HOST);
   review({ path: file.origin.source, tree: file.tree, notices: file.notices }, log);
-  const settings = within(file.origin.source, () => hostSettings(file.tree, setup.machine));
+  const settings = within(file, HOST, () => hostSettings(file.tree, setup.machine));
   checkHostName(settings.name);
   return { file, settings };
 }
@@ -43,7 +43,7 @@ export async function readHostFile(setup: Setup, log: Logger): Promise<HostFile>
 export async function readDomainFile(setup: Setup, log: Logger): Promise<ConfigurationFile> {
   const file = await ConfigurationFile.read(historyOf(setup, 'domain', log), DOMAIN);
   review({ path: file.origin.source, tree: file.tree, notices: file.notices }, log);
-  within(file.origin.source, () => validateTree(DOMAIN, file.tree));
+  within(file, DOMAIN, () => validateTree(DOMAIN, file.tree));
   return file;
 }
 
