@@ -14,6 +14,7 @@ import { SERVER_PRODUCT_INFO } from './host-view/product-info.ts';
 import { RUNNING_SERVER_LIFECYCLE, serversOf, unlessStopped } from './server-control.ts';
 import { DEPLOYMENT_VIEW } from './server-view/deployments.ts';
 import { SERVER_ENVIRONMENT } from './server-view/environment.ts';
+import { SERVER_MANAGEMENT } from './server-view/management.ts';
 import { PROCESS_ATTRIBUTES, processAttributes } from './server-view/processes.ts';
 import { defined, runningSpec, runtimeAttribute, statusOf } from './server-view/running.ts';
 import { INTERFACE_VIEW, PATH_VIEW, PROPERTY_VIEW } from './server-view/settings.ts';
@@ -129,6 +130,7 @@ export const SERVER: ResourceDefinition = {
     SOCKET_GROUP_VIEW,
     PROPERTY_VIEW,
     SERVER_ENVIRONMENT,
+    SERVER_MANAGEMENT,
     SERVER_PLATFORM,
     ...SUBSYSTEM_VIEWS,
   ],

@@ -82,6 +82,14 @@ const SERVER_RUNTIME: Attributes = {
     const { startedAt } = serverStatus(place);
     return startedAt === undefined ? undefined : Math.max(0, Date.now() - startedAt);
   }),
+  'system-properties': {
+    ...gauge(
+      'OBJECT',
+      'All the properties that it was started with, resolved.',
+      (place) => serverStatus(place).spec?.properties,
+    ),
+    items: { type: 'STRING', description: 'A value.' },
+  },
   'object-name': objectName('Runtime'),
 };
 

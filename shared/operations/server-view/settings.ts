@@ -1,11 +1,17 @@
-import type { ResourceDefinition } from '../../model/definition.ts';
+import type { Place, ResourceDefinition } from '../../model/definition.ts';
+import { asWritten, declaredSetting } from './declared.ts';
 import { runningSpec, runtimeAttribute, viewsOf } from './running.ts';
+
+const STANDARD_PROPERTY = /^jboss\.(?:(?:host|node|server)\.name|server\.\w+\.dir)$/;
 
 export const PROPERTY_VIEW: ResourceDefinition = {
   type: 'system-property',
-  description: 'A system property that the server was started with.',
-  attributes: { value: { type: 'STRING', description: 'The resolved value.' } },
-  list: (server) => viewsOf(runningSpec(server)?.properties, (value) => ({ value })),
+  description: 'A system property that the server has from the model.',
+  attributes: { value: { type: 'STRING', description: 'Its value.', expressions: true } },
+  list: (server) =>
+    viewsOf(modelProperties(server), (value, name) => ({
+      value: asWritten(server, declaredSetting(server, 'system-property', name), 'value', value),
+    })),
 };
 
 export const PATH_VIEW: ResourceDefinition = {
@@ -14,6 +20,7 @@ export const PATH_VIEW: ResourceDefinition = {
   attributes: {
     name: { type: 'STRING', description: 'The name of the path.' },
     path: { type: 'STRING', description: 'The absolute path on this host.' },
+    'relative-to': { type: 'STRING', description: 'Always undefined, since the path is absolute.' },
   },
   list: (server) => viewsOf(runningSpec(server)?.paths, (path, name) => ({ name, path })),
 };
@@ -33,3 +40,15 @@ export const INTERFACE_VIEW: ResourceDefinition = {
       'resolved-address': address,
     })),
 };
+
+/** Those that every server gets, and the host's own `-D` properties, are no resources. */
+function modelProperties(server: Place): Record<string, string> {
+  const inherited = new Set(server.scope.machine.given);
+  return Object.fromEntries(
+    Object.entries(runningSpec(server)?.properties ?? {}).filter(
+      ([name]) =>
+        !(STANDARD_PROPERTY.test(name) || inherited.has(name)) ||
+        declaredSetting(server, 'system-property', name),
+    ),
+  );
+}

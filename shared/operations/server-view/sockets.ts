@@ -1,8 +1,9 @@
 import { nameOf } from '../../engine/places.ts';
-import type { ResourceDefinition } from '../../model/definition.ts';
+import type { Place, ResourceDefinition } from '../../model/definition.ts';
 import type { Resource } from '../../model/resource.ts';
 import type { BindingSpec, ServerSpec } from '../../spec/server-spec.ts';
 import type { DeploymentStatus } from '../../spec/server-status.ts';
+import { asWritten, declaredBinding } from './declared.ts';
 import { runtimeAttribute, statusOf, viewsOf } from './running.ts';
 
 const BINDING: ResourceDefinition = {
@@ -10,8 +11,8 @@ const BINDING: ResourceDefinition = {
   description: 'A socket that the server may listen on.',
   attributes: {
     name: { type: 'STRING', description: 'The name of the binding.' },
-    interface: { type: 'STRING', description: 'The interface that gives its address.' },
-    port: { type: 'INT', description: 'Its port, without the offset.' },
+    interface: { type: 'STRING', description: "The interface that gives its address, if not the group's." },
+    port: { type: 'INT', description: 'Its port, without the offset.', default: 0, expressions: true },
     'fixed-port': { type: 'BOOLEAN', description: 'Whether the offset is left out.' },
     'multicast-address': { type: 'STRING', description: 'The multicast group that it joins.' },
     'multicast-port': { type: 'INT', description: 'The port of that group.' },
@@ -49,18 +50,20 @@ export const SOCKET_GROUP_VIEW: ResourceDefinition = {
   children: [BINDING, REMOTE, LOCAL],
   list: (server) => {
     const { spec, deployments } = statusOf(server, nameOf(server));
-    return new Map(spec ? [[spec.sockets.group, groupOf(spec, deployments)]] : []);
+    return new Map(spec ? [[spec.sockets.group, groupOf(server, spec, deployments)]] : []);
   },
 };
 
-function groupOf(spec: ServerSpec, processes: readonly DeploymentStatus[]): Resource {
+function groupOf(server: Place, spec: ServerSpec, processes: readonly DeploymentStatus[]): Resource {
   const { group, defaultInterface, portOffset, bindings, outbound } = spec.sockets;
   const inbound = viewsOf(bindings, (binding, name) => {
     const boundPort = boundPortOf(binding, processes);
+    const declared = declaredBinding(server, group, name);
+    const port = binding.fixed || binding.port === 0 ? binding.port : binding.port - portOffset;
     return {
       name,
-      interface: binding.interface,
-      port: binding.fixed || binding.port === 0 ? binding.port : binding.port - portOffset,
+      interface: asWritten(server, declared, 'interface', binding.interface),
+      port: asWritten(server, declared, 'port', port),
       'fixed-port': binding.fixed,
       'multicast-address': binding.multicast?.address,
       'multicast-port': binding.multicast?.port,

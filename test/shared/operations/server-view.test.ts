@@ -6,7 +6,7 @@ import { Expression } from '../../../shared/values/value.ts';
 import { domainOf, hostOf, machine, properties, SHA1, specOf } from '../spec/models.ts';
 
 const PARTS = {
-  group: properties({ level: 'group' }),
+  group: properties({ level: 'group', label: '${level}-1' }),
   server: '<socket-bindings port-offset="3"/>',
   deployed: [
     'name="shop.zip" runtime-name="shop.zip"',
@@ -144,4 +144,37 @@ test('output is read by lines or from a cursor, within a bound', async () => {
   expect(await run('', 'read-output', {})).toEqual({ text: 'one 100 undefined', cursor: 'next' });
   expect((await run('', 'read-output', { lines: '5', cursor: 'c' })).text).toBe('one 5 c');
   await expect(run('', 'read-output', { lines: 10_001 })).rejects.toThrow('10000');
+});
+
+test("a server lists the model's properties as written, and its runtime bean has all of them resolved", async () => {
+  const run = serverWith(RUNNING);
+  expect(await run('', 'read-children-names', { 'child-type': 'system-property' })).toEqual([
+    'label',
+    'level',
+  ]);
+  expect(await run('/system-property=label')).toEqual({ value: new Expression('${level}-1') });
+  expect(await run('/system-property=label', 'read-resource', { 'resolve-expressions': true })).toEqual({
+    value: 'group-1',
+  });
+  expect(await run('/core-service=platform-mbean/type=runtime')).toMatchObject({
+    'system-properties': { label: 'group-1', 'jboss.server.name': 'one' },
+  });
+});
+
+test('a server that waits for a restart shows the values in use', async () => {
+  const spec = { ...RUNNING.spec, properties: { level: 'older' } };
+  const run = serverWith({ ...RUNNING, spec, restartRequired: true });
+  expect(await run('/system-property=level')).toEqual({ value: 'older' });
+});
+
+test('the boot errors of a server are its failed deployments', async () => {
+  const read = (status) => serverWith(status)('/core-service=management', 'read-boot-errors', {});
+  expect(await read(RUNNING)).toEqual([]);
+  const deployments = [{ ...SHOP, state: 'failed', failure: 'It exited.' }];
+  expect(await read({ ...RUNNING, state: 'failed', deployments })).toEqual([
+    {
+      'failed-operation': { operation: 'add', address: [{ deployment: 'shop.zip' }] },
+      'failure-description': 'It exited.',
+    },
+  ]);
 });
