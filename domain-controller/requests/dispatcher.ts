@@ -15,6 +15,7 @@ import type { Coordinator } from '../transaction/coordinator.ts';
 import { changeFailure, domainFailure, failure, stepFailure } from './failures.ts';
 import { type Headers, readHeaders } from './headers.ts';
 import { abortedResponse, leftBehind, serverGroups, withReloadRequired, withWarnings } from './response.ts';
+import { settledServers } from './settled-servers.ts';
 import { descriptionOf, leavesOf, parseSteps, type Step, StepFailure, successOf } from './steps.ts';
 
 /** On a host, WildFly answers these as it does a change. */
@@ -145,7 +146,8 @@ export class Dispatcher implements Management {
     const response = late
       ? failure(descriptionOf(root, late), { 'rolled-back': false })
       : { result: null, ...successOf(root, answers) };
-    return withWarnings({ outcome: null, ...response, 'server-groups': serverGroups(conclusion) }, [
+    const servers = serverGroups(conclusion, await settledServers(conclusion.plan));
+    return withWarnings({ outcome: null, ...response, 'server-groups': servers }, [
       ...(late
         ? [
             "The composite's changes to the model are saved. Only a step that acts at once, such as a start, has failed.",
@@ -185,6 +187,8 @@ export class Dispatcher implements Management {
         : undefined;
     }
     if (hosts.names().includes(host)) return undefined;
+    // The engine tells a read that needs no host, such as a description, from one that does.
+    if (address.length === 1 && kind(step) === 'read') return undefined;
     // WildFly learns what a host may contain from the host, so below a missing one it knows no type.
     const refuse = address.length > 1 ? noSuchType : noSuchResource;
     const advice = `No host named ${host} is connected. ${choices(hosts.names())}`;

@@ -1,11 +1,11 @@
-import { hostOf } from '../../shared/model/address.ts';
 import { field, isList, isObject, type Value, type ValueObject } from '../../shared/values/value.ts';
 import { type GroupRecord, hasChange, hasFailed, type ServerRecord } from '../rollout/rollout.ts';
-import type { Plan } from '../transaction/coordinator.ts';
 import type { Conclusion } from '../transaction/run.ts';
 import type { Cause } from '../transaction/transaction.ts';
 import { domainFailure, failure, hostFailure } from './failures.ts';
-import { descriptionOf, failedSteps, numbered, type Step, StepFailure } from './steps.ts';
+import { plainSuccess, serverResponse } from './server-response.ts';
+import type { SettledServer } from './settled-servers.ts';
+import { descriptionOf, failedSteps, StepFailure } from './steps.ts';
 
 const CAUSES_SHOWN = 3;
 
@@ -45,16 +45,24 @@ export function abortedResponse(conclusion: Conclusion, cause: Cause): ValueObje
 }
 
 /** WildFly's `server-groups`: each server's own response, by group and host. */
-export function serverGroups({ plan, groups, cause }: Conclusion): Value {
-  const listed = groups.flatMap((group): [string, Value][] => {
-    const hosts = new Map<string, [string, Value][]>();
-    for (const server of group.servers) {
-      if (server.state === 'skipped') continue;
-      const response = serverResponse(server, plan, cause !== undefined);
-      hosts.set(server.host, [...(hosts.get(server.host) ?? []), [server.server, { response }]]);
-    }
+export function serverGroups(conclusion: Conclusion, settled: readonly SettledServer[] = []): Value {
+  const { plan, groups } = conclusion;
+  const byGroup = new Map<string, Map<string, Map<string, Value>>>();
+  const list = (group: string, host: string, server: string, response: ValueObject): void => {
+    const hosts = byGroup.get(group) ?? new Map<string, Map<string, Value>>();
+    const servers = hosts.get(host) ?? new Map<string, Value>();
+    if (!servers.has(server)) servers.set(server, { response });
+    byGroup.set(group, hosts.set(host, servers));
+  };
+  for (const group of groups) {
+    for (const server of group.servers.filter(({ state }) => state !== 'skipped'))
+      list(group.plan.name, server.host, server.server, serverResponse(server, conclusion));
+  }
+  for (const { group, host, server } of settled) list(group, host, server, plainSuccess(host, plan));
+
+  const listed = [...byGroup].map(([group, hosts]): [string, Value] => {
     const host = Object.fromEntries([...hosts].map(([name, servers]) => [name, Object.fromEntries(servers)]));
-    return hosts.size > 0 ? [[group.plan.name, { host }]] : [];
+    return [group, { host }];
   });
   return listed.length > 0 ? Object.fromEntries(listed) : null;
 }
@@ -108,35 +116,6 @@ function causes(servers: readonly ServerRecord[]): string[] {
       ? [...all.slice(0, CAUSES_SHOWN), `${all.length - CAUSES_SHOWN} more servers ${rest}.`]
       : all;
   return [...shown(failures, 'failed'), ...shown(stuck, 'could not be rolled back')];
-}
-
-function serverResponse(server: ServerRecord, plan: Plan, aborted: boolean): ValueObject {
-  if (aborted || !hasChange(server)) {
-    const description = [server.failure, server.revertFailure]
-      .filter((text) => text !== undefined)
-      .join('\n');
-    return {
-      outcome: 'failed',
-      ...(description !== '' && { 'failure-description': description }),
-      'rolled-back': server.state !== 'rollback-failed',
-    };
-  }
-  const steps = plan.write.steps.filter((step) => reaches(step, server, plan));
-  return {
-    outcome: 'success',
-    ...(plan.write.request.steps && { result: numbered(steps, () => ({ outcome: 'success' })) }),
-    ...(server.state === 'restart-required' && {
-      'response-headers': { 'operation-requires-restart': true, 'process-state': 'restart-required' },
-    }),
-  };
-}
-
-function reaches(step: Step, server: ServerRecord, plan: Plan): boolean {
-  const { address, name } = step.operation;
-  if (hostOf(address) === undefined) return plan.draft.groupsByStep.get(step)?.has(server.group) ?? false;
-  const [type, child] = address[1] ?? [];
-  const isOthers = type === 'server-config' && child !== server.server;
-  return hostOf(address) === server.host && !isOthers && !name.startsWith('read-');
 }
 
 function counted(count: number, noun: string): string {

@@ -31,6 +31,13 @@ import { entry, readEveryHost, readMatches } from './wildcards.ts';
 /** What `prepare` gave for each request, which is known by its Operation object. */
 const prepared = new WeakMap<Operation, ValueObject>();
 
+const ABSENT_HOST: ResourceDefinition = {
+  type: 'host',
+  description: 'A host that is not connected, of which nothing is known.',
+  attributes: {},
+  fixed: true,
+};
+
 /** Runs one operation other than a composite. The tree that it returns is yet to be validated. */
 export async function runOperation(
   root: ResourceDefinition,
@@ -47,6 +54,7 @@ export async function runOperation(
     if (isConnected && !definition?.gathers) return scope.hosts.execute(host, operation);
     const needsNoHost = address.length === 1 && (!definition || definition.describes);
     if (!isConnected && !needsNoHost) throw notConnected(scope.hosts, address);
+    if (!isConnected && definition) return run({ ...top, address, definition: ABSENT_HOST }, operation);
   }
 
   const subsystem = address.slice(0, 2);

@@ -26,6 +26,7 @@ test('a setting marks servers restart-required, and restart-servers takes it und
   const response = await domain.execute('/system-property=flavour:add', { value: 'bad' });
   expect(response['server-groups'].a.host.slave.a2.response).toEqual({
     outcome: 'success',
+    result: null,
     'response-headers': { 'operation-requires-restart': true, 'process-state': 'restart-required' },
   });
 
