@@ -8,6 +8,7 @@ import type { ServerSpec } from '../shared/spec/server-spec.ts';
 import type { LogChunk, LogRequest, ServerStatus, StartMode } from '../shared/spec/server-status.ts';
 import type { ContentSupply } from './content-supply.ts';
 import type { Committed } from './host-model.ts';
+import { Restarts } from './restarts.ts';
 import { Interrupted, type Runtime, type Server } from './servers/runtime.ts';
 
 export interface FleetOptions {
@@ -35,6 +36,7 @@ export class Fleet implements ServerAccess {
   readonly faults = new Map<string, string>();
   /** For a server that a committed change did not take on, that change's spec. It is not tried again unasked. */
   readonly declined = new Map<string, ServerSpec>();
+  readonly restarts = new Restarts();
   readonly #launches = new Map<string, Launch>();
   readonly #used = new Set<string>();
   #closed = false;
@@ -67,6 +69,9 @@ export class Fleet implements ServerAccess {
     if (!this.#used.has(name)) return { ...idle, state: 'stopped' };
 
     const status = this.server(name).status();
+    if (status.state === 'started' && this.restarts.of(name)) {
+      return { ...status, state: 'starting', restartRequired: false };
+    }
     const { model, revision } = this.options.committed;
     if (status.state !== 'started' || revision === 0 || this.locks.isHeld(name)) {
       return { ...status, restartRequired: false };
@@ -103,18 +108,16 @@ export class Fleet implements ServerAccess {
     const { state } = this.status(name);
     if (state === 'started') return;
     const done =
-      this.#launches.get(name)?.done ?? (state === 'starting' ? undefined : this.#launch(name, mode));
+      this.#launches.get(name)?.done ??
+      (state === 'starting' ? this.restarts.of(name) : this.#launch(name, mode));
     await this.#outcome(name, done, blocking);
   }
 
   async restart(name: string, blocking: boolean, mode?: StartMode): Promise<void> {
     if (!this.isRunning(name)) return this.start(name, blocking, mode);
     this.committedSpec(name);
-    await this.#outcome(
-      name,
-      this.moveToCommitted(name, 'all', () => true, mode),
-      blocking,
-    );
+    const moved = this.moveToCommitted(name, 'all', () => true, mode);
+    await this.#outcome(name, this.restarts.track(name, moved).finally(this.options.onStarted), blocking);
   }
 
   /** Takes a running server to its committed spec, or back to its last good one if that fails. */

@@ -27,9 +27,8 @@ import { ContentSupply } from './content-supply.ts';
 import { Fleet } from './fleet.ts';
 import { type Committed, HostModel } from './host-model.ts';
 import { Reconciler } from './reconciler.ts';
+import { isRepeatable, Replies } from './replies.ts';
 import type { Runtime } from './servers/runtime.ts';
-
-const REPLIES_KEPT = 1000;
 
 export interface HostControllerOptions extends Pick<Scope, 'machine' | 'controller' | 'control'> {
   readonly file: ConfigurationFile;
@@ -47,7 +46,7 @@ export class HostController implements HostEnd {
   readonly #committed: Committed;
   readonly #reconciler: Reconciler;
   readonly #pending = new Map<string, { readonly change: PendingChange; readonly fromMaster: boolean }>();
-  readonly #replies = new Map<string, Promise<Reply>>();
+  readonly #replies = new Replies();
   #master?: MasterEnd;
   #epoch = 0;
   #concluding = 0;
@@ -107,8 +106,9 @@ export class HostController implements HostEnd {
     this.#committed.revision = revision;
 
     const report = (error: unknown): void => this.options.log.error(messageOf(error));
-    for (const id of committed) this.#conclude(id, (change) => change.commit(false)).catch(report);
+    for (const id of committed) this.#conclude(id, (change) => change.commit()).catch(report);
     for (const id of aborted) this.#conclude(id, (change) => change.abort()).catch(report);
+    for (const { change, fromMaster } of this.#pending.values()) if (fromMaster) change.masterReturned();
     this.#reconciler.reconcile();
     if (isFirst && !this.options.controller.adminOnly) this.#reconciler.startServers();
   }
@@ -116,21 +116,18 @@ export class HostController implements HostEnd {
   /** Servers go on running, and pending changes are held until a master gives its verdict. */
   masterLost(): void {
     this.#master = undefined;
+    for (const { change, fromMaster } of this.#pending.values()) if (fromMaster) change.masterLost();
   }
 
   async handle({ id, epoch, command }: Envelope): Promise<Reply> {
     if (epoch !== undefined) this.#checkEpoch(epoch);
-    const earlier = this.#replies.get(id);
-    if (earlier) return earlier;
-
-    const reply = this.#perform(command, epoch !== undefined).catch((error: unknown) => {
-      if (!(error instanceof Refusal))
-        this.options.log.error({ err: error }, `A ${command.type} command has failed.`);
-      throw error instanceof HostRefusal ? error : new HostRefusal(messageOf(error));
-    });
-    if (!isRepeatable(command)) this.#replies.set(id, reply);
-    if (this.#replies.size > REPLIES_KEPT) this.#replies.delete(this.#replies.keys().next().value ?? id);
-    return reply;
+    const perform = (): Promise<Reply> =>
+      this.#perform(command, epoch !== undefined).catch((error: unknown) => {
+        if (!(error instanceof Refusal))
+          this.options.log.error({ err: error }, `A ${command.type} command has failed.`);
+        throw error instanceof HostRefusal ? error : new HostRefusal(messageOf(error));
+      });
+    return isRepeatable(command) ? perform() : this.#replies.once(id, perform);
   }
 
   async #perform(command: Command, fromMaster: boolean): Promise<Reply> {
@@ -164,7 +161,7 @@ export class HostController implements HostEnd {
         return {};
       case 'commit':
         this.#advance(command);
-        await this.#conclude(command.transaction, (change) => change.commit(true));
+        await this.#conclude(command.transaction, (change) => change.commit());
         return {};
       case 'abort':
         await this.#conclude(command.transaction, (change) => change.abort());
@@ -187,7 +184,10 @@ export class HostController implements HostEnd {
         (fromMaster ? this.#master : this.ownPort)?.report({ transaction, server, reason }),
     });
     this.#pending.set(transaction, { change, fromMaster });
-    const reply = await change.prepare();
+    const reply = await change.prepare().finally(() => {
+      // A verdict that overtook it may have found its servers locked.
+      if (!this.#pending.has(transaction)) this.#reconciler.reconcile();
+    });
     return { ...reply, answers: this.#withState(reply.answers ?? [], fromMaster, change.needsReload) };
   }
 
@@ -237,10 +237,4 @@ export class HostController implements HostEnd {
     const { machine, controller, content, file, control } = this.options;
     return { caller, machine, controller, content, file, control, servers: this.fleet };
   }
-}
-
-/** Doing it twice is harmless, so its reply, which may be large, is not kept. */
-function isRepeatable(command: Command): boolean {
-  if (command.type === 'execute') return kindOf(DOMAIN, command.operation) === 'read';
-  return command.type === 'ping' || command.type === 'preview';
 }

@@ -4,7 +4,7 @@ import type { Logger } from 'pino';
 import { messageOf } from '../shared/errors.ts';
 import { OperationError } from '../shared/model/operation.ts';
 import { startsAutomatically } from '../shared/spec/auto-start.ts';
-import { sameDeployments } from './changes/effects.ts';
+import { isDeployment, sameDeployments } from './changes/effects.ts';
 import type { Fleet } from './fleet.ts';
 import type { Committed } from './host-model.ts';
 import { Interrupted } from './servers/runtime.ts';
@@ -85,7 +85,7 @@ export class Reconciler {
     if (isDeepStrictEqual(running, spec)) return false;
 
     const declined = this.fleet.declined.get(name);
-    if (!sameDeployments(running, spec)) return !declined || !sameDeployments(declined, spec);
+    if (isDeployment(running, spec)) return !declined || !sameDeployments(declined, spec);
     if (state === 'failed') return !isDeepStrictEqual(declined, spec);
     return state === 'started' && server.canTake(spec);
   }

@@ -1,21 +1,17 @@
 import PQueue from 'p-queue';
 import type { Logger } from 'pino';
-import { messageOf, Refusal } from '../../shared/errors.ts';
+import { messageOf } from '../../shared/errors.ts';
 import { type LateFailure, type Proposal, RETIRED } from '../../shared/link/commands.ts';
 import { lockFor, Locks } from '../../shared/locks.ts';
 import type { Progress } from '../../shared/management/management.ts';
-import { hostOf } from '../../shared/model/address.ts';
-import { changesBetween } from '../../shared/model/changes.ts';
 import { OperationError } from '../../shared/model/operation.ts';
-import type { Resource } from '../../shared/model/resource.ts';
 import type { Scope } from '../../shared/model/scope.ts';
-import { sameValue } from '../../shared/values/value.ts';
 import type { HostRegistry } from '../hosts/registry.ts';
 import type { Headers } from '../requests/headers.ts';
 import type { Step } from '../requests/steps.ts';
 import type { Store } from '../store/store.ts';
-import { type Draft, draft } from './draft.ts';
-import { groupsReached } from './reach.ts';
+import type { Draft } from './draft.ts';
+import { lockKeys, onNewest, planner } from './planning.ts';
 import { type Conclusion, Run } from './run.ts';
 
 /** A request that changes something. */
@@ -74,12 +70,15 @@ export class Coordinator {
     const { store, hosts, newId, log } = this.options;
     const { deadline } = write.headers;
     const patience = deadline === undefined ? undefined : AbortSignal.timeout(deadline);
-    const { planned, lease } = await lockFor(this.#locks, this.#planner(write), lockKeys, patience).catch(
-      (error: unknown) => {
-        if (error !== patience?.reason) throw error;
-        throw new OperationError('The blocking-timeout ran out while another change held the same groups.');
-      },
-    );
+    const { planned, lease } = await lockFor(
+      this.#locks,
+      planner(write, store, hosts),
+      lockKeys,
+      patience,
+    ).catch((error: unknown) => {
+      if (error !== patience?.reason) throw error;
+      throw new OperationError('The blocking-timeout ran out while another change held the same groups.');
+    });
 
     const id = newId();
     const commit = (): Promise<Promise<string[]>[]> => this.#commits.add(() => this.#commit(id, planned));
@@ -106,56 +105,11 @@ export class Coordinator {
     this.#runs.get(transaction)?.feed({ type: 'failed', host, server, reason });
   }
 
-  /** Plans a write, and does so again only if the domain has moved on. */
-  #planner(write: Write): () => Promise<Plan> {
-    let last: Plan | undefined;
-    return async () => {
-      const { tree } = this.options.store.current();
-      if (last?.draft.base !== tree) last = await this.#plan(write, tree);
-      return last;
-    };
-  }
-
-  async #plan(write: Write, base: Resource): Promise<Plan> {
-    const hostSteps = new Map<string, Step[]>();
-    for (const step of write.steps) {
-      const host = hostOf(step.operation.address);
-      if (host !== undefined && host !== '*') hostSteps.set(host, [...(hostSteps.get(host) ?? []), step]);
-    }
-    const drafted = await draft(base, domainSteps(write), write.scope);
-    const proposalFor = (host: string): Proposal => ({
-      caller: write.scope.caller,
-      changes: drafted.changes,
-      actions: drafted.actions,
-      steps: (hostSteps.get(host) ?? []).map(({ operation }) => operation),
-      mayRestart: write.headers.mayRestart,
-    });
-
-    // A host that refuses the preview refuses again when it is asked to prepare, and that is reported.
-    const previews = await Promise.all(
-      [...hostSteps.keys()].map((host) =>
-        this.options.hosts
-          .send(host, { type: 'preview', proposal: proposalFor(host) }, write.headers.deadline)
-          .then(
-            ({ groups }) => groups ?? [],
-            () => [],
-          ),
-      ),
-    );
-    return {
-      write,
-      draft: drafted,
-      hostSteps,
-      proposalFor,
-      groups: new Set([...drafted.groups, ...previews.flat()]),
-    };
-  }
-
   /** Returns each host's acknowledgement unawaited, so that a slow host holds up no other commit. */
   async #commit(transaction: string, plan: Plan): Promise<Promise<string[]>[]> {
     const { store, hosts } = this.options;
     const { changes } = plan.draft;
-    const { revision } = await store.commit(transaction, await this.#onNewest(plan));
+    const { revision } = await store.commit(transaction, await onNewest(plan, store.current().tree));
     const told =
       changes.length > 0 || plan.draft.actions.length > 0 ? hosts.names() : [...plan.hostSteps.keys()];
     return told.map((host) =>
@@ -165,40 +119,4 @@ export class Coordinator {
       ),
     );
   }
-
-  /** The write's tree, made from the newest one. Throws unless it means just what was rolled out. */
-  async #onNewest(plan: Plan): Promise<Resource> {
-    const { tree: newest } = this.options.store.current();
-    const { base, tree, changes } = plan.draft;
-    if (newest === base) return tree;
-
-    const refuse = (why: string): OperationError =>
-      new OperationError(`Another change was committed while this one was rolled out, and ${why} Try again.`);
-    const again = await draft(newest, domainSteps(plan.write), plan.write.scope).catch((error: unknown) => {
-      throw error instanceof Refusal ? refuse(`this one no longer applies: ${error.message}`) : error;
-    });
-    const asValue = (list: typeof changes): Parameters<typeof sameValue>[0] =>
-      list.map((change) => ({ ...change }));
-    const movedMeanwhile = groupsReached(again.tree, changesBetween(base, newest));
-    if (
-      !sameValue(asValue(again.changes), asValue(changes)) ||
-      [...again.groups].some((group) => !plan.groups.has(group)) ||
-      [...movedMeanwhile].some((group) => plan.groups.has(group))
-    ) {
-      throw refuse('this one would now have another effect.');
-    }
-    return again.tree;
-  }
-}
-
-function domainSteps({ steps }: Write): Step[] {
-  return steps.filter(({ operation }) => (hostOf(operation.address) ?? '*') === '*');
-}
-
-function lockKeys({ draft: { changes }, groups, hostSteps }: Plan): string[] {
-  return [
-    ...changes.map(({ address }) => address[0]?.join('=') ?? '/'),
-    ...[...groups].map((group) => `server-group=${group}`),
-    ...[...hostSteps.keys()].map((host) => `host=${host}`),
-  ];
 }

@@ -11,6 +11,7 @@ import type { GroupRecord } from '../rollout/rollout.ts';
 import type { Store } from '../store/store.ts';
 import type { Plan } from './coordinator.ts';
 import { type Cause, Transaction, type TransactionEffect, type TransactionEvent } from './transaction.ts';
+import { commitWarnings } from './warnings.ts';
 
 /** How a transaction has ended. */
 export interface Conclusion {
@@ -194,16 +195,13 @@ export class Run {
   }
 
   #conclude(groups: readonly GroupRecord[]): void {
-    const { cause, skipped } = this.#transaction;
-    const away = cause
-      ? []
-      : skipped.map((host) => `Host ${host} is disconnected, and catches up when it returns.`);
+    const { cause } = this.#transaction;
     this.#giveAnswer({
       plan: this.plan,
       cause,
       answers: this.#answers,
       groups,
-      warnings: [...away, ...this.#warnings],
+      warnings: cause ? [] : [...commitWarnings(this.#transaction, groups), ...this.#warnings],
     });
   }
 }

@@ -25,6 +25,8 @@ export type TransactionEvent =
   /** The verdict is on disk, and the hosts have been told. */
   | { readonly type: 'concluded' };
 
+export type ServerFailure = Extract<RolloutEvent, { type: 'failed' }>;
+
 export type TransactionEffect =
   | RolloutEffect
   | { readonly type: 'record-intent' }
@@ -63,6 +65,8 @@ export class Transaction {
   rollout?: Rollout;
   /** Hosts that dropped out before they had accepted. They catch up when they return. */
   readonly skipped: string[] = [];
+  /** Servers that died on the change when it was too late to call it off. Their hosts took them back. */
+  readonly lost: ServerFailure[] = [];
 
   readonly #participants: Participants;
   readonly #awaited = new Set<string>();
@@ -94,6 +98,7 @@ export class Transaction {
         this.phase = 'done';
         return [{ type: 'answer' }];
       default:
+        if (event.type === 'failed' && this.phase === 'committing') this.lost.push(event);
         return this.phase === 'rolling' || this.phase === 'staging'
           ? this.#roll((rollout) => rollout.handle(event))
           : [];

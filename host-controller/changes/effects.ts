@@ -30,8 +30,13 @@ export function effectOn(
     )
     .map(({ name }) => name);
   if (replace.length === 0 && isDeepStrictEqual(committed, spec)) return undefined;
-  const deploys = replace.length > 0 || !committed || !sameDeployments(committed, spec);
+  const deploys = replace.length > 0 || !committed || isDeployment(committed, spec);
   return { spec, replace, disruptive: deploys || mayRestart };
+}
+
+/** Other content is put in place at once. A move to another group waits for a restart, as in WildFly. */
+export function isDeployment(from: ServerSpec, to: ServerSpec): boolean {
+  return from.group === to.group && !sameDeployments(from, to);
 }
 
 /** Whether two specs run the same content, whatever their settings. */

@@ -29,6 +29,9 @@ export class PendingChange {
   readonly #onTrial = new Set<string>();
   /** Servers that were given the change, and have not failed on it or been rolled back. */
   readonly #accepted = new Set<string>();
+  readonly #lateFailures = new Map<string, string>();
+  /** The host has been there all along, so a server that never had its turn was left out on purpose. */
+  #watched = true;
   #assessment?: Assessment;
   #lease?: Lease;
   #staged?: StagedConfiguration;
@@ -58,8 +61,9 @@ export class PendingChange {
       ({ running }) => [...running, ...fileKey],
       signal,
     );
-    this.#lease = lease;
     if (signal.aborted) lease.release();
+    signal.throwIfAborted();
+    this.#lease = lease;
 
     const { assessment, running } = planned;
     this.#assessment = assessment;
@@ -82,6 +86,15 @@ export class PendingChange {
 
   get needsReload(): boolean {
     return this.#assessment?.needsReload ?? false;
+  }
+
+  masterLost(): void {
+    this.#watched = false;
+  }
+
+  /** Repeats what may have been lost with the link. */
+  masterReturned(): void {
+    for (const [server, reason] of this.#lateFailures) this.around.onLateFailure(server, reason);
   }
 
   async update(name: string): Promise<UpdateOutcome> {
@@ -116,12 +129,11 @@ export class PendingChange {
     if (this.#calledOff.signal.aborted) await this.#staged.discard();
   }
 
-  /**
-   * The domain's part of the change is committed already. `watched` says that the host was there for
-   * the whole rollout, so that a server which never had its turn was left out on purpose.
-   */
-  async commit(watched: boolean): Promise<void> {
+  /** The domain's part of the change is committed already. */
+  async commit(): Promise<void> {
     const { committed, fleet } = this.around;
+    // The master went on without this host, whose `prepare` still waits for locks that nobody would free.
+    if (!this.#lease) this.#calledOff.abort(new HostRefusal('The change was saved without this host.'));
     try {
       if (this.#assessment && this.#changesHost) {
         committed.model = committed.model.with({ host: this.#assessment.model.host });
@@ -131,8 +143,9 @@ export class PendingChange {
       }
     } finally {
       for (const [name, { spec, disruptive }] of this.#targets) {
-        if (!disruptive || this.#accepted.has(name)) continue;
-        if (watched || this.#attempted.has(name)) fleet.leaveBehind(name, spec);
+        if (!disruptive) continue;
+        if (this.#accepted.has(name)) fleet.declined.delete(name);
+        else if (this.#watched || this.#attempted.has(name)) fleet.leaveBehind(name, spec);
       }
       await Promise.all([...this.#onTrial].map((name) => fleet.server(name).keep())).finally(() =>
         this.#lease?.release(),
@@ -170,9 +183,11 @@ export class PendingChange {
     this.#attempted.add(name);
     const onLateFailure = (reason: string): void => {
       this.#accepted.delete(name);
+      this.#lateFailures.set(name, reason);
       this.around.onLateFailure(name, reason);
     };
-    await server.attempt(spec, { replace, mode, onLateFailure });
+    const attempt = server.attempt(spec, { replace, mode, onLateFailure });
+    await (replace === 'all' ? this.around.fleet.restarts.track(name, attempt) : attempt);
     return 'updated';
   }
 }

@@ -125,7 +125,7 @@ export function rolling(...groups) {
   };
 }
 
-function domainXml(servers, port, runtime) {
+export function domainXml(servers, port, runtime) {
   const attributes = Object.entries({ 'min-healthy-time': '50ms', 'stop-timeout': '5s', ...runtime });
   const groups = [...new Set(servers.map((server) => server[0]))].map(
     (group) =>
@@ -151,7 +151,7 @@ function domainXml(servers, port, runtime) {
 }
 
 /** The shipped template, with other servers. */
-function hostXml(host, servers) {
+export function hostXml(host, servers) {
   const template = readFileSync(
     join(HOME, 'configuration', host === 'master' ? 'host.xml' : 'host-slave.xml'),
     'utf8',

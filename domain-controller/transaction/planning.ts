@@ -1,0 +1,94 @@
+import { Refusal } from '../../shared/errors.ts';
+import type { Proposal } from '../../shared/link/commands.ts';
+import { hostOf } from '../../shared/model/address.ts';
+import { changesBetween } from '../../shared/model/changes.ts';
+import { OperationError } from '../../shared/model/operation.ts';
+import type { Resource } from '../../shared/model/resource.ts';
+import { sameValue } from '../../shared/values/value.ts';
+import type { HostRegistry } from '../hosts/registry.ts';
+import type { Step } from '../requests/steps.ts';
+import type { Store } from '../store/store.ts';
+import type { Plan, Write } from './coordinator.ts';
+import { draft } from './draft.ts';
+import { groupsReached } from './reach.ts';
+
+/** Plans a write, and does so again only if the domain has moved on. */
+export function planner(write: Write, store: Store, hosts: HostRegistry): () => Promise<Plan> {
+  let last: Plan | undefined;
+  return async () => {
+    const { tree } = store.current();
+    if (last?.draft.base !== tree) last = await plan(write, tree, hosts);
+    return last;
+  };
+}
+
+async function plan(write: Write, base: Resource, hosts: HostRegistry): Promise<Plan> {
+  const hostSteps = new Map<string, Step[]>();
+  for (const step of write.steps) {
+    const host = hostOf(step.operation.address);
+    if (host !== undefined && host !== '*') hostSteps.set(host, [...(hostSteps.get(host) ?? []), step]);
+  }
+  const drafted = await draft(base, domainSteps(write), write.scope);
+  const proposalFor = (host: string): Proposal => ({
+    caller: write.scope.caller,
+    changes: drafted.changes,
+    actions: drafted.actions,
+    steps: (hostSteps.get(host) ?? []).map(({ operation }) => operation),
+    mayRestart: write.headers.mayRestart,
+  });
+
+  // A host that refuses the preview refuses again when it is asked to prepare, and that is reported.
+  const previews = await Promise.all(
+    [...hostSteps.keys()].map((host) =>
+      hosts.send(host, { type: 'preview', proposal: proposalFor(host) }, write.headers.deadline).then(
+        ({ groups }) => groups ?? [],
+        () => [],
+      ),
+    ),
+  );
+  return {
+    write,
+    draft: drafted,
+    hostSteps,
+    proposalFor,
+    groups: new Set([...drafted.groups, ...previews.flat()]),
+  };
+}
+
+/** The write's tree, made from the newest one. Throws unless it means just what was rolled out. */
+export async function onNewest(plan: Plan, newest: Resource): Promise<Resource> {
+  const { base, tree, changes } = plan.draft;
+  if (newest === base) return tree;
+
+  const refuse = (why: string): OperationError =>
+    new OperationError(`Another change was committed while this one was rolled out, and ${why} Try again.`);
+  const again = await draft(newest, domainSteps(plan.write), plan.write.scope).catch((error: unknown) => {
+    throw error instanceof Refusal ? refuse(`this one no longer applies: ${error.message}`) : error;
+  });
+  const asValue = (list: typeof changes): Parameters<typeof sameValue>[0] =>
+    list.map((change) => ({ ...change }));
+  // Behind a slave's own port the domain moves without these locks. The host's own locks order the two.
+  const movedMeanwhile = changes.length > 0 ? groupsReached(again.tree, changesBetween(base, newest)) : [];
+  if (
+    !sameValue(asValue(again.changes), asValue(changes)) ||
+    [...again.groups].some((group) => !plan.groups.has(group)) ||
+    [...movedMeanwhile].some((group) => plan.groups.has(group))
+  ) {
+    throw refuse('this one would now have another effect.');
+  }
+  return again.tree;
+}
+
+function domainSteps({ steps }: Write): Step[] {
+  return steps.filter(({ operation }) => (hostOf(operation.address) ?? '*') === '*');
+}
+
+/** A step that changes nothing now is locked too, since a change under way may give it an effect. */
+export function lockKeys({ write, draft: { changes }, groups, hostSteps }: Plan): string[] {
+  return [
+    ...changes.map(({ address }) => address[0]?.join('=') ?? '/'),
+    ...domainSteps(write).flatMap(({ operation }) => operation.address[0]?.join('=') ?? []),
+    ...[...groups].map((group) => `server-group=${group}`),
+    ...[...hostSteps.keys()].map((host) => `host=${host}`),
+  ];
+}
