@@ -60,3 +60,16 @@ test("a write through a slave's own port waits for the master's rollout, and the
   expect(await own).toMatchObject({ exitCode: 0 });
   expect(domain.xml('slave', 'host.xml')).toContain('name="mine"');
 });
+
+test('a server that stops passing its liveness check is replaced', async () => {
+  const runtime = { 'live-path': '/', 'live-interval': '100ms', 'live-failures': '2' };
+  const domain = await startDomain({ master: ['a1'] }, { runtime });
+  const before = `process.on('SIGUSR2', () => (require('node:http').ServerResponse.prototype.end = function () {
+    this.destroy();
+  }));`;
+  await domain.deploy('v1', { before });
+  const pid = await domain.read('a1', 'pid');
+  process.kill(Number(pid), 'SIGUSR2');
+  await expect.poll(() => domain.read('a1', 'pid')).not.toBe(pid);
+  await expect.poll(() => domain.served()).toEqual({ v1: 'a1' });
+});

@@ -1,9 +1,8 @@
-import { type FSWatcher, watch } from 'node:fs';
-import { stat } from 'node:fs/promises';
+import { type FSWatcher, statSync, watch } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
 
-const BUSY_INTERVAL = 10;
-const CALM_INTERVAL = 100;
+const BUSY_INTERVAL = 2;
+const CALM_INTERVAL = 20;
 const UNWATCHED_INTERVAL = 500;
 
 /**
@@ -18,8 +17,7 @@ export async function watchGrowth(
 ): Promise<void> {
   let before = 0;
   while (!signal.aborted) {
-    const size = await sizeOf(path);
-    if (signal.aborted) return;
+    const size = sizeOf(path);
     if (size >= limit) await onFull();
     if (size === before && size < limit) await nextWrite(path, size, signal);
     else {
@@ -39,10 +37,15 @@ async function nextWrite(path: string, size: number, signal: AbortSignal): Promi
     return sleep(UNWATCHED_INTERVAL, undefined, { ref: false });
   }
   const woken = new Promise((wake) => watcher.once('change', wake).once('close', wake).on('error', wake));
-  if ((await sizeOf(path)) === size) await woken;
+  if (sizeOf(path) === size) await woken;
   watcher.close();
 }
 
-async function sizeOf(path: string): Promise<number> {
-  return (await stat(path).catch(() => undefined))?.size ?? 0;
+/** Synchronous, since a flood grows for as long as a look waits for the thread pool. */
+function sizeOf(path: string): number {
+  try {
+    return statSync(path).size;
+  } catch {
+    return 0;
+  }
 }

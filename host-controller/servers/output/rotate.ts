@@ -2,6 +2,7 @@ import { ftruncateSync, readSync, writeSync } from 'node:fs';
 import { appendFile, type FileHandle, open, rename, rm } from 'node:fs/promises';
 import type { LogSpec } from '../../../shared/spec/server-spec.ts';
 import { backupSegments, liveSegment, outputFile, type Segment, writePosition } from './files.ts';
+import { FloodGuard } from './flood-guard.ts';
 
 const BLOCK = 256 * 1024;
 const MARKER = '[reeve] The output was rotated here. Lines written at this moment may be missing.\n';
@@ -17,18 +18,22 @@ export async function rotate(folder: string, { maxBytes, backups }: LogSpec): Pr
   const pieces = Math.min(backups, Math.floor(size / maxBytes));
   const block = Buffer.allocUnsafe(BLOCK);
   const file = await open(live.path, 'a+');
+  const guard = new FloodGuard(file.fd, size, maxBytes);
   try {
-    let late: Buffer;
+    let late: Buffer = Buffer.alloc(0);
     try {
       await makeRoom(folder, live, pieces, backups);
-      await copyPieces(file, folder, { size, pieces, maxBytes }, block);
+      await copyPieces(file, folder, { size, pieces, maxBytes }, block, guard);
     } finally {
       // Even when the disk is too full for a backup: emptying the file is what frees it.
-      late = empty(file, size, block.subarray(0, Math.ceil(maxBytes / 2)));
+      if (guard.dropped === 0) late = empty(file, size, block.subarray(0, Math.ceil(maxBytes / 2)));
     }
+    const emptied = guard.dropped === 0 ? size + late.length : 0;
+    if (emptied > 0) guard.emptied();
     if (pieces > 0) await appendFile(outputFile(folder, 1), late);
-    await writePosition(folder, { start: live.end + late.length });
+    await writePosition(folder, { start: live.start + emptied + guard.dropped });
   } finally {
+    guard.end();
     await file.close();
   }
 }
@@ -46,13 +51,14 @@ async function copyPieces(
   folder: string,
   { size, pieces, maxBytes }: { size: number; pieces: number; maxBytes: number },
   block: Buffer,
+  guard: FloodGuard,
 ): Promise<void> {
   let end = size;
   for (let number = 1; number <= pieces; number++) {
     const rough = size - number * maxBytes;
     const takesTheRest = number === pieces && rough < maxBytes;
     const start = takesTheRest ? 0 : await nextLine(file, rough, block.subarray(0, end - rough));
-    await copy(file, start, end, outputFile(folder, number), block);
+    await copy(file, start, end, outputFile(folder, number), block, guard);
     end = start;
   }
 }
@@ -62,11 +68,19 @@ async function nextLine(file: FileHandle, position: number, block: Buffer): Prom
   return position + block.subarray(0, bytesRead).indexOf('\n') + 1;
 }
 
-async function copy(file: FileHandle, start: number, end: number, to: string, block: Buffer): Promise<void> {
+async function copy(
+  file: FileHandle,
+  start: number,
+  end: number,
+  to: string,
+  block: Buffer,
+  guard: FloodGuard,
+): Promise<void> {
   const backup = await open(to, 'w', 0o640);
   try {
     for (let position = start; position < end; position += BLOCK) {
       const { bytesRead } = await file.read(block, 0, Math.min(BLOCK, end - position), position);
+      if (guard.dropped > 0) return;
       await backup.writeFile(block.subarray(0, bytesRead));
     }
   } finally {

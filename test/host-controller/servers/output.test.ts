@@ -1,4 +1,4 @@
-import { appendFileSync, readFileSync } from 'node:fs';
+import { appendFileSync, existsSync, readFileSync, statSync, truncateSync } from 'node:fs';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { outputFile } from '../../../host-controller/servers/output/files.ts';
@@ -62,4 +62,20 @@ test('a reader that fell behind is told so, and a false cursor is refused', asyn
   await rotate(folder, { maxBytes: 100, backups: 0 });
   expect((await read({ cursor: '0' })).text).toMatch(/^\[reeve\] Some output was rotated away/);
   await expect(read({ cursor: 'soon' })).rejects.toThrow('"soon" is not a cursor');
+});
+
+test('output that outruns a rotation is dropped, so that the file stays near its cap', async () => {
+  const MB = 2 ** 20;
+  const { folder, write, read } = output('x'.repeat(30 * MB));
+  let peak = 0;
+  const flood = setInterval(() => {
+    if (!existsSync(outputFile(folder, 1))) return;
+    const size = statSync(outputFile(folder)).size + 10 * MB;
+    truncateSync(outputFile(folder), size);
+    peak = Math.max(peak, size);
+  }, 1);
+  await rotate(folder, { maxBytes: 10 * MB, backups: 3 }).finally(() => clearInterval(flood));
+  expect(peak).toBeLessThan(100 * MB);
+  write('\nlast');
+  expect((await read({ lines: 1 })).text).toBe('last');
 });
