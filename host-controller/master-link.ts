@@ -1,4 +1,5 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { status } from '@grpc/grpc-js';
 import type { Logger } from 'pino';
 import { messageOf } from '../shared/errors.ts';
 import { HostRefusal, type MasterEnd } from '../shared/link/commands.ts';
@@ -109,6 +110,9 @@ async function answer(host: HostController, epoch: number, wire: WireCommand): P
 
 /** A failed call's own words, without the status code that grpc-js puts in front. */
 function reasonOf(error: unknown): string {
+  if (error instanceof Error && 'code' in error && error.code === status.UNIMPLEMENTED) {
+    return 'The controller there is a slave, perhaps this one. Check --master-address and --master-port.';
+  }
   const hasDetails = error instanceof Error && 'details' in error && typeof error.details === 'string';
   return hasDetails ? String(error.details) : messageOf(error);
 }

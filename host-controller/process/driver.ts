@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import type { DeploymentSpec, ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { DeploymentStatus, LogChunk, LogRequest } from '../../shared/spec/server-status.ts';
@@ -9,7 +10,16 @@ import type { Survivor } from './adoption.ts';
 import { bindingOf } from './launch/environment.ts';
 import { loadSpawn } from './launch/spawn.ts';
 import { checkedLaunch, type Host, ready } from './launcher.ts';
-import { deploymentOf, differing, enabled, isNamed, open, planFor, type ProcessPlan } from './plan.ts';
+import {
+  deploymentOf,
+  differing,
+  enabled,
+  isNamed,
+  open,
+  planFor,
+  type ProcessPlan,
+  subjectsOf,
+} from './plan.ts';
 import type { LaunchRecord } from './records.ts';
 import { Supervisor } from './supervisor.ts';
 
@@ -51,11 +61,14 @@ export class ProcessDriver implements Driver<ProcessPlan> {
   }
 
   canTake(spec: ServerSpec): boolean {
-    return differing(this.current, this.plan(spec)).size === 0;
+    // As in WildFly, jvm settings wait for a restart even where no process would notice them.
+    const hasSameJvm = !this.current || isDeepStrictEqual(this.current.spec.jvm, spec.jvm);
+    return hasSameJvm && differing(this.current, this.plan(spec)).size === 0;
   }
 
   async run(plan: ProcessPlan, { replace, goal, onFailure }: Order): Promise<void> {
     const changed = differing(this.current, plan);
+    const bystanders = this.bystanders(plan, replace);
     const outdated = [...this.slots.keys()].filter((name) => changed.has(name) || isNamed(name, replace));
     for (const name of outdated) this.retire(name, 'stop');
     this.current = plan;
@@ -68,12 +81,11 @@ export class ProcessDriver implements Driver<ProcessPlan> {
       const slot = Object.assign(kept ?? this.addSlot(plan, deployment), { plan, deployment });
       const isUp = kept?.supervisor.status().state === 'ready';
       // A deployment that is down has no say in a change to its neighbours.
-      const isJudged = !isUp && (!kept || changesNothing);
+      const isJudged = !isUp && !bystanders.has(deployment.name) && (!kept || changesNothing);
       slot.onFailure = isUp || isJudged ? onFailure : undefined;
       slot.supervisor.refresh();
-      if (!isJudged) continue;
-      slot.supervisor.start();
-      outcomes.push(slot.supervisor.reaches(goal));
+      if (isJudged || !kept) slot.supervisor.start();
+      if (isJudged) outcomes.push(slot.supervisor.reaches(goal));
     }
     await Promise.all(outcomes);
   }
@@ -126,12 +138,21 @@ export class ProcessDriver implements Driver<ProcessPlan> {
     );
   }
 
+  /** Failed deployments that a change to their neighbours restarts, since settings were waiting for a restart. */
+  private bystanders(plan: ProcessPlan, replace: Trial['replace']): Set<string> {
+    const subjects = this.current && subjectsOf(this.current, plan, replace);
+    if (!subjects?.size) return new Set();
+    const failed = [...this.slots].filter(([, { supervisor }]) => supervisor.status().state === 'failed');
+    return new Set(failed.map(([name]) => name).filter((name) => !subjects.has(name)));
+  }
+
   private async forEachChanged(
     plan: ProcessPlan,
     replace: Trial['replace'],
     work: (deployment: DeploymentSpec) => Promise<void>,
   ): Promise<void> {
     const changed = differing(this.current, plan);
+    for (const name of this.bystanders(plan, replace)) changed.delete(name);
     for (const deployment of enabled(plan.spec)) {
       if (!changed.has(deployment.name) && !isNamed(deployment.name, replace)) continue;
       await work(deployment).catch((error: unknown) => {

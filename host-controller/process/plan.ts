@@ -60,6 +60,16 @@ export function differing(a: ProcessPlan | undefined, b: ProcessPlan): Set<strin
   return new Set(names.filter((name) => !a || !isDeepStrictEqual(inputsOf(a, name), inputsOf(b, name))));
 }
 
+/** The deployments that a change is about, as against those that only get other settings with it. */
+export function subjectsOf(a: ProcessPlan, b: ProcessPlan, replace: Trial['replace']): Set<string> {
+  const names = [...enabled(a.spec), ...enabled(b.spec)].map(({ name }) => name);
+  return new Set(
+    names.filter(
+      (name) => isNamed(name, replace) || !isDeepStrictEqual(deploymentOf(a, name), deploymentOf(b, name)),
+    ),
+  );
+}
+
 export function enabled(spec: ServerSpec): DeploymentSpec[] {
   return spec.deployments.filter((deployment) => deployment.enabled);
 }

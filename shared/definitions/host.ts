@@ -1,6 +1,7 @@
 import type { ResourceDefinition } from '../model/definition.ts';
 import { HOST_ATTRIBUTES } from '../operations/controller.ts';
 import { HOST_LIFECYCLE } from '../operations/lifecycle.ts';
+import { NAMESPACE_OPERATIONS } from '../operations/namespaces.ts';
 import { SERVER } from '../operations/server-view.ts';
 import { field } from '../values/value.ts';
 import { text, word } from './attributes.ts';
@@ -68,6 +69,7 @@ export const HOST: ResourceDefinition = {
   operations: {
     ...HOST_LIFECYCLE,
     ...HOST_CONTROL,
+    ...NAMESPACE_OPERATIONS,
     ...HOST_INQUIRIES,
     ...HISTORY_OPERATIONS,
     ...ROLE_OPERATIONS,

@@ -2,6 +2,7 @@ import { productVersion } from '../installation.ts';
 import type { AttributeDefinition, OperationDefinition, Place } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
 import type { HostState } from '../model/scope.ts';
+import { NAMESPACE_OPERATIONS } from './namespaces.ts';
 import { field, type Value, type ValueType } from '../values/value.ts';
 
 type Attributes = Readonly<Record<string, AttributeDefinition>>;
@@ -65,6 +66,7 @@ export const HOST_ATTRIBUTES: Attributes = {
 };
 
 export const ROOT_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
+  ...NAMESPACE_OPERATIONS,
   composite: {
     description: 'Runs several operations as one change, which is kept or dropped as a whole.',
     kind: 'write',
