@@ -152,6 +152,7 @@ export class Run {
         .get(host)
         ?.forEach((step, index) => this.#answers.set(step, reply.answers?.[index] ?? {}));
       this.#detached ||= reply.detached ?? false;
+      this.#warnings.push(...(reply.warnings ?? []));
       const targets = (reply.servers ?? []).map(({ name, group, down, budget }) => {
         this.#budgets.set(`${host}/${name}`, budget);
         return { host, server: name, group, down };

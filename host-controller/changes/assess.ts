@@ -23,6 +23,8 @@ export interface Assessment {
   /** The groups that those servers are in, or leave. */
   readonly groups: readonly string[];
   readonly detached: boolean;
+  /** Those of the domain's steps and of the host's own. */
+  readonly actions: readonly Action[];
   readonly needsReload: boolean;
 }
 
@@ -60,7 +62,27 @@ export async function assess(
     groups.add(spec.group).add(committed?.group ?? spec.group);
   }
   const detached = actions.some((action) => action.type === 'restart' && !action.blocking);
-  return { base, model, answers, effects, groups: [...groups], detached, needsReload: reload };
+  return {
+    base,
+    model,
+    answers,
+    effects,
+    actions: [...proposal.actions, ...actions],
+    groups: [...groups],
+    detached,
+    needsReload: reload,
+  };
+}
+
+/** A server that never got as far as a process has no part in a rollout, so a restart must own up to it. */
+export function unrestartable({ model, actions }: Assessment, faults: ReadonlyMap<string, string>): string[] {
+  return [...faults].flatMap(([server, fault]) => {
+    const own = model.servers.get(server)?.attributes.group;
+    const isAsked = actions.some(({ type, group = own }) => type === 'restart' && group === own);
+    return isAsked
+      ? [`${model.name}/${server} was not restarted, since it had failed to start. ${fault}`]
+      : [];
+  });
 }
 
 async function applySteps(

@@ -6,7 +6,7 @@ import type { ConfigurationFile, StagedConfiguration } from '../../shared/storag
 import type { Fleet } from '../fleet.ts';
 import type { Committed } from '../host-model.ts';
 import { Interrupted, type Server } from '../servers/runtime.ts';
-import { assess, type Assessment } from './assess.ts';
+import { assess, type Assessment, unrestartable } from './assess.ts';
 import { budgetOf, type ServerEffect } from './effects.ts';
 
 /** No server's name has a slash, so this key is apart from theirs. */
@@ -81,7 +81,8 @@ export class PendingChange {
         budget: budgetOf(spec) + budgetOf(current),
       };
     });
-    return { answers: assessment.answers, servers, detached: assessment.detached };
+    const warnings = unrestartable(assessment, fleet.faults);
+    return { answers: assessment.answers, servers, detached: assessment.detached, warnings };
   }
 
   get needsReload(): boolean {

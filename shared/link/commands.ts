@@ -47,6 +47,8 @@ export interface Reply {
   /** The proposal's own steps ask for no blocking, so the caller need not wait for the rollout. */
   readonly detached?: boolean;
   readonly outcome?: UpdateOutcome;
+  /** What the caller should hear of a proposal that the host accepts. */
+  readonly warnings?: readonly string[];
 }
 
 export interface AffectedServer {

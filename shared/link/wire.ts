@@ -79,6 +79,7 @@ export interface WireReply {
   readonly servers?: readonly AffectedServer[];
   readonly detached?: boolean;
   readonly outcome?: string;
+  readonly warnings?: readonly string[];
 }
 
 const OUTCOMES = { updated: 'UPDATED', 'restart-required': 'RESTART_REQUIRED', skipped: 'SKIPPED' } as const;
@@ -152,7 +153,7 @@ export function replyToWire(id: string, reply: Reply | HostRefusal): WireReply {
 
 /** Throws the refusal that a reply holds. */
 export function replyFromWire(wire: WireReply): Reply {
-  const { refusal, groups, servers, detached } = wire;
+  const { refusal, groups, servers, detached, warnings } = wire;
   if (refusal) throw new HostRefusal(refusal.message, refusal.step > 0 ? refusal.step - 1 : undefined);
   const answers = wire.answers?.map((answer): Answer => {
     const headers = answer.headers ? fromWire(answer.headers) : null;
@@ -164,7 +165,7 @@ export function replyFromWire(wire: WireReply): Reply {
   const outcome = (Object.keys(OUTCOMES) as (keyof typeof OUTCOMES)[]).find(
     (key) => OUTCOMES[key] === wire.outcome,
   );
-  return { answers, groups, servers, detached, outcome };
+  return { answers, groups, servers, detached, outcome, warnings };
 }
 
 function proposalToWire({ caller, mayRestart, changes, actions, steps }: Proposal): WireProposal {

@@ -219,3 +219,17 @@ test('headers that can have no effect are warned of', async () => {
     expect.stringContaining('rollback-on-runtime-failure=false has no effect'),
   ]);
 });
+
+test('restart-servers names a server that it leaves out because it could not start', async () => {
+  const domain = await startDomain({ master: ['b1'], slave: ['a1'] });
+  await domain.must('/host=slave/server-config=a1:stop', { blocking: true });
+  await domain.must('/server-group=a/system-property=p:add', { value: '${unset}' });
+  await domain.execute('/host=slave/server-config=a1:start', { blocking: true });
+  const warningsOf = async (group) => {
+    await expect.poll(() => domain.read('a1', 'server-state')).toBe('FAILED');
+    const response = await domain.execute(`/server-group=${group}:restart-servers`, { blocking: true });
+    return response['response-headers']?.warnings.map(({ warning }) => warning);
+  };
+  expect(await warningsOf('a')).toEqual([expect.stringMatching(/slave\/a1 was not restarted.*unset/)]);
+  expect(await warningsOf('b')).toBeUndefined();
+});
