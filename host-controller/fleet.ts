@@ -98,10 +98,6 @@ export class Fleet implements ServerAccess {
     await this.options.runtime.check(spec);
   }
 
-  leaveBehind(name: string, spec: ServerSpec): void {
-    this.declined.set(name, spec);
-  }
-
   async start(name: string, blocking: boolean, mode?: StartMode): Promise<void> {
     if (this.options.adminOnly) throw new OperationError('A host started with --admin-only runs no servers.');
     if (this.#closed) throw new OperationError('The host controller is shutting down.');

@@ -43,10 +43,10 @@ export class Reconciler {
   /** Starts the servers that have `auto-start`, and are not running. */
   startServers(): void {
     if (this.#retired) return;
-    const { servers, domain, host, machine } = this.committed.model;
+    const { servers, host, machine } = this.committed.model;
     for (const name of servers.keys()) {
       const start = async (): Promise<void> => {
-        if (this.fleet.isRunning(name) || !startsAutomatically(domain, host, name, machine)) return;
+        if (this.fleet.isRunning(name) || !startsAutomatically(host, name, machine)) return;
         await this.fleet.start(name, false);
       };
       start().catch((error: unknown) => this.log.error({ server: name }, messageOf(error)));

@@ -56,8 +56,8 @@ export class Run {
     const owners = [...plan.hostSteps.keys()];
     const reachesAll = changes.length > 0 || actions.length > 0;
     this.#hosts = [...new Set([...owners, ...(reachesAll ? around.hosts.names() : [])])];
-    this.#transaction = new Transaction({ hosts: this.#hosts, owners, plan: plan.write.headers.plan });
-    this.#transaction.skipped.push(...(reachesAll ? around.hosts.away() : []));
+    const away = reachesAll ? around.hosts.away() : [];
+    this.#transaction = new Transaction({ hosts: this.#hosts, away, owners, plan: plan.write.headers.plan });
     this.#answers = new Map(answers);
     this.#detached = actions.some((action) => action.type === 'restart' && !action.blocking);
     this.answer = new Promise((resolve) => (this.#giveAnswer = resolve));

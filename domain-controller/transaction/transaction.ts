@@ -38,6 +38,8 @@ export interface Participants {
   readonly hosts: readonly string[];
   /** Those whose own subtree is changed. The change cannot go on without them. */
   readonly owners: readonly string[];
+  /** Those that the change is for, and that are not connected. */
+  readonly away?: readonly string[];
   /** Absent for every group at once. */
   readonly plan?: RolloutPlan;
 }
@@ -63,8 +65,8 @@ export class Transaction {
   /** Set once it is certain that the change will not commit. */
   cause?: Cause;
   rollout?: Rollout;
-  /** Hosts that dropped out before they had accepted. They catch up when they return. */
-  readonly skipped: string[] = [];
+  /** Hosts that were away, or dropped out before they had accepted. They catch up when they return. */
+  readonly skipped: string[];
   /** Servers that died on the change when it was too late to call it off. Their hosts took them back. */
   readonly lost: ServerFailure[] = [];
 
@@ -75,6 +77,7 @@ export class Transaction {
 
   constructor(participants: Participants) {
     this.#participants = participants;
+    this.skipped = [...(participants.away ?? [])];
   }
 
   start(): TransactionEffect[] {

@@ -146,7 +146,7 @@ export class PendingChange {
       for (const [name, { spec, disruptive }] of this.#targets) {
         if (!disruptive) continue;
         if (this.#accepted.has(name)) fleet.declined.delete(name);
-        else if (this.#watched || this.#attempted.has(name)) fleet.leaveBehind(name, spec);
+        else if (this.#watched || this.#attempted.has(name)) fleet.declined.set(name, spec);
       }
       await Promise.all([...this.#onTrial].map((name) => fleet.server(name).keep())).finally(() =>
         this.#lease?.release(),

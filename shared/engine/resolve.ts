@@ -1,8 +1,6 @@
 import { Refusal } from '../errors.ts';
 import { serverOf } from '../model/address.ts';
 import type { Place, ValueDefinition } from '../model/definition.ts';
-import { resourceAt } from '../model/resource.ts';
-import { hostProperties } from '../spec/host-properties.ts';
 import { conform } from '../values/conform.ts';
 import { resolveExpression } from '../values/expressions.ts';
 import { Expression, isList, isObject, type Value } from '../values/value.ts';
@@ -22,13 +20,9 @@ export function resolvedValue(place: Place, value: Value, definition: ValueDefin
 
 function resolved(place: Place, expression: Expression, definition: ValueDefinition | undefined): Value {
   const { machine } = place.scope;
-  const host = resourceAt(place.tree, place.address.slice(0, 1));
   const server = serverOf(place.address);
   const spec = server === undefined ? undefined : place.scope.servers?.status(server).spec;
-  const properties = [
-    ...hostProperties(place.tree, host, machine),
-    ...Object.entries(spec?.properties ?? {}),
-  ];
+  const properties = [...machine.properties, ...Object.entries(spec?.properties ?? {})];
   const environment = { ...machine.environment, ...spec?.jvm.environment };
   try {
     const text = resolveExpression(expression.text, new Map(properties), environment);

@@ -19,7 +19,10 @@ export function hostNameOf(host: Resource, machine: Machine): string {
   return name;
 }
 
-/** A host's model as its controller sees it: with its `-D` properties. System properties are for servers. */
+/**
+ * A host's model as its controller sees it: with its `-D` properties. As in WildFly, system properties
+ * are for servers alone, so one of them cannot move a management port off loopback.
+ */
 export function onController(host: Resource, name: string, machine: Machine): Resolved {
   const { properties, environment } = machine;
   return new Resolved(host, [['host', name]], (text) => resolveExpression(text, properties, environment));

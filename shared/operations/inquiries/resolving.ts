@@ -8,7 +8,6 @@ import type { OperationDefinition, Place } from '../../model/definition.ts';
 import { type Answer, OperationError } from '../../model/operation.ts';
 import { resource } from '../../model/resource.ts';
 import type { HostAccess } from '../../model/scope.ts';
-import { hostProperties } from '../../spec/host-properties.ts';
 import { addressOf } from '../../spec/interfaces.ts';
 import { Resolved } from '../../spec/resolved.ts';
 import { resolveExpression } from '../../values/expressions.ts';
@@ -52,8 +51,8 @@ export const RESOLVE_INTERNET_ADDRESS: OperationDefinition = {
   },
 };
 
-function resolveOnHost({ tree, resource: host, scope: { machine } }: Place, text: string): string {
-  return resolveExpression(text, hostProperties(tree, host, machine), machine.environment);
+function resolveOnHost({ scope: { machine } }: Place, text: string): string {
+  return resolveExpression(text, machine.properties, machine.environment);
 }
 
 interface RunningServer {

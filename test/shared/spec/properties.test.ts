@@ -125,7 +125,7 @@ describe('paths', () => {
 
 test("auto-start is true unless it says otherwise, and follows the host's -D", () => {
   const starts = (serverAttributes, given) =>
-    startsAutomatically(domainOf(), hostOf({ serverAttributes }), 'one', machine(given));
+    startsAutomatically(hostOf({ serverAttributes }), 'one', machine(given));
   expect(starts('group="web"')).toBe(true);
   expect(starts('group="web" auto-start="${go:true}"', { go: 'false' })).toBe(false);
   expect(() => starts('group="web" auto-start="${go}"', { go: 'no' })).toThrow('must be true or false');
