@@ -79,6 +79,8 @@ test('a reload waits for the rollout that is under way', async () => {
   expect([response.outcome, (await reloads).outcome]).toEqual(['success', 'success']);
   expect(await domain.served()).toEqual({ v2: 'a1 a2' });
 
+  // A slave that is still reloading would be skipped, and catch up after the answer.
+  await expect.poll(() => domain.controllers.slave.output().split('Registered with').length).toBe(3);
   let rollout;
   await new Promise((begun) => (rollout = domain.replace('v3', {}, rolling('a'), begun)));
   await restartBy(domain, '/host=master:reload', { 'restart-servers': false });
