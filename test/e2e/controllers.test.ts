@@ -4,7 +4,7 @@ import { createServer } from 'node:net';
 import { hostname } from 'node:os';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { HOME, productVersion } from '../../shared/installation.ts';
 import { answerOf, bin, cli, isAlive, launch } from '../support/controllers.ts';
 import { rolling, startDomain } from '../support/domain.ts';
@@ -97,7 +97,9 @@ test('a busy port and a base folder in use are named, with the flag that mends e
   await first.says(' is up');
   const second = launch(flags);
   expect(await second.exited()).toBe(1);
-  expect(second.output()).toContain(`${base} is in use by another controller (process ${first.pid})`);
+  expect(second.output()).toContain(
+    `${base} is in use by another controller (process ${await first.nodePid()})`,
+  );
   expect(second.output()).toContain('-Djboss.domain.base.dir=');
 });
 
@@ -157,8 +159,7 @@ test("a slave's servers outlast the master, and a host that was away is named an
   await domain.controllers.master.says('Host slave has joined');
   expect(await domain.read('a2', 'pid')).toBe(pid);
 
-  domain.controllers.slave.signal('SIGKILL');
-  onTestFinished(() => void (isAlive(pid) && process.kill(pid, 'SIGKILL')));
+  await domain.controllers.slave.kill();
   await domain.controllers.master.says('Host slave has disconnected');
   expect(await domain.deploy('v2')).toMatchObject({
     exitCode: 0,

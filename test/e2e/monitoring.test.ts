@@ -25,8 +25,7 @@ test('a server stays suspended until it is resumed or restarted', async () => {
   expect(await suspendedAfter('/:suspend-servers')).toBe('a1 b1 a2');
   expect(await suspendedAfter('/server-group=a:restart-servers', blocking)).toBe('b1');
   expect(await suspendedAfter('/server-group=a:reload-servers', suspend)).toBe('a1 b1 a2');
-  domain.controllers.slave.signal('SIGKILL');
-  await domain.controllers.slave.exited();
+  await domain.controllers.slave.kill();
   await domain.start('slave');
   await expect.poll(() => suspendedAfter('/:read-resource')).toBe('a1 b1 a2');
   expect(await suspendedAfter('/:stop-servers', blocking)).toBe('');

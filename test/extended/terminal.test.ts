@@ -48,7 +48,7 @@ test('completion, history and Ctrl-C work in a real terminal', async (context) =
   await tab(long, `${long}\nfalse  true\n${prompt} ${long}`);
   await tmux('send-keys', 'C-c');
 
-  domain.controllers.master.signal('SIGSTOP');
+  await domain.controllers.master.freeze();
   try {
     await endsIn(prompt);
     await tmux('send-keys', ':read-resource', 'Enter');
@@ -59,7 +59,7 @@ test('completion, history and Ctrl-C work in a real terminal', async (context) =
     await shows('Interrupted.');
     await endsIn(prompt);
   } finally {
-    domain.controllers.master.signal('SIGCONT');
+    await domain.controllers.master.thaw();
   }
 
   await tmux('send-keys', 'clear', 'Enter');

@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished } from 'vitest';
+import { expect, onTestFinished, vi } from 'vitest';
 import { HOME } from '../../shared/installation.ts';
 import { connect } from '../../shared/management/client.ts';
 import { app } from './app.ts';
@@ -47,22 +47,33 @@ export async function startDomain(layout, { runtime = {}, flags = [] } = {}) {
       cli(managementPort(host), [], { cwd: folder, stdin: 'pipe', input: commands.join('\n') }),
     execute: (target, parameters, onProgress) => client.execute(request(target, parameters), onProgress),
 
-    async start(host) {
-      controllers[host] = launch([
-        `-Djboss.domain.base.dir=${file(host)}`,
-        `-Djboss.host.name=${host}`,
-        `-Djboss.management.http.port=${managementPort(host)}`,
-        '--master-address=127.0.0.1',
-        `--master-port=${first}`,
-        ...flags,
-      ]);
-      await controllers[host].says(host === 'master' ? ' is up' : 'Registered with the master');
-      if (host === 'master') await domain.reconnect();
+    /** `wait` is the text that the controller must say first; `''` waits for nothing. The rest is for `launch`. */
+    async start(
+      host,
+      moreFlags = [],
+      { wait = host === 'master' ? ' is up' : 'Registered with the master', ...options } = {},
+    ) {
+      controllers[host] = launch(
+        [
+          `-Djboss.domain.base.dir=${file(host)}`,
+          `-Djboss.host.name=${host}`,
+          `-Djboss.management.http.port=${managementPort(host)}`,
+          '--master-address=127.0.0.1',
+          `--master-port=${first}`,
+          ...flags,
+          ...moreFlags,
+        ],
+        options,
+      );
+      await controllers[host].says(wait);
+      if (host === 'master' && wait.includes(' is up')) await domain.reconnect();
     },
 
+    /** Tries until the master answers, so it may follow a crash at once. */
     async reconnect() {
       client?.close();
-      client = await connect({ address: '127.0.0.1', port: first });
+      const attempt = () => connect({ address: '127.0.0.1', port: first });
+      client = await vi.waitFor(attempt, { interval: 50, timeout: 60_000 });
     },
 
     async must(target, parameters) {
@@ -103,7 +114,7 @@ export async function startDomain(layout, { runtime = {}, flags = [] } = {}) {
   };
 
   onTestFinished(() => client?.close());
-  await Promise.all(hosts.map(domain.start));
+  await Promise.all(hosts.map((host) => domain.start(host)));
   await domain.must('/:start-servers', { blocking: true });
   return domain;
 }
