@@ -1,4 +1,13 @@
-import { appendFileSync, mkdirSync, renameSync, statSync } from 'node:fs';
+import {
+  closeSync,
+  fstatSync,
+  ftruncateSync,
+  mkdirSync,
+  openSync,
+  renameSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { type DestinationStream, type Logger, pino } from 'pino';
 
@@ -50,14 +59,38 @@ export function readable({ level, time, msg = '', err }: Line, colour: boolean):
 
 /** At its cap the file becomes `.1`. It is opened for each line, so other tools may rotate it too. */
 function cappedFile(path: string): DestinationStream {
+  let lost = 0;
   return {
     write(line: string): void {
       try {
         if ((statSync(path, { throwIfNoEntry: false })?.size ?? 0) > MAX_BYTES) renameSync(path, `${path}.1`);
-        appendFileSync(path, line, { mode: 0o640 });
+        appendWhole(path, lost > 0 ? gapLine(lost) + line : line);
+        lost = 0;
       } catch {
         // On a full disk supervision goes on, and the line still reaches standard output.
+        lost++;
       }
     },
   };
+}
+
+/** Half a line would spoil the next one too. */
+function appendWhole(path: string, text: string): void {
+  const file = openSync(path, 'a', 0o640);
+  try {
+    const { size } = fstatSync(file);
+    try {
+      writeFileSync(file, text);
+    } catch (error) {
+      ftruncateSync(file, size);
+      throw error;
+    }
+  } finally {
+    closeSync(file);
+  }
+}
+
+function gapLine(lost: number): string {
+  const msg = `Lines that could not be written here, and went to standard output only: ${lost}.`;
+  return `${JSON.stringify({ level: 'warn', time: new Date().toISOString(), pid: process.pid, msg })}\n`;
 }

@@ -4,16 +4,19 @@ import type { Logger } from 'pino';
 import { DOMAIN } from '../../shared/definitions/domain.ts';
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import type { Resource } from '../../shared/model/resource.ts';
-import { moveIntoPlace, targetOf } from '../../shared/storage/atomic-file.ts';
+import { moveIntoPlace } from '../../shared/storage/atomic-file.ts';
 import {
   ConfigurationFile,
   digestOf,
   type StagedConfiguration,
 } from '../../shared/storage/configuration-file.ts';
 import type { ContentRepository } from '../../shared/storage/content.ts';
-import { Journal, recordBoot, type SavedFile } from './journal.ts';
+import { writeFault } from '../../shared/storage/disk-full.ts';
+import { sweepStaged, targetOf } from '../../shared/storage/staged-names.ts';
+import { Journal } from './journal.ts';
 import type { Entry, Revision, Store } from './store.ts';
 import { loadPlans, savePlans } from './stored-plans.ts';
+import type { SavedFile } from './summary.ts';
 
 export interface FileStoreOptions {
   /** A path, or what reads the file once a rename that a crash cut short has been finished. */
@@ -38,18 +41,19 @@ export class FileStore implements Store {
   ) {}
 
   static async open(options: FileStoreOptions): Promise<FileStore> {
-    const journal = await Journal.open(options.journalFile, options.now);
+    const journal = await Journal.open(options.journalFile, options.now, options.log);
     try {
       const saved = journal.summary.file;
-      await finishRename(saved);
+      await finishRename(saved, options.log);
       const { domainFile } = options;
       const file = await (typeof domainFile === 'string'
         ? ConfigurationFile.read(domainFile, DOMAIN)
         : domainFile());
+      await sweepStaged(file.path);
       const tree = await loadPlans(file.tree, options.content, options.log);
       const { digest } = file;
       const revision = saved?.digest === digest ? saved.revision : (saved?.revision ?? 0) + 1;
-      const epoch = await recordBoot(journal, options.now(), { revision, digest });
+      const epoch = await journal.recordBoot({ revision, digest });
       return new FileStore(options, journal, file, epoch, { revision, tree });
     } catch (error) {
       await journal.close();
@@ -62,7 +66,8 @@ export class FileStore implements Store {
   }
 
   async check(tree: Resource): Promise<void> {
-    if (!this.#unplaced) await this.file.check(tree);
+    await this.#place();
+    await this.file.check(tree);
   }
 
   record(entry: Entry): Promise<void> {
@@ -89,7 +94,7 @@ export class FileStore implements Store {
     });
 
     this.#unplaced = staged;
-    await this.#place().catch((error: unknown) => this.options.log.error(messageOf(error)));
+    await this.#tryToPlace();
     this.newest = { revision, tree };
     return this.newest;
   }
@@ -98,8 +103,13 @@ export class FileStore implements Store {
     return this.journal.summary.committed.includes(transaction);
   }
 
-  close(): Promise<void> {
-    return this.journal.close();
+  async close(): Promise<void> {
+    await this.#tryToPlace();
+    await this.journal.close();
+  }
+
+  #tryToPlace(): Promise<void> {
+    return this.#place().catch((error: unknown) => this.options.log.error(messageOf(error)));
   }
 
   async #place(): Promise<void> {
@@ -107,10 +117,10 @@ export class FileStore implements Store {
     await staged?.commit().catch((error: unknown) => {
       throw new Refusal(
         `The last change is safe in ${staged.path}, which cannot be renamed to ${this.file.path}: ` +
-          `${messageOf(error)}. The next change or start tries again.`,
+          `${writeFault(error)}. The next change or start tries again.`,
       );
     });
-    this.#unplaced = undefined;
+    if (this.#unplaced === staged) this.#unplaced = undefined;
   }
 }
 
@@ -118,12 +128,15 @@ export class FileStore implements Store {
  * A master that died between a verdict and its rename left the committed file beside the old one,
  * which need not be the file that this master starts from.
  */
-async function finishRename(saved: SavedFile | undefined): Promise<void> {
+async function finishRename(saved: SavedFile | undefined, log: Logger): Promise<void> {
   if (!saved?.staged || !existsSync(saved.staged.path)) return;
   const domainFile = targetOf(saved.staged.path);
   const onDisk = await readFile(domainFile).catch(() => undefined);
   if (onDisk && digestOf(onDisk) === saved.staged.replaces) {
-    return moveIntoPlace(saved.staged.path, domainFile);
+    log.warn(`Finishing the change to revision ${saved.revision}, which was cut short after its verdict.`);
+    return moveIntoPlace(saved.staged.path, domainFile).catch((error: unknown) => {
+      throw new Refusal(`The last change cannot be saved in ${domainFile}: ${writeFault(error)}.`);
+    });
   }
   throw new Refusal(
     `The master stopped while saving a change, which is in ${saved.staged.path}, and ${domainFile} is not ` +

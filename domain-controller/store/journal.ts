@@ -1,66 +1,104 @@
-import { type FileHandle, link, open, readFile, rm } from 'node:fs/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import PQueue from 'p-queue';
-import { codeOf, messageOf, Refusal } from '../../shared/errors.ts';
-import { writeAtomically } from '../../shared/storage/atomic-file.ts';
-import { toJson } from '../../shared/values/json.ts';
-import type { Entry } from './store.ts';
+import type { Logger } from 'pino';
+import { Refusal } from '../../shared/errors.ts';
+import { isDiskFull, writeFault } from '../../shared/storage/disk-full.ts';
+import { firstLineOf, headOf, lineOf, replay } from './journal-text.ts';
+import { LineFile } from './line-file.ts';
+import {
+  absorb,
+  bootRecords,
+  emptySummary,
+  type JournalRecord,
+  type SavedFile,
+  type Summary,
+} from './summary.ts';
 
-const FORMAT = 1;
 const ROTATE_AT_BYTES = 8 * 1024 * 1024;
-const VERDICTS_KEPT = 10_000;
-
-/** `domain.xml` at a revision, by SHA-256. */
-export interface SavedFile {
-  readonly revision: number;
-  readonly digest: string;
-  /** Where the content lay when the verdict was recorded, and the digest of what it replaces. */
-  readonly staged?: { readonly path: string; readonly replaces: string };
-}
-
-export type JournalRecord =
-  | Entry
-  | { readonly type: 'boot'; readonly epoch: number; readonly file?: SavedFile }
-  | { readonly type: 'committed'; readonly transaction: string; readonly file?: SavedFile };
-
-/** All that a controller needs to know of the records so far. It is the first line of each file. */
-interface Summary {
-  format: number;
-  epoch: number;
-  file?: SavedFile;
-  committed: string[];
-  /** Transactions with an intent and no verdict. */
-  open: string[];
-}
+const RETRY_INTERVAL = 250;
 
 /** An append-only file of JSON lines. At its cap it becomes `.1`, and a new one starts with its summary. */
 export class Journal {
   readonly #turns = new PQueue({ concurrency: 1 });
   #batch?: { readonly records: JournalRecord[]; readonly written: Promise<void> };
+  /** The lines of a start on a full disk. They go before the next that are written. */
+  #owed = '';
+  #isClosed = false;
 
   private constructor(
     private readonly path: string,
-    private readonly now: () => number,
+    private readonly file: LineFile,
     private readonly state: Summary,
-    private handle: FileHandle,
-    private size: number,
+    private readonly now: () => number,
+    private readonly log: Logger,
   ) {}
 
-  static async open(path: string, now: () => number): Promise<Journal> {
-    const bytes = await readFile(path).catch(async (error: unknown) => {
-      if (codeOf(error) !== 'ENOENT') throw error;
-      return begin(path, { format: FORMAT, epoch: 0, committed: [], open: [] });
+  static async open(path: string, now: () => number, log: Logger): Promise<Journal> {
+    const { file, text } = await LineFile.open(path, firstLineOf(emptySummary())).catch((error: unknown) => {
+      throw new Refusal(`The journal ${path} cannot be opened: ${writeFault(error)}.`);
     });
-    // A crash may have torn the last line. It was never acknowledged, so it is written over.
-    const whole = bytes.subarray(0, bytes.lastIndexOf('\n') + 1);
-    return new Journal(path, now, replay(path, whole.toString()), await open(path, 'r+'), whole.length);
+    try {
+      return new Journal(path, file, replay(path, text), now, log);
+    } catch (error) {
+      await file.close();
+      throw error;
+    }
   }
 
   get summary(): Readonly<Summary> {
     return this.state;
   }
 
-  /** Resolves once the record is on disk. Records that wait together share one write. */
-  append(record: JournalRecord): Promise<void> {
+  /** Opens a new epoch, and aborts what the last one left undecided. It comes before any `append`. */
+  async recordBoot(file?: SavedFile): Promise<number> {
+    const { epoch, records } = bootRecords(this.state, this.now(), file);
+    const undecided = [...this.state.open];
+    try {
+      await this.#write(records);
+    } catch (error) {
+      // A revision that no record holds could be given to another edit at the next start.
+      if (!isDiskFull(error) || file?.revision !== this.state.file?.revision) throw this.#refusal(error);
+      await this.#bootWithoutRoom(epoch, records);
+    }
+    for (const transaction of undecided) {
+      this.log.warn(
+        { transaction },
+        `Undoing change ${transaction}, which was cut short before its verdict.`,
+      );
+    }
+    return epoch;
+  }
+
+  /** Resolves once the record is on disk. A verdict that it rejects is never found by a later start. */
+  async append(record: JournalRecord): Promise<void> {
+    try {
+      await this.#enqueue(record);
+    } catch (error) {
+      const refusal = this.#refusal(error);
+      if (record.type === 'committed' && this.file.isInDoubt) await this.#outwaitDoubt(refusal);
+      throw refusal;
+    }
+  }
+
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    await this.#turns.add(() => this.file.takeBack()).catch(() => undefined);
+    await this.#turns.onIdle();
+    await this.file.close();
+  }
+
+  /** Only the epoch must be on disk: a transaction with no verdict counts as aborted anyway. */
+  async #bootWithoutRoom(epoch: number, records: readonly JournalRecord[]): Promise<void> {
+    await this.file.overwriteStart(headOf(epoch)).catch((error: unknown) => {
+      throw this.#refusal(error);
+    });
+    this.#owed = this.#linesOf(records);
+    for (const record of records) absorb(this.state, record);
+    this.log.warn(`The disk of ${this.path} is full. Changes are refused until there is room.`);
+  }
+
+  /** Records that wait together share one write. */
+  #enqueue(record: JournalRecord): Promise<void> {
     if (!this.#batch) {
       const records: JournalRecord[] = [];
       const written = this.#turns.add(async () => {
@@ -74,93 +112,34 @@ export class Journal {
     return this.#batch.written;
   }
 
-  async close(): Promise<void> {
-    await this.#turns.onIdle();
-    await this.handle.close();
-  }
-
   async #write(records: readonly JournalRecord[]): Promise<void> {
-    const time = new Date(this.now()).toISOString();
-    const bytes = Buffer.from(records.map((record) => `${lineOf(record, time)}\n`).join(''));
-    try {
-      if (this.size > ROTATE_AT_BYTES) await this.#rotate();
-      for (let done = 0; done < bytes.length;) {
-        done += (await this.handle.write(bytes, done, bytes.length - done, this.size + done)).bytesWritten;
-      }
-      await this.handle.datasync();
-    } catch (error) {
-      // A record whose writer was told that it failed must not be found after a restart.
-      await this.handle.truncate(this.size).catch(() => undefined);
-      throw new Refusal(`The journal ${this.path} cannot be written: ${messageOf(error)}`);
+    await this.file.takeBack();
+    if (this.file.size > ROTATE_AT_BYTES) {
+      await this.file.rotate(firstLineOf(this.state)).catch((error: unknown) => {
+        this.log.warn(`The journal ${this.path} cannot be rotated, and grows on: ${writeFault(error)}.`);
+      });
     }
-    this.size += bytes.length;
+    await this.file.append(this.#owed + this.#linesOf(records));
+    this.#owed = '';
     for (const record of records) absorb(this.state, record);
   }
 
-  async #rotate(): Promise<void> {
-    await rm(`${this.path}.1`, { force: true });
-    await link(this.path, `${this.path}.1`);
-    const { length } = await begin(this.path, this.state);
-    const full = this.handle;
-    this.handle = await open(this.path, 'r+');
-    this.size = length;
-    await full.close();
-  }
-}
-
-async function begin(path: string, summary: Summary): Promise<Buffer> {
-  const bytes = Buffer.from(`${JSON.stringify(summary)}\n`);
-  // Operations may hold passwords.
-  await writeAtomically(path, bytes, 0o600);
-  return bytes;
-}
-
-function lineOf(record: JournalRecord, time: string): string {
-  if (record.type !== 'intent') return JSON.stringify({ time, ...record });
-  const changes = record.changes.map(({ address, attributes }) => ({ address, attributes }));
-  return toJson({ time, ...record, caller: { ...record.caller }, changes });
-}
-
-function replay(path: string, text: string): Summary {
-  const lines = text.split('\n').slice(0, -1);
-  const parse = (index: number): unknown => {
-    try {
-      return JSON.parse(lines[index] ?? '') ?? {};
-    } catch {
-      throw new Refusal(
-        `${path}:${index + 1}: the journal is damaged. Move it away to start from domain.xml as it stands.`,
-      );
+  /** While a verdict can be neither saved nor taken back, its change has neither failed nor succeeded. */
+  async #outwaitDoubt({ message }: Refusal): Promise<void> {
+    this.log.error(`${message} A change waits until the disk works again, or until the next start.`);
+    while (this.file.isInDoubt) {
+      if (this.#isClosed) await new Promise(() => undefined);
+      await sleep(RETRY_INTERVAL);
+      await this.#turns.add(() => this.file.takeBack()).catch(() => undefined);
     }
-  };
-  const summary = parse(0) as Summary;
-  if (summary.format !== FORMAT) {
-    throw new Refusal(
-      `${path} has format ${summary.format}, and this Reeve reads ${FORMAT}. Use a newer one.`,
-    );
   }
-  for (let index = 1; index < lines.length; index++) absorb(summary, parse(index) as JournalRecord);
-  return summary;
-}
 
-function absorb(summary: Summary, record: JournalRecord): void {
-  if (record.type === 'boot') summary.epoch = record.epoch;
-  if (record.type === 'boot' || record.type === 'committed') summary.file = record.file ?? summary.file;
-  if (record.type === 'intent') summary.open.push(record.transaction);
-  if (record.type === 'committed' || record.type === 'aborted') {
-    summary.open = summary.open.filter((transaction) => transaction !== record.transaction);
+  #linesOf(records: readonly JournalRecord[]): string {
+    const time = new Date(this.now()).toISOString();
+    return records.map((record) => lineOf(record, time)).join('');
   }
-  if (record.type === 'committed' && summary.committed.push(record.transaction) > VERDICTS_KEPT) {
-    summary.committed.shift();
-  }
-}
 
-/** Opens a new epoch, and aborts what the last one left undecided. */
-export async function recordBoot(journal: Journal, now: number, file?: SavedFile): Promise<number> {
-  // The clock keeps epochs growing when a master is moved to a machine that has no journal.
-  const epoch = Math.max(journal.summary.epoch + 1, now);
-  const aborts = journal.summary.open.map((transaction): Entry => ({ type: 'aborted', transaction }));
-  await Promise.all(
-    [...aborts, { type: 'boot', epoch, file } as const].map((record) => journal.append(record)),
-  );
-  return epoch;
+  #refusal(error: unknown): Refusal {
+    return new Refusal(`The journal ${this.path} cannot be written: ${writeFault(error)}.`);
+  }
 }

@@ -1,5 +1,6 @@
+import { type Logger, pino } from 'pino';
 import { OperationError } from '../../shared/model/operation.ts';
-import { Journal, recordBoot } from './journal.ts';
+import { Journal } from './journal.ts';
 import type { Revision, Store } from './store.ts';
 
 export const MASTER_ONLY =
@@ -10,10 +11,11 @@ export async function openReplicaStore(
   journalFile: string,
   current: () => Revision,
   now: () => number,
+  log: Logger = pino({ enabled: false }),
 ): Promise<Store> {
-  const journal = await Journal.open(journalFile, now);
+  const journal = await Journal.open(journalFile, now, log);
   return {
-    epoch: await recordBoot(journal, now()),
+    epoch: await journal.recordBoot(),
     current,
     check: () => Promise.reject(new OperationError(MASTER_ONLY)),
     record: (entry) => journal.append(entry),

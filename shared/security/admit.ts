@@ -1,9 +1,9 @@
 import { randomBytes } from 'node:crypto';
 import type { Socket } from 'node:net';
 import type { ServerDuplexStream } from '@grpc/grpc-js';
-import { messageOf } from '../errors.ts';
 import type { Caller } from '../model/scope.ts';
 import { NotAuthenticated } from '../rpc/failures.ts';
+import { writeFault } from '../storage/disk-full.ts';
 import type { Accounts } from './accounts.ts';
 import { ACCOUNT_ADVICE, ANONYMOUS_ADVICE, CREDENTIALS_ADVICE, NO_REALM_ADVICE } from './advice.ts';
 import type { ChallengeFile } from './challenge-file.ts';
@@ -99,7 +99,9 @@ async function localClaim(socket: Socket, { accounts, challengeFile, openness }:
     throw new NotAuthenticated(`A user on another machine needs an account. ${ADVICE[openness]}`);
   }
   await challengeFile.ensure().catch((error: unknown) => {
-    throw new NotAuthenticated(`The file for local logins cannot be written: ${messageOf(error)}.`);
+    throw new NotAuthenticated(
+      `The file for local logins, ${challengeFile.path}, cannot be written: ${writeFault(error)}.`,
+    );
   });
   const channelBinding = endpointText(localAddress, localPort);
   return {

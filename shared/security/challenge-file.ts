@@ -1,8 +1,10 @@
 import { createHash, randomBytes } from 'node:crypto';
 import { constants } from 'node:fs';
-import { chmod, mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
+import { chmod, lstat, mkdir, open, rename, rm, writeFile } from 'node:fs/promises';
 import { basename, dirname, isAbsolute, resolve } from 'node:path';
 import { Refusal } from '../errors.ts';
+import { isDiskFull } from '../storage/disk-full.ts';
+import { overwrite } from '../storage/overwrite.ts';
 
 const NAME = /^reeve-[0-9a-f]{16}\.challenge$/;
 const CONTENT = /^reeve-challenge 1 ([0-9a-f]{64})\n$/;
@@ -38,17 +40,38 @@ export class ChallengeFile {
     this.removed = true;
     await this.pending;
     // One that stays behind opens nothing: its key dies with this object.
-    await rm(this.path, { force: true }).catch(() => undefined);
+    await this.setAside();
+  }
+
+  /** Its room is kept for the next start, which may find the disk full. */
+  private setAside(): Promise<void> {
+    return rename(this.path, `${this.path}.spare`).catch(() => undefined);
   }
 
   private async write(): Promise<void> {
-    const [folder, staged] = [dirname(this.path), `${this.path}.staged`];
+    const [folder, staged, spare] = [dirname(this.path), `${this.path}.staged`, `${this.path}.spare`];
+    const text = `reeve-challenge 1 ${this.key}\n`;
     await mkdir(folder, { recursive: true });
     await chmod(folder, 0o700);
     await rm(staged, { force: true });
-    await writeFile(staged, `reeve-challenge 1 ${this.key}\n`, { mode: 0o600, flag: 'wx' });
-    await rename(staged, this.path);
+    try {
+      await writeFile(staged, text, { mode: 0o600, flag: 'wx' });
+      await rename(staged, this.path);
+      await rm(spare, { force: true });
+    } catch (error) {
+      await rm(staged, { force: true });
+      if (!isDiskFull(error)) throw error;
+      await this.setAside();
+      if (!(await isPrivate(spare))) throw error;
+      await overwrite(spare, text);
+      await rename(spare, this.path);
+    }
   }
+}
+
+async function isPrivate(path: string): Promise<boolean> {
+  const found = await lstat(path).catch(() => undefined);
+  return found !== undefined && found.isFile() && found.uid === process.geteuid?.() && !(found.mode & 0o077);
 }
 
 /** The path comes from a controller that has proved nothing yet, so nothing but a challenge file is read. */

@@ -1,26 +1,40 @@
-import { randomBytes } from 'node:crypto';
 import { mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
-import { basename, dirname, join } from 'node:path';
+import { dirname } from 'node:path';
+import { stagedPathOf, sweepStaged } from './staged-names.ts';
 
 /** New content that is safely on disk beside its file, and not yet in its place. */
 export interface StagedFile {
   readonly path: string;
+  /** Takes the file's place. Only `commit` makes that outlast a power cut. */
+  rename(): Promise<void>;
+  /** May be called again if it rejects. */
   commit(): Promise<void>;
   discard(): Promise<void>;
 }
 
-/** Replaces a file so that a crash leaves the old content or the new, whole. */
+const swept = new Set<string>();
+
+/** Replaces a file so that a crash leaves the old content or the new, whole. One process writes it at a time. */
 export async function writeAtomically(path: string, data: string | Uint8Array, mode = 0o644): Promise<void> {
-  await (await stageFile(path, data, mode)).commit();
+  if (!swept.has(path)) await sweepStaged(path);
+  swept.add(path);
+  const staged = await stageFile(path, data, mode);
+  try {
+    await staged.commit();
+  } catch (error) {
+    await staged.discard();
+    throw error;
+  }
 }
 
 /** An existing file keeps its mode and owner, and a symbolic link stays one. `mode` is for a new file. */
 export async function stageFile(path: string, data: string | Uint8Array, mode = 0o644): Promise<StagedFile> {
   const target = await realpath(path).catch(() => path);
-  const staged = join(dirname(target), `.${basename(target)}.${randomBytes(6).toString('hex')}.staged`);
+  const staged = stagedPathOf(target);
   const existing = await stat(target).catch(() => undefined);
   if (!existing) await mkdir(dirname(target), { recursive: true });
-  const discard = (): Promise<void> => rm(staged, { force: true });
+  // One that cannot be removed is swept by the next run, and must not hide the fault that came first.
+  const discard = (): Promise<void> => rm(staged, { force: true }).catch(() => undefined);
 
   const file = await open(staged, 'wx', existing ? 0o600 : mode);
   try {
@@ -37,18 +51,28 @@ export async function stageFile(path: string, data: string | Uint8Array, mode = 
   } finally {
     await file.close();
   }
-  return { path: staged, discard, commit: () => moveIntoPlace(staged, target) };
-}
 
-/** The file that a staged one was made to replace. */
-export function targetOf(staged: string): string {
-  return join(dirname(staged), basename(staged).replace(/^\.(.*)\.[\da-f]+\.staged$/s, '$1'));
+  let isRenamed = false;
+  const renameOnce = async (): Promise<void> => {
+    if (!isRenamed) await rename(staged, target);
+    isRenamed = true;
+  };
+  return {
+    path: staged,
+    discard,
+    rename: renameOnce,
+    commit: () => renameOnce().then(() => syncFolder(dirname(target))),
+  };
 }
 
 /** Renames a file, and waits until the new name would survive a power cut. */
 export async function moveIntoPlace(from: string, to: string): Promise<void> {
   await rename(from, to);
-  const folder = await open(dirname(to), 'r');
+  await syncFolder(dirname(to));
+}
+
+export async function syncFolder(path: string): Promise<void> {
+  const folder = await open(path, 'r');
   try {
     await folder.sync();
   } finally {

@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
+import { dirname } from 'node:path';
 import { codeOf, messageOf, Refusal } from '../errors.ts';
 import { decodeText } from '../files/text.ts';
 import type { ResourceDefinition } from '../model/definition.ts';
@@ -7,16 +8,18 @@ import { OperationError } from '../model/operation.ts';
 import type { Resource } from '../model/resource.ts';
 import type { ConfigurationAccess, SnapshotAccess } from '../model/scope.ts';
 import { type Configuration, readConfiguration } from '../xml/configuration.ts';
-import { stageFile } from './atomic-file.ts';
+import { type StagedFile, stageFile, syncFolder } from './atomic-file.ts';
+import { writeFault } from './disk-full.ts';
 import { History } from './history/history.ts';
 import type { Origin } from './history/layout.ts';
+import { sweepStaged } from './staged-names.ts';
 
 const DECLARED_ENCODING = /^(<\?xml[^>]*\sencoding\s*=\s*["'])([\w.:-]+)/;
 
 export interface StagedConfiguration {
   readonly path: string;
   readonly digest: string;
-  /** May be called again if it rejects. */
+  /** Rejects only while the old file is still in place, and may then be called again. */
   commit(): Promise<void>;
   discard(): Promise<void>;
 }
@@ -89,21 +92,45 @@ export class ConfigurationFile implements ConfigurationAccess {
 
   async stage(tree: Resource): Promise<StagedConfiguration> {
     const next = this.configuration.withTree(tree);
-    await this.#refuseEdits();
-    const staged = await stageFile(this.path, next.bytes).catch((error: unknown) => {
-      throw new OperationError(`${this.path} cannot be saved: ${messageOf(error)}`);
+    const staged = await this.#write(next.bytes);
+    // The look comes last, since the write may have waited long for the disk.
+    await this.#refuseEdits().catch(async (error: unknown) => {
+      await staged.discard();
+      throw error;
     });
+    let placed: Promise<void> | undefined;
     return {
       path: staged.path,
       digest: digestOf(next.bytes),
       discard: () => staged.discard(),
-      commit: async () => {
-        await staged.commit();
-        const before = this.bytes;
-        this.configuration = next;
-        await this.history.recordChange(before, next.bytes);
-      },
+      commit: () =>
+        (placed ??= this.#place(staged, next).catch((error: unknown) => {
+          placed = undefined;
+          throw error;
+        })),
     };
+  }
+
+  async #write(bytes: Uint8Array): Promise<StagedFile> {
+    let staged: StagedFile | undefined;
+    try {
+      staged = await stageFile(this.path, bytes);
+      // A verdict will name this file, so its name must outlast a power cut too.
+      await syncFolder(dirname(staged.path));
+      return staged;
+    } catch (error) {
+      await staged?.discard();
+      throw new OperationError(`${this.path} cannot be saved: ${writeFault(error)}.`);
+    }
+  }
+
+  async #place(staged: StagedFile, next: Configuration): Promise<void> {
+    const before = this.bytes;
+    await this.history.keepEdits(before);
+    await staged.rename();
+    this.configuration = next;
+    await Promise.all([this.history.recordChange(before, next.bytes), this.history.settle(staged)]);
+    await sweepStaged(this.path);
   }
 
   async #refuseEdits(): Promise<void> {

@@ -5,6 +5,7 @@ import zlib from 'node:zlib';
 import type { ReadEntry } from 'tar';
 import type { Entry, ZipFile } from 'yauzl';
 import { messageOf, Refusal } from '../../../shared/errors.ts';
+import { isDiskFull } from '../../../shared/storage/disk-full.ts';
 import { FolderWriter, LIMITS, type Limits } from './folder-writer.ts';
 
 export type Format = 'zip' | 'tar.gz' | 'tar';
@@ -24,6 +25,7 @@ export async function unpack(archive: string, folder: string, limits: Limits = L
     writer.finish();
     return format;
   } catch (error) {
+    if (isDiskFull(error)) throw error;
     throw new Refusal(`its content cannot be unpacked: ${messageOf(error).replaceAll(`${folder}/`, '')}`);
   } finally {
     writer.close();

@@ -15,11 +15,13 @@ import {
 import { join } from 'node:path';
 import { Refusal } from '../../../shared/errors.ts';
 import { writeAtomically } from '../../../shared/storage/atomic-file.ts';
+import { isDiskFull, writeFault } from '../../../shared/storage/disk-full.ts';
 import { bootId } from '../system/processes.ts';
 import { unpack } from './unpack.ts';
 
 /** Long enough for any change that has unpacked content to start using it. */
 const KEPT_UNUSED = 60 * 60 * 1000;
+const PARTIAL = 'partial-';
 
 /** Makes the folder `files`, and may write the archive `jar`. */
 type Fill = (files: string, jar: string) => Promise<void>;
@@ -29,6 +31,7 @@ export class Unpacked {
   private readonly busy = new Map<string, Promise<void>>();
   // Files are not synced one by one, which would take minutes, so a folder is trusted only until a reboot.
   private readonly stamp = JSON.stringify({ format: 1, bootId: bootId() });
+  private leftoversGone: Promise<void> | undefined;
 
   constructor(private readonly root: string) {}
 
@@ -58,23 +61,13 @@ export class Unpacked {
   derive(hash: string, fill: Fill): Promise<void> {
     return this.exclusively(hash, async () => {
       if (await this.has(hash)) await utimes(join(this.root, hash), new Date(), new Date()).catch(() => {});
-      else await this.add(hash, fill);
+      else await this.add(hash, fill).catch((error: unknown) => this.explain(error));
     });
   }
 
   /** Takes in an archive that its owner may overwrite at any time, and returns its hash. */
-  async snapshot(path: string): Promise<string> {
-    const copy = await this.scratchPath();
-    try {
-      await copyFile(path, copy, constants.COPYFILE_FICLONE);
-      const digest = createHash('sha1');
-      for await (const block of createReadStream(copy) as AsyncIterable<Buffer>) digest.update(block);
-      const hash = digest.digest('hex');
-      await this.ensure(hash, copy);
-      return hash;
-    } finally {
-      await rm(copy, { force: true });
-    }
+  snapshot(path: string): Promise<string> {
+    return this.takeIn(path).catch((error: unknown) => this.explain(error));
   }
 
   /** Removes what no server needs and none has asked for lately, and what a crash left half done. */
@@ -88,11 +81,26 @@ export class Unpacked {
     }
   }
 
+  private async takeIn(path: string): Promise<string> {
+    const copy = await this.scratchPath();
+    try {
+      await copyFile(path, copy, constants.COPYFILE_FICLONE);
+      const digest = createHash('sha1');
+      for await (const block of createReadStream(copy) as AsyncIterable<Buffer>) digest.update(block);
+      const hash = digest.digest('hex');
+      await this.ensure(hash, copy);
+      return hash;
+    } finally {
+      await rm(copy, { force: true });
+    }
+  }
+
   private async add(hash: string, fill: Fill): Promise<void> {
     const partial = await this.scratchPath();
     try {
       // Node looks upwards for a package.json, and must not find one that makes every script a module.
-      await writeAtomically(join(this.root, 'package.json'), '{"format":1}\n');
+      const guard = join(this.root, 'package.json');
+      if (!existsSync(guard)) await writeAtomically(guard, '{"format":1}\n');
       await fill(join(partial, 'files'), join(partial, 'archive.jar'));
       await writeFile(join(partial, 'stamp.json'), this.stamp);
       await this.remove(hash);
@@ -110,7 +118,20 @@ export class Unpacked {
 
   private async scratchPath(): Promise<string> {
     await mkdir(this.root, { recursive: true });
-    return join(this.root, `partial-${randomUUID()}`);
+    await (this.leftoversGone ??= this.removeLeftovers());
+    return join(this.root, `${PARTIAL}${randomUUID()}`);
+  }
+
+  /** It runs before this controller's first scratch path is given out, so all that it finds are a crash's. */
+  private async removeLeftovers(): Promise<void> {
+    for (const name of await readdir(this.root).catch(() => [])) {
+      if (name.startsWith(PARTIAL)) await this.remove(name).catch(() => {});
+    }
+  }
+
+  private explain(error: unknown): never {
+    if (!isDiskFull(error)) throw error;
+    throw new Refusal(`its content cannot be unpacked in ${this.root}: ${writeFault(error)}`);
   }
 
   private async exclusively(name: string, work: () => Promise<void>): Promise<void> {

@@ -1,6 +1,8 @@
-import { readFileSync } from 'node:fs';
-import { open, rename, stat, writeFile } from 'node:fs/promises';
+import { existsSync, readFileSync } from 'node:fs';
+import { open, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
+import { isDiskFull } from '../../../shared/storage/disk-full.ts';
+import { overwrite } from '../../../shared/storage/overwrite.ts';
 
 // A position counts bytes from the first that a server ever wrote, so rotation does not change it.
 // Only the live file's name and the position at which it starts are stored: the backups lie end to end
@@ -63,8 +65,15 @@ export async function readRange(segments: readonly Segment[], from: number, to: 
 /** Not synced: under a flood that takes long, and the live file would grow all the while. */
 export async function writePosition(folder: string, change: Partial<Position>): Promise<void> {
   const path = positionFile(folder);
-  await writeFile(`${path}.new`, JSON.stringify({ format: 1, ...readPosition(folder), ...change }));
-  await rename(`${path}.new`, path);
+  const json = JSON.stringify({ format: 1, ...readPosition(folder), ...change });
+  try {
+    await writeFile(`${path}.new`, json);
+    await rename(`${path}.new`, path);
+  } catch (error) {
+    await rm(`${path}.new`, { force: true });
+    if (!isDiskFull(error) || !existsSync(path)) throw error;
+    await overwrite(path, json);
+  }
 }
 
 function readPosition(folder: string): Position {

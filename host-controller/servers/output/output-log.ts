@@ -1,9 +1,9 @@
 import { mkdirSync, openSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
-import { messageOf } from '../../../shared/errors.ts';
 import type { LogSpec } from '../../../shared/spec/server-spec.ts';
 import type { LogChunk, LogRequest } from '../../../shared/spec/server-status.ts';
+import { writeFault } from '../../../shared/storage/disk-full.ts';
 import { Turns } from '../turns.ts';
 import { liveSegment, outputFile, STANDARD_NAME } from './files.ts';
 import { watchGrowth } from './growth.ts';
@@ -66,7 +66,7 @@ export class OutputLog {
       if (file) createOutput(folder, file);
       await this.turns.take(() => renameOutput(folder, file ?? STANDARD_NAME));
     } catch (error) {
-      this.log.error(`Could not name the output in ${folder}: ${messageOf(error)}`);
+      this.log.error(`Could not name the output in ${folder}: ${writeFault(error)}.`);
     }
   }
 
@@ -76,7 +76,7 @@ export class OutputLog {
       await this.turns.take(() => rotate(folder, { ...limits, maxBytes }));
       this.lastProblem = undefined;
     } catch (error) {
-      const problem = `Could not rotate ${outputFile(folder)}: ${messageOf(error)}`;
+      const problem = `Could not rotate ${outputFile(folder)}: ${writeFault(error)}.`;
       if (problem !== this.lastProblem) this.log.error(problem);
       this.lastProblem = problem;
     }

@@ -6,6 +6,8 @@ import { FloodGuard } from './flood-guard.ts';
 
 const BLOCK = 256 * 1024;
 const MARKER = '[reeve] The output was rotated here. Lines written at this moment may be missing.\n';
+const LOSS_MARKER =
+  '[reeve] The output was rotated here. Its backup could not be written, so some is lost.\n';
 
 /**
  * Copies the live file into backups and empties it. Processes keep their descriptor, and `O_APPEND` takes
@@ -20,18 +22,20 @@ export async function rotate(folder: string, { maxBytes, backups }: LogSpec): Pr
   const file = await open(live.path, 'a+');
   const guard = new FloodGuard(file.fd, size, maxBytes);
   try {
-    let late: Buffer = Buffer.alloc(0);
-    try {
-      await makeRoom(folder, live, pieces, backups);
-      await copyPieces(file, folder, { size, pieces, maxBytes }, block, guard);
-    } finally {
-      // Even when the disk is too full for a backup: emptying the file is what frees it.
-      if (guard.dropped === 0) late = empty(file, size, block.subarray(0, Math.ceil(maxBytes / 2)));
-    }
+    let fault: Error | undefined;
+    const note = (error: Error): void => void (fault ??= error);
+    await makeRoom(folder, live, pieces, backups)
+      .then(() => copyPieces(file, folder, { size, pieces, maxBytes }, block, guard))
+      .catch(note);
+    // Even when the disk is too full for a backup: emptying the file is what frees it.
+    const spare = block.subarray(0, Math.ceil(maxBytes / 2));
+    const late =
+      guard.dropped === 0 ? empty(file, size, spare, fault ? LOSS_MARKER : MARKER) : Buffer.alloc(0);
     const emptied = guard.dropped === 0 ? size + late.length : 0;
     if (emptied > 0) guard.emptied();
-    if (pieces > 0) await appendFile(outputFile(folder, 1), late);
+    if (pieces > 0 && !fault) await appendFile(outputFile(folder, 1), late).catch(note);
     await writePosition(folder, { start: live.start + emptied + guard.dropped });
+    if (fault) throw fault;
   } finally {
     guard.end();
     await file.close();
@@ -89,9 +93,13 @@ async function copy(
 }
 
 /** Returns what came during the copy. Synchronous, to keep the moment in which a line is lost short. */
-function empty({ fd }: FileHandle, copied: number, block: Buffer): Buffer {
+function empty({ fd }: FileHandle, copied: number, block: Buffer, marker: string): Buffer {
   const length = readSync(fd, block, 0, block.length, copied);
   ftruncateSync(fd);
-  writeSync(fd, MARKER);
+  try {
+    writeSync(fd, marker);
+  } catch {
+    // Something else has taken the room at once. The file is empty all the same, and its position moves on.
+  }
   return block.subarray(0, length);
 }

@@ -1,7 +1,7 @@
-import { randomBytes } from 'node:crypto';
 import { mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { moveIntoPlace } from '../atomic-file.ts';
+import { stagedPathOf } from '../staged-names.ts';
 import type { Origin } from './layout.ts';
 
 const PRIVATE = 0o600;
@@ -17,7 +17,8 @@ export async function writeCopy(
   { durable }: { readonly durable: boolean },
 ): Promise<void> {
   await mkdir(dirname(path), { recursive: true });
-  const partial = join(dirname(path), `.${randomBytes(6).toString('hex')}.partial`);
+  // All copies are staged under their original's name, by which a start finds those that a crash left.
+  const partial = stagedPathOf(join(dirname(path), basename(origin.main)));
   const file = await open(partial, 'wx', PRIVATE);
   try {
     await file.writeFile(bytes);

@@ -1,9 +1,11 @@
 import { existsSync } from 'node:fs';
 import { mkdir, readFile, rename, rm } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { type Logger, pino } from 'pino';
-import { messageOf, Refusal } from '../../errors.ts';
-import { writeAtomically } from '../atomic-file.ts';
+import { Refusal } from '../../errors.ts';
+import { type StagedFile, writeAtomically } from '../atomic-file.ts';
+import { writeFault } from '../disk-full.ts';
+import { sweepStaged } from '../staged-names.ts';
 import { writeCopy } from './copy.ts';
 import {
   CURRENT,
@@ -60,6 +62,7 @@ export class History {
     const { origin } = this;
     if (!origin.readOnly && origin.source !== origin.main) await this.#restore(bytes);
     await this.#attempt(async () => {
+      await this.#sweep();
       await this.#closeLastRun(bytes);
       const labels = existsSync(this.#pathOf('initial')) ? ['boot', 'last'] : ['initial', 'boot', 'last'];
       await Promise.all(labels.map((label) => this.#copy(this.#pathOf(label), bytes)));
@@ -68,10 +71,10 @@ export class History {
       await this.#dropOldRuns();
     });
     this.#version = this.#newestVersion();
-    if (!origin.readOnly) return;
+    if (!origin.readOnly || (await this.#onDisk())?.equals(bytes)) return;
     await writeCopy(origin, this.workingFile, bytes, { durable: true }).catch((error: unknown) => {
       throw new Refusal(
-        `${this.workingFile}, which takes the changes to a read-only file, cannot be written: ${messageOf(error)}`,
+        `${this.workingFile}, which takes the changes to a read-only file, cannot be written: ${writeFault(error)}.`,
       );
     });
   }
@@ -89,6 +92,35 @@ export class History {
     ]);
   }
 
+  /** A change that has its verdict must replace the working file. An edit made this late becomes a snapshot. */
+  async keepEdits(known: Uint8Array): Promise<void> {
+    const edited = await this.#onDisk();
+    if (!edited || edited.equals(known)) return;
+    const kept = await this.snapshots.take(edited, REPLACED + timestamp(this.options.now()));
+    this.options.log.warn(
+      `${this.workingFile} was edited while a change was being saved. The change takes its place, and ` +
+        `the edited file is kept as ${kept}.`,
+    );
+    await this.keepEdits(edited);
+  }
+
+  /** Syncs a rename. It has happened and cannot be called off, so a failure is only logged. */
+  settle(renamed: StagedFile): Promise<void> {
+    return renamed.commit().catch((error: unknown) => {
+      this.options.log.error(`${this.workingFile} may not outlast a power cut: ${writeFault(error)}.`);
+    });
+  }
+
+  #onDisk(): Promise<Buffer | undefined> {
+    return readFile(this.workingFile).catch(() => undefined);
+  }
+
+  async #sweep(): Promise<void> {
+    const { main, historyFolder } = this.origin;
+    const folders = [historyFolder, this.#current, this.snapshots.folder];
+    await Promise.all(folders.map((folder) => sweepStaged(join(folder, basename(main)))));
+  }
+
   /** A start from a copy makes that copy the user's file. What the file held becomes a snapshot first. */
   async #restore(bytes: Uint8Array): Promise<void> {
     const { main, source } = this.origin;
@@ -100,7 +132,7 @@ export class History {
       await writeAtomically(main, bytes, 0o600);
       log.warn(`${main} now has the content of ${source}.${kept ? ` What it had is in ${kept}.` : ''}`);
     } catch (error) {
-      throw new Refusal(`${main} cannot be given the content of ${source}: ${messageOf(error)}`);
+      throw new Refusal(`${main} cannot be given the content of ${source}: ${writeFault(error)}.`);
     }
   }
 
@@ -140,7 +172,9 @@ export class History {
 
   #attempt(work: () => Promise<void>): Promise<void> {
     return work().catch((error: unknown) => {
-      this.options.log.warn(`The history in ${this.origin.historyFolder} is incomplete: ${messageOf(error)}`);
+      this.options.log.warn(
+        `The history in ${this.origin.historyFolder} is incomplete: ${writeFault(error)}.`,
+      );
     });
   }
 }

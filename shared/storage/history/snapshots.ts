@@ -4,6 +4,7 @@ import { basename, join } from 'node:path';
 import { codeOf, messageOf } from '../../errors.ts';
 import { OperationError } from '../../model/operation.ts';
 import type { SnapshotAccess } from '../../model/scope.ts';
+import { writeFault } from '../disk-full.ts';
 import { writeCopy } from './copy.ts';
 import { namesIn, type Origin, SNAPSHOTS, timestamp } from './layout.ts';
 
@@ -51,7 +52,7 @@ export class Snapshots implements SnapshotAccess {
       await writeCopy(this.origin, path, bytes, { durable: true });
       return path;
     } catch (error) {
-      throw new OperationError(`${path} cannot be written: ${codeOf(error) ?? messageOf(error)}.`);
+      throw new OperationError(`${path} cannot be written: ${writeFault(error)}.`);
     } finally {
       this.#underWay.delete(file);
     }

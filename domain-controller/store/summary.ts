@@ -1,0 +1,56 @@
+// What the journal's records add up to. Nothing here does I/O.
+import type { Entry } from './store.ts';
+
+export const FORMAT = 1;
+const VERDICTS_KEPT = 10_000;
+
+/** `domain.xml` at a revision, by SHA-256. */
+export interface SavedFile {
+  readonly revision: number;
+  readonly digest: string;
+  /** Where the content lay when the verdict was recorded, and the digest of what it replaces. */
+  readonly staged?: { readonly path: string; readonly replaces: string };
+}
+
+export type JournalRecord =
+  | Entry
+  | { readonly type: 'boot'; readonly epoch: number; readonly file?: SavedFile }
+  | { readonly type: 'committed'; readonly transaction: string; readonly file?: SavedFile };
+
+/** All that a controller needs to know of the records so far. It is the first line of each file. */
+export interface Summary {
+  format: number;
+  epoch: number;
+  file?: SavedFile;
+  committed: string[];
+  /** Transactions with an intent and no verdict. */
+  open: string[];
+}
+
+export function emptySummary(): Summary {
+  return { format: FORMAT, epoch: 0, committed: [], open: [] };
+}
+
+export function absorb(summary: Summary, record: JournalRecord): void {
+  if (record.type === 'boot') summary.epoch = Math.max(summary.epoch, record.epoch);
+  if (record.type === 'boot' || record.type === 'committed') summary.file = record.file ?? summary.file;
+  if (record.type === 'intent') summary.open.push(record.transaction);
+  if (record.type === 'committed' || record.type === 'aborted') {
+    summary.open = summary.open.filter((transaction) => transaction !== record.transaction);
+  }
+  if (record.type === 'committed' && summary.committed.push(record.transaction) > VERDICTS_KEPT) {
+    summary.committed.shift();
+  }
+}
+
+/** The next epoch, and the records that open it and abort what the last one left undecided. */
+export function bootRecords(
+  summary: Readonly<Summary>,
+  now: number,
+  file?: SavedFile,
+): { epoch: number; records: JournalRecord[] } {
+  // The clock keeps epochs growing when a master is moved to a machine that has no journal.
+  const epoch = Math.max(summary.epoch + 1, now);
+  const aborts = summary.open.map((transaction): Entry => ({ type: 'aborted', transaction }));
+  return { epoch, records: [...aborts, { type: 'boot', epoch, file }] };
+}
