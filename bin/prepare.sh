@@ -9,7 +9,7 @@ installed() {
 
 built() {
   [ -f dist/.built ] &&
-    [ -z "$(find cli shared domain-controller host-controller proto scripts package-lock.json \
+    [ -z "$(find cli shared domain-controller host-controller proto scripts package.json package-lock.json \
       -newer dist/.built -print -quit)" ]
 }
 

@@ -15,7 +15,7 @@ async function run(words: readonly string[]): Promise<void> {
   if (flags.help) console.log(HELP);
   else if (flags.version) console.log(`Reeve ${productVersion()}`);
   else if (flags.check) process.exitCode = await (await import('./controller/check.ts')).runCheck(flags);
-  else await (await import('./controller/run.ts')).runController(flags);
+  else process.exit(await (await import('./controller/run.ts')).runController(flags));
   // A long report may still be on its way into a pipe.
   if (!flags.check || flags.help || flags.version) process.exit(0);
 }

@@ -6,6 +6,7 @@ import { build } from 'esbuild';
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)));
 const began = new Date();
+const { version } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 // Node 20 has a code cache only for scripts, so a bundle is one function, which start.cjs calls.
 // What is imported lazily is still run only when it is first needed.
@@ -22,10 +23,14 @@ const { outputFiles } = await build({
   format: 'cjs',
   target: 'node20',
   supported: { 'dynamic-import': false },
-  define: { 'import.meta.url': '__url' },
+  define: { 'import.meta.url': '__url', BUILT_VERSION: JSON.stringify(version) },
   banner: { js: '(function (require, __dirname, __url) {' },
   footer: { js: '})' },
   write: false,
+}).catch((error) => {
+  // esbuild has printed the faults that it found in the sources.
+  if (!error.errors) throw error;
+  process.exit(1);
 });
 
 mkdirSync('dist', { recursive: true });

@@ -5,7 +5,11 @@ import { fileURLToPath } from 'node:url';
 /** The folder that holds `bin/`, `proto/` and `configuration/`. This file is one below it, bundled or not. */
 export const HOME: string = dirname(dirname(fileURLToPath(import.meta.url)));
 
+/** The build fills this in, since package.json may be newer than the code that runs. */
+declare const BUILT_VERSION: string | undefined;
+
 export function productVersion(): string {
+  if (typeof BUILT_VERSION === 'string') return BUILT_VERSION;
   const { version } = JSON.parse(readFileSync(join(HOME, 'package.json'), 'utf8')) as { version: string };
   return version;
 }

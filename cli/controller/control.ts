@@ -1,11 +1,14 @@
 import { pino } from 'pino';
 import { OperationError } from '../../shared/model/operation.ts';
-import type { ControllerAccess, HostState, Reload } from '../../shared/model/scope.ts';
+import type { ControllerAccess, HostState, Reload, Shutdown } from '../../shared/model/scope.ts';
 import type { Listener } from '../../shared/spec/controller-settings.ts';
 import { readMachine } from '../../shared/spec/read-machine.ts';
 import type { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
+import { planCourse } from './course.ts';
+import { ownLauncher } from './launcher.ts';
 import { checkListeners } from './listen.ts';
 import { readDomainFile, readHostFile, type Setup, setupAfter } from './setup.ts';
+import { rehearseUpgrade } from './upgrade.ts';
 import { waitFor } from './wait.ts';
 
 /** Less than a master waits for a host's reply, so that a caller who is refused is not overtaken by events. */
@@ -18,6 +21,8 @@ export interface Ending {
   readonly keepServers: boolean;
   /** Absent where the process ends with it. */
   readonly next?: Setup;
+  /** Whether `next` is for a new process, which the launcher starts. */
+  readonly newProcess?: boolean;
 }
 
 /** What a reload or a shutdown needs of the controller that it ends. */
@@ -57,15 +62,26 @@ export class Control implements ControllerAccess {
     await this.#endWhenIdle({ keepServers: !reload.restartServers, next });
   }
 
-  shutdown(restart: boolean): Promise<void> {
-    if (!restart) return this.#endWhenIdle({ keepServers: false });
-    const afresh = { keepChanges: false };
-    return this.reload({
-      adminOnly: this.setup.flags.adminOnly,
-      restartServers: true,
-      domain: afresh,
-      host: afresh,
+  async shutdown({ restart, keepServers }: Shutdown): Promise<void> {
+    if (!restart) return this.#endWhenIdle({ keepServers });
+    const newProcess = ownLauncher()?.isAlive() === true;
+    if (keepServers && !newProcess) {
+      throw new OperationError(
+        'This controller has no launcher to start it again. Run domain.sh on its host, which takes over ' +
+          'from a controller that has lost its launcher, and leaves the servers running.',
+      );
+    }
+    if (newProcess) await rehearseUpgrade();
+    // Servers that go on running must find the configuration that they run on.
+    const files = { keepChanges: keepServers };
+    const { adminOnly } = keepServers ? this.setup : this.setup.flags;
+    const next = await this.#rehearse({
+      adminOnly,
+      restartServers: !keepServers,
+      domain: files,
+      host: files,
     });
+    await this.#endWhenIdle({ keepServers, next, newProcess });
   }
 
   /** Reads all that the next controller will, so that a fault is found while this one can still say so. */
@@ -89,6 +105,9 @@ export class Control implements ControllerAccess {
         'A change is still being rolled out, so the controller goes on. Try again after it.',
       );
     }
+    // What the caller is told must hold even if the controller crashes next.
+    if (ending.next) planCourse(ending.next);
+    else if (!ending.keepServers) ownLauncher()?.expectStop();
     this.#isEnding = true;
     running.retire();
     void answersSent(running).then(() => this.#end(ending));

@@ -2,8 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { Logger } from 'pino';
-import { processRuntime } from '../../host-controller/process/runtime.ts';
-import type { Runtime } from '../../host-controller/servers/runtime.ts';
+import { type ProcessRuntime, processRuntime } from '../../host-controller/process/runtime.ts';
 import { messageOf } from '../../shared/errors.ts';
 import type { Machine } from '../../shared/spec/machine.ts';
 import { writeAtomically } from '../../shared/storage/atomic-file.ts';
@@ -14,7 +13,7 @@ import type { Folders } from './base-folder.ts';
 export interface Station {
   readonly uuid: string;
   readonly content: ContentRepository;
-  readonly runtime: Runtime;
+  readonly runtime: ProcessRuntime;
   /** The hosts that were connected to the last controller. */
   readonly hosts: readonly string[];
   readonly log: Logger;

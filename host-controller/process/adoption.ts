@@ -1,72 +1,122 @@
-import type { Logger } from 'pino';
 import type { Standing } from '../servers/driver.ts';
-import { deploymentOf, type ProcessPlan } from './plan.ts';
-import type { LaunchRecord, Records } from './records.ts';
+import { deploymentOf, enabled, fingerprintOf, type ProcessPlan } from './plan.ts';
+import type { LaunchRecord, ServerRecord } from './record.ts';
+import type { Records } from './records.ts';
+import type { Stray } from './strays.ts';
 import { ProcessGroup } from './system/group.ts';
-import { type Identity, isAlive, liveProcesses, type ProcessFacts, tokenOf } from './system/processes.ts';
+import {
+  factsOf,
+  type Identity,
+  isAlive,
+  liveProcesses,
+  type ProcessFacts,
+  tokenOf,
+} from './system/processes.ts';
 
 export interface Survivor {
   readonly launch: LaunchRecord;
   readonly group: ProcessGroup;
 }
 
-/** A server that an earlier controller meant to keep running. */
+/** A server that an earlier controller has left a record of. */
 export interface Orphan {
   readonly name: string;
-  readonly standing: Standing<ProcessPlan>;
+  /** Absent where it was being stopped. */
+  readonly standing: Standing<ProcessPlan> | undefined;
   readonly survivors: readonly Survivor[];
   /** Whether a process of its running plan died while no controller watched. */
   readonly crashed: boolean;
 }
 
-const STRAY_STOP_TIMEOUT = 10_000;
+/** The processes that carry a token, oldest first. */
+type Bearers = readonly [ProcessFacts, ...ProcessFacts[]];
 
-/** Finds the servers to take over, and ends every other process of this host, so that nothing runs twice. */
-export async function findOrphans(records: Records, log: Logger): Promise<Orphan[]> {
-  // Processes are listed first. A token is on disk before its process exists, so none is taken for a stray.
-  const bearers = oldestBearers(records.tokenPrefix);
+/** What is found of a host's processes. A token leaves `unclaimed` once it has been accounted for. */
+interface Search {
+  readonly prefix: string;
+  readonly unclaimed: Map<string, Bearers>;
+  readonly strays: Stray[];
+}
+
+/** Finds the servers to take over, and every other process of this host, which must end so that nothing runs twice. */
+export async function findOrphans(records: Records): Promise<{ orphans: Orphan[]; strays: Stray[] }> {
   const loaded = await records.load();
-  const strays = new Map<string, Identity>(bearers);
-  const orphans: Orphan[] = [];
+  const { tokenPrefix: prefix } = records;
+  const search: Search = { prefix, unclaimed: bearersByToken(prefix), strays: [] };
+  const orphans = [...loaded].map(([name, record]) => orphanOf(name, record, search));
+  const unknown = [...search.unclaimed].map(([token, [oldest]]) => ({
+    group: new ProcessGroup(oldest, token),
+  }));
+  return { orphans, strays: [...search.strays, ...unknown] };
+}
 
-  for (const [name, { standing, launches }] of loaded) {
-    const survivors: Survivor[] = [];
-    let crashed = false;
-    for (const launch of launches) {
-      const leader = leaderOf(launch, bearers.get(launch.token));
-      const isWanted = standing && !launch.retiring && deploymentOf(standing.running, launch.deployment);
-      if (leader && isWanted) {
-        survivors.push({ launch, group: new ProcessGroup(leader, launch.token) });
-        strays.delete(launch.token);
-      } else if (leader) strays.set(launch.token, leader);
-      else if (isWanted && launch.leader) crashed = true;
+function orphanOf(name: string, { standing, launches }: ServerRecord, search: Search): Orphan {
+  const survivors = new Map<string, Survivor>();
+  const dead = new Set<string>();
+  for (const launch of launches) {
+    const bearers = search.unclaimed.get(launch.token);
+    search.unclaimed.delete(launch.token);
+    const leader = leaderOf(launch, bearers);
+    const deployment = standing && deploymentOf(standing.running, launch.deployment);
+    const isWanted = deployment && !launch.retiring;
+    if (leader && isWanted) {
+      survivors.set(launch.deployment, { launch, group: new ProcessGroup(leader, launch.token) });
+      continue;
     }
-    if (standing) orphans.push({ name, standing, survivors, crashed });
+    if (isWanted && launch.leader) dead.add(launch.deployment);
+    const head = leader ?? (bearers && headOfRemains(launch, bearers));
+    const stopTimeout = deployment?.process.stopTimeout;
+    if (head)
+      search.strays.push({ group: new ProcessGroup(head, launch.token), server: name, launch, stopTimeout });
   }
-
-  await Promise.all(
-    [...strays].map(([token, leader]) => {
-      log.warn(`Stopping pid ${leader.pid}, which is left over from a server that cannot be taken over.`);
-      return new ProcessGroup(leader, token).end(STRAY_STOP_TIMEOUT);
-    }),
-  );
-  for (const [name, { standing }] of loaded) {
-    if (!standing) await records.save(name, () => ({ standing, launches: [] }));
+  for (const deployment of standing ? enabled(standing.running.spec) : []) {
+    const found =
+      standing && !survivors.has(deployment.name) && unrecorded(standing, deployment.name, search);
+    if (found) survivors.set(deployment.name, found);
   }
-  return orphans;
+  const crashed = [...dead].some((deployment) => !survivors.has(deployment));
+  return { name, standing, survivors: [...survivors.values()], crashed };
 }
 
-function leaderOf({ leader }: LaunchRecord, bearer: ProcessFacts | undefined): Identity | undefined {
-  if (leader) return isAlive(leader) ? leader : undefined;
-  if (!bearer || bearer.session !== bearer.pid) return undefined;
-  return { pid: bearer.pid, startTime: bearer.startTime };
+function leaderOf({ leader }: LaunchRecord, bearers: Bearers | undefined): Identity | undefined {
+  if (!leader) return bearers && sessionLeader(bearers);
+  return isAlive(leader) && factsOf(leader.pid)?.session === leader.pid ? leader : undefined;
 }
 
-function oldestBearers(prefix: string): Map<string, ProcessFacts> {
-  const bearers = new Map<string, ProcessFacts>();
-  for (const facts of liveProcesses().sort((a, b) => a.startTime - b.startTime)) {
+function sessionLeader([{ pid, session, startTime }]: Bearers): Identity | undefined {
+  return session === pid ? { pid, startTime } : undefined;
+}
+
+/** A bearer in a dead leader's session proves that the session is still the launch's, with all who are in it. */
+function headOfRemains({ leader }: LaunchRecord, bearers: Bearers): Identity {
+  return leader && bearers.some(({ session }) => session === leader.pid) ? leader : bearers[0];
+}
+
+/** A process that was started while its record could not be written. Its token tells what it runs. */
+function unrecorded(
+  standing: Standing<ProcessPlan>,
+  deployment: string,
+  search: Search,
+): Survivor | undefined {
+  const start = `${search.prefix}${fingerprintOf(standing.running, deployment)}.`;
+  for (const [token, bearers] of [...search.unclaimed].reverse()) {
+    const leader = token.startsWith(start) && sessionLeader(bearers);
+    if (!leader) continue;
+    search.unclaimed.delete(token);
+    const unknown = { startedAt: standing.startedAt, position: 0, healthy: false, restarts: 0 };
+    const launch = { ...unknown, deployment, token, leader, retiring: false };
+    return { launch, group: new ProcessGroup(leader, token) };
+  }
+  return undefined;
+}
+
+function bearersByToken(prefix: string): Map<string, Bearers> {
+  const bearers = new Map<string, Bearers>();
+  for (const facts of liveProcesses().sort((a, b) => a.startTime - b.startTime || a.pid - b.pid)) {
     const token = tokenOf(facts.pid);
-    if (token?.startsWith(prefix) && !bearers.has(token)) bearers.set(token, facts);
+    if (!token?.startsWith(prefix)) continue;
+    const older = bearers.get(token);
+    bearers.set(token, older ? [...older, facts] : [facts]);
   }
   return bearers;
 }

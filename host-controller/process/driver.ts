@@ -20,7 +20,7 @@ import {
   type ProcessPlan,
   subjectsOf,
 } from './plan.ts';
-import type { LaunchRecord } from './records.ts';
+import type { LaunchRecord } from './record.ts';
 import { Supervisor } from './supervisor.ts';
 
 /** One deployment's supervisor, and the newest plan that it serves. */
@@ -103,13 +103,28 @@ export class ProcessDriver implements Driver<ProcessPlan> {
     this.current = undefined;
     for (const { supervisor } of this.retiring.keys()) void supervisor.halt(how);
     for (const name of [...this.slots.keys()]) this.retire(name, how);
-    await Promise.all(this.retiring.values());
+    await Promise.all([...this.retiring.values(), this.host.strays.halt(this.name, how)]);
     await Promise.all([this.save(), this.current ? undefined : this.output.release()]);
   }
 
   record(standing: Standing<ProcessPlan> | undefined): Promise<void> {
     this.standing = standing;
     return this.save();
+  }
+
+  save(): Promise<void> {
+    const launchesOf = (slots: Iterable<Slot>, retiring: boolean): LaunchRecord[] =>
+      [...slots]
+        .flatMap(({ supervisor }) => supervisor.launch() ?? [])
+        .map((launch) => ({ ...launch, retiring }));
+    return this.host.records.save(this.name, () => ({
+      standing: this.standing,
+      launches: [
+        ...launchesOf(this.slots.values(), false),
+        ...launchesOf(this.retiring.keys(), true),
+        ...this.host.strays.launchesOf(this.name),
+      ],
+    }));
   }
 
   deployments(): DeploymentStatus[] {
@@ -168,7 +183,7 @@ export class ProcessDriver implements Driver<ProcessPlan> {
       binding: bindingOf(plan.spec, deployment),
       rules: () => slot.deployment.process,
       ready: async () => {
-        await Promise.all(this.retiring.values());
+        await Promise.all([...this.retiring.values(), this.host.strays.gone()]);
         if (this.slots.get(name) !== slot) return undefined;
         return ready(slot.plan, slot.deployment, this.host, this.output);
       },
@@ -192,16 +207,5 @@ export class ProcessDriver implements Driver<ProcessPlan> {
     slot.onFailure = undefined;
     const gone = slot.supervisor.halt(how).then(() => void this.retiring.delete(slot));
     this.retiring.set(slot, gone);
-  }
-
-  private save(): Promise<void> {
-    const launchesOf = (slots: Iterable<Slot>, retiring: boolean): LaunchRecord[] =>
-      [...slots]
-        .flatMap(({ supervisor }) => supervisor.launch() ?? [])
-        .map((launch) => ({ ...launch, retiring }));
-    return this.host.records.save(this.name, () => ({
-      standing: this.standing,
-      launches: [...launchesOf(this.slots.values(), false), ...launchesOf(this.retiring.keys(), true)],
-    }));
   }
 }

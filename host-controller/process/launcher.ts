@@ -1,5 +1,5 @@
-import { closeSync } from 'node:fs';
 import { randomUUID } from 'node:crypto';
+import { closeSync } from 'node:fs';
 import type { Logger } from 'pino';
 import { Refusal } from '../../shared/errors.ts';
 import type { DeploymentSpec } from '../../shared/spec/server-spec.ts';
@@ -10,13 +10,15 @@ import { checkLaunch } from './launch/check.ts';
 import { bindingOf, type Environment, withheldNames } from './launch/environment.ts';
 import type { Launch } from './launch/launch.ts';
 import { furnish, loadSpawn, type Spawned } from './launch/spawn.ts';
-import { enabled, launchIn, open, type ProcessPlan } from './plan.ts';
+import { enabled, fingerprintOf, launchIn, open, type ProcessPlan } from './plan.ts';
 import type { Records } from './records.ts';
+import type { Strays } from './strays.ts';
 
 /** What all the servers of one host share. */
 export interface Host extends ContentSources {
   readonly environment: Environment;
   readonly records: Records;
+  readonly strays: Strays;
   readonly log: Logger;
 }
 
@@ -50,7 +52,7 @@ export async function ready(
   if (withheld)
     host.log.warn(`${spec.name} does not get these as variables, whose names are reserved: ${withheld}`);
 
-  const token = host.records.tokenPrefix + randomUUID();
+  const token = host.records.tokenPrefix + `${fingerprintOf(plan, deployment.name)}.${randomUUID()}`;
   return {
     token,
     position: await output.position(spec.folders.log),

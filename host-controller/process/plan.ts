@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
 import { overlayOf } from '../../shared/spec/overlays.ts';
 import type { DeploymentSpec, ServerSpec } from '../../shared/spec/server-spec.ts';
@@ -68,6 +69,14 @@ export function subjectsOf(a: ProcessPlan, b: ProcessPlan, replace: Trial['repla
       (name) => isNamed(name, replace) || !isDeepStrictEqual(deploymentOf(a, name), deploymentOf(b, name)),
     ),
   );
+}
+
+/** Equal for two plans only if a process of one would do for the other. */
+export function fingerprintOf(plan: ProcessPlan, name: string): string {
+  const inputs = JSON.stringify([plan.spec.name, name, inputsOf(plan, name)], (_, value: unknown) =>
+    value instanceof Map ? [...value] : value,
+  );
+  return createHash('sha256').update(inputs).digest('hex').slice(0, 16);
 }
 
 export function enabled(spec: ServerSpec): DeploymentSpec[] {

@@ -1,50 +1,16 @@
 import { createHash } from 'node:crypto';
+import { existsSync, realpathSync } from 'node:fs';
 import { mkdir, readdir, readFile, rename, rm } from 'node:fs/promises';
-import { join, resolve } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import type { Logger } from 'pino';
-import { codeOf, messageOf } from '../../shared/errors.ts';
-import type { ServerSpec } from '../../shared/spec/server-spec.ts';
+import { codeOf, messageOf, Refusal } from '../../shared/errors.ts';
 import { writeAtomically } from '../../shared/storage/atomic-file.ts';
-import type { Standing } from '../servers/driver.ts';
-import type { Content } from './content/content.ts';
-import { differing, type ProcessPlan } from './plan.ts';
-import { bootId, type Identity } from './system/processes.ts';
+import { FORMAT, restore, type ServerRecord, store, type StoredRecord, tooNew } from './record.ts';
+import { bootId } from './system/processes.ts';
 
-export interface ServerRecord {
-  /** Absent once the server was told to stop. */
-  readonly standing: Standing<ProcessPlan> | undefined;
-  readonly launches: readonly LaunchRecord[];
-}
-
-export interface LaunchRecord {
-  readonly deployment: string;
-  readonly token: string;
-  /** Absent between the writing of the token and the spawn. */
-  readonly leader: Identity | undefined;
-  readonly startedAt: number;
-  /** Where its output starts. */
-  readonly position: number;
-  readonly healthy: boolean;
-  readonly restarts: number;
-  /** It was told to stop. */
-  readonly retiring: boolean;
-}
-
-interface StoredRecord {
-  readonly format: number;
-  readonly name: string;
-  readonly bootId: string;
-  /** `lastGood` is there only during a trial. */
-  readonly standing?: { running: StoredPlan; lastGood?: StoredPlan; startedAt: number; suspended?: boolean };
-  readonly launches: readonly LaunchRecord[];
-}
-
-interface StoredPlan {
-  readonly spec: ServerSpec;
-  readonly contents: readonly [string, Content][];
-}
-
-const FORMAT = 1;
+const RETRY_INTERVAL = 1000;
+/** These say nothing about the file, and will pass. */
+const SHORTAGES = ['EMFILE', 'ENFILE', 'ENOMEM'];
 
 /** A private file for each server that runs, from which the next controller finds its processes. */
 export class Records {
@@ -53,12 +19,19 @@ export class Records {
   private readonly bootId = bootId();
   private readonly writing = new Map<string, Promise<void>>();
   private readonly queued = new Set<string>();
+  /** The way to write each record that is out of date on disk. */
+  private readonly unwritten = new Map<string, () => ServerRecord>();
+  private readonly folder: string;
+  private retry: NodeJS.Timeout | undefined;
 
   constructor(
-    private readonly folder: string,
+    folder: string,
     private readonly log: Logger,
   ) {
-    this.tokenPrefix = `${createHash('sha256').update(resolve(folder)).digest('hex').slice(0, 16)}.`;
+    // The next controller may reach the same folder through a symbolic link.
+    const parent = dirname(folder);
+    this.folder = join(existsSync(parent) ? realpathSync(parent) : parent, basename(folder));
+    this.tokenPrefix = `${createHash('sha256').update(this.folder).digest('hex').slice(0, 16)}.`;
   }
 
   /** `current` is asked when the write begins, so that one write serves all the calls that waited for it. */
@@ -68,12 +41,26 @@ export class Records {
     this.queued.add(name);
     const written = earlier.then(async () => {
       this.queued.delete(name);
-      await this.write(name, current()).catch((error: unknown) => {
-        this.log.error(`Could not write ${this.pathOf(name)}: ${messageOf(error)}`);
-      });
+      try {
+        await this.write(name, current());
+        if (this.unwritten.delete(name)) this.log.info(`${this.pathOf(name)} is up to date again.`);
+      } catch (error) {
+        if (!this.unwritten.has(name))
+          this.log.error(`Could not write ${this.pathOf(name)}, and will keep trying: ${messageOf(error)}`);
+        this.unwritten.set(name, current);
+        this.retry ??= setTimeout(() => void this.flush(), RETRY_INTERVAL).unref();
+      }
     });
     this.writing.set(name, written);
     return written;
+  }
+
+  /** Waits for the writes under way, and tries those that failed once more. */
+  async flush(): Promise<void> {
+    clearTimeout(this.retry);
+    this.retry = undefined;
+    for (const [name, current] of this.unwritten) void this.save(name, current);
+    await Promise.all(this.writing.values());
   }
 
   /** The records of this boot. A damaged one is set aside. */
@@ -83,37 +70,44 @@ export class Records {
       if (codeOf(error) === 'ENOENT') return [];
       throw error;
     });
-    for (const file of files.filter((name) => name.endsWith('.json')).sort()) {
+    for (const file of files.sort()) {
       const path = join(this.folder, file);
-      const text = await readFile(path, 'utf8');
+      if (file.endsWith('.staged')) await rm(path).catch(() => undefined);
+      if (!file.endsWith('.json')) continue;
       try {
-        const stored = JSON.parse(text) as StoredRecord;
+        const stored = JSON.parse(await readFile(path, 'utf8')) as StoredRecord;
+        if (stored.format > FORMAT && stored.bootId === this.bootId) throw tooNew(path, stored);
         const record = restore(stored);
         if (path !== this.pathOf(stored.name)) throw new Error('it is the record of another server');
-        if (stored.bootId === this.bootId) records.set(stored.name, record);
-        else await rm(path);
+        if (stored.bootId === this.bootId && !this.isCopy(stored, file)) records.set(stored.name, record);
+        else await rm(path).catch(() => undefined);
       } catch (error) {
-        await rename(path, `${path}.damaged`);
-        this.log.error(`A server's record cannot be used, and is now ${path}.damaged: ${messageOf(error)}`);
+        if (error instanceof Refusal || SHORTAGES.includes(codeOf(error) ?? '')) throw error;
+        await this.setAside(path, error);
       }
     }
     return records;
   }
 
+  /** A base folder that was copied while its servers ran must leave them to the original. */
+  private isCopy({ folder = this.folder }: StoredRecord, file: string): boolean {
+    const original = join(folder, file);
+    return (
+      folder !== this.folder && existsSync(original) && realpathSync(folder) !== realpathSync(this.folder)
+    );
+  }
+
+  private async setAside(path: string, fault: unknown): Promise<void> {
+    const fate = await rename(path, `${path}.damaged`).then(
+      () => `is now ${path}.damaged`,
+      () => `${path} cannot be set aside`,
+    );
+    this.log.error(`A server's record cannot be used, and ${fate}: ${messageOf(fault)}`);
+  }
+
   private async write(name: string, { standing, launches }: ServerRecord): Promise<void> {
     if (!standing && launches.length === 0) return rm(this.pathOf(name), { force: true });
-    const stored: StoredRecord = {
-      format: FORMAT,
-      name,
-      bootId: this.bootId,
-      launches,
-      standing: standing && {
-        running: storePlan(standing.running),
-        lastGood: standing.lastGood === standing.running ? undefined : storePlan(standing.lastGood),
-        startedAt: standing.startedAt,
-        suspended: standing.suspended,
-      },
-    };
+    const stored = store({ standing, launches }, { name, bootId: this.bootId, folder: this.folder });
     await mkdir(this.folder, { recursive: true });
     await writeAtomically(this.pathOf(name), JSON.stringify(stored), 0o600);
   }
@@ -121,28 +115,4 @@ export class Records {
   private pathOf(name: string): string {
     return join(this.folder, `${encodeURIComponent(name)}.json`);
   }
-}
-
-function restore({ format, standing, launches }: StoredRecord): ServerRecord {
-  if (format !== FORMAT) throw new Error(`its format is ${format}, not ${FORMAT}`);
-  if (!launches.every(isLaunch)) throw new Error('one of its launches is incomplete');
-  if (!standing) return { standing, launches };
-  const running = restorePlan(standing.running);
-  const lastGood = standing.lastGood ? restorePlan(standing.lastGood) : running;
-  // Comparing them reads every part that a launch needs, and throws where one is missing.
-  differing(running, lastGood);
-  return { standing: { ...standing, running, lastGood }, launches };
-}
-
-function isLaunch({ token, leader, startedAt, position, restarts }: LaunchRecord): boolean {
-  const numbers = [startedAt, position, restarts, ...(leader ? [leader.pid, leader.startTime] : [])];
-  return typeof token === 'string' && numbers.every(Number.isSafeInteger) && (!leader || leader.pid > 1);
-}
-
-function storePlan({ spec, contents }: ProcessPlan): StoredPlan {
-  return { spec, contents: [...contents] };
-}
-
-function restorePlan({ spec, contents }: StoredPlan): ProcessPlan {
-  return { spec, contents: new Map(contents) };
 }

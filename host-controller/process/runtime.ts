@@ -11,6 +11,7 @@ import type { Host } from './launcher.ts';
 import type { ProcessPlan } from './plan.ts';
 import { checkPorts } from './port-claims.ts';
 import { Records } from './records.ts';
+import { Strays } from './strays.ts';
 
 export interface ProcessRuntimeOptions {
   readonly dataFolder: string;
@@ -18,6 +19,11 @@ export interface ProcessRuntimeOptions {
   /** The controller's own, which servers inherit. */
   readonly environment: Environment;
   readonly log: Logger;
+}
+
+export interface ProcessRuntime extends Runtime {
+  /** Waits until the process may exit: the records are written, and unless servers stay, no stray is left. */
+  settle(keepServers: boolean): Promise<void>;
 }
 
 interface Entry {
@@ -28,7 +34,7 @@ interface Entry {
 const SWEEP_INTERVAL = 10 * 60 * 1000;
 
 /** Runs each deployment as a process group of its own. Call `adopt` before starting any server. */
-export function processRuntime(options: ProcessRuntimeOptions): Runtime {
+export function processRuntime(options: ProcessRuntimeOptions): ProcessRuntime {
   const { environment, log } = options;
   const dataFolder = resolve(options.dataFolder);
   const host: Host = {
@@ -37,6 +43,7 @@ export function processRuntime(options: ProcessRuntimeOptions): Runtime {
     contentPath: (hash) => options.contentPath(hash),
     unpacked: new Unpacked(join(dataFolder, 'unpacked')),
     records: new Records(join(dataFolder, 'servers'), log),
+    strays: new Strays(log),
   };
   const entries = new Map<string, Entry>();
   let adoption: Promise<readonly string[]> | undefined;
@@ -51,10 +58,15 @@ export function processRuntime(options: ProcessRuntimeOptions): Runtime {
   }
 
   async function adopt(): Promise<readonly string[]> {
-    const orphans = await findOrphans(host.records, log);
+    const { orphans, strays } = await findOrphans(host.records);
+    for (const stray of strays) void host.strays.end(stray).then(() => saveRecordOf(stray.server));
     for (const { name, standing, survivors, crashed } of orphans) {
       const { server, driver } = entryOf(name);
       if (server.status().state !== 'stopped') continue;
+      if (!standing) {
+        await driver.save();
+        continue;
+      }
       driver.adopt(standing.running, survivors);
       server.resume(standing);
       // A failure on the way back is logged and shown in the status, like any other.
@@ -62,7 +74,11 @@ export function processRuntime(options: ProcessRuntimeOptions): Runtime {
     }
     // Only now is it known which content the survivors need.
     setInterval(sweep, SWEEP_INTERVAL).unref();
-    return orphans.map(({ name }) => name);
+    return orphans.filter(({ standing }) => standing).map(({ name }) => name);
+  }
+
+  async function saveRecordOf(name: string | undefined): Promise<void> {
+    if (name !== undefined) await entryOf(name).driver.save();
   }
 
   function sweep(): void {
@@ -77,5 +93,9 @@ export function processRuntime(options: ProcessRuntimeOptions): Runtime {
     server: (name) => entryOf(name).server,
     adopt: () => (adoption ??= adopt()),
     check: (spec) => checkPorts(spec, host),
+    async settle(keepServers) {
+      if (!keepServers) await host.strays.gone();
+      await host.records.flush();
+    },
   };
 }

@@ -5,7 +5,7 @@ import type { Goal } from '../servers/driver.ts';
 import { Prober } from './health/prober.ts';
 import type { Readied } from './launcher.ts';
 import type { Effect, Event, Finding } from './phases.ts';
-import type { LaunchRecord } from './records.ts';
+import type { LaunchRecord } from './record.ts';
 import { type Failure, hasReached, progressOf } from './progress.ts';
 import { step, STOPPED, wakeAt } from './supervision.ts';
 import type { ProcessGroup } from './system/group.ts';

@@ -53,7 +53,12 @@ export interface ControllerAccess {
   readonly uuid: string;
   state(): HostState;
   reload(reload: Reload): Promise<void>;
-  shutdown(restart: boolean): Promise<void>;
+  shutdown(shutdown: Shutdown): Promise<void>;
+}
+
+export interface Shutdown {
+  readonly restart: boolean;
+  readonly keepServers: boolean;
 }
 
 export interface Reload {

@@ -33,7 +33,15 @@ export const HOST_CONTROL: Readonly<Record<string, OperationDefinition>> = {
     description: 'Stops the servers and the controller, once the changes under way have ended.',
     kind: 'runtime',
     parameters: {
-      restart: { type: 'BOOLEAN', description: 'Whether the controller then starts again.' },
+      restart: {
+        type: 'BOOLEAN',
+        description: 'Whether the controller then starts again, from the code on disk.',
+      },
+      'keep-servers': {
+        type: 'BOOLEAN',
+        description: 'Whether the servers go on running, for the next controller to take over.',
+        default: false,
+      },
       'suspend-timeout': {
         type: 'INT',
         description: 'Seconds for the servers to finish their requests.',
@@ -47,7 +55,10 @@ export const HOST_CONTROL: Readonly<Record<string, OperationDefinition>> = {
       },
     },
     run: async (place, parameters) => {
-      await controlOf(place).shutdown(parameters.restart === true);
+      await controlOf(place).shutdown({
+        restart: parameters.restart === true,
+        keepServers: parameters['keep-servers'] === true,
+      });
       return { result: null };
     },
   },

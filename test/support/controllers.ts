@@ -51,8 +51,9 @@ export function launch(flags, { script = bin('domain.sh'), ...options } = {}) {
     /** Kills both, so that the host stays down. Its servers go on. */
     async kill() {
       await controller.orphan();
-      await killAll(nodes());
-      await child;
+      // A controller that was just being started shows only after a moment.
+      do await killAll(nodes());
+      while (!(await Promise.race([child.then(() => true), sleep(20)])));
     },
     freeze: async () => void process.kill(await controller.nodePid(), 'SIGSTOP'),
     thaw: async () => nodes().forEach((pid) => send(pid, 'SIGCONT')),

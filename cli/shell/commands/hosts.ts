@@ -28,6 +28,7 @@ const RELOAD_OPTIONS: readonly Option[] = [
 ];
 const SHUTDOWN_OPTIONS: readonly Option[] = [
   { name: '--restart', boolean: true, description: 'Start it again, and wait until it is back.' },
+  { name: '--keep-servers', boolean: true, description: 'Leave its servers running, as for an upgrade.' },
 ];
 
 export const HOST_COMMANDS: readonly Command[] = [
