@@ -1,44 +1,10 @@
 import { appendFileSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { pino } from 'pino';
-import { expect, onTestFinished, test } from 'vitest';
-import { FileStore } from '../../../domain-controller/store/file-store.ts';
+import { expect, test } from 'vitest';
 import { PLANS, withPlansHash } from '../../../domain-controller/store/stored-plans.ts';
 import { resource, resourceAt, withResource } from '../../../shared/model/resource.ts';
-import { ContentRepository } from '../../../shared/storage/content.ts';
-import { scratchFolder } from '../../support/folders.ts';
-
-const DOMAIN = '<domain xmlns="urn:jboss:domain:20.0">\n    <!-- mine -->\n</domain>\n';
-const caller = { user: 'admin', realm: 'ManagementRealm', origin: '127.0.0.1' };
-const intent = (transaction, operation = null) => ({
-  type: 'intent',
-  transaction,
-  caller,
-  operation,
-  changes: [],
-});
-const withProperty = (store, name) =>
-  withResource(store.current().tree, [['system-property', name]], resource({ value: '1' }));
-
-function place() {
-  const folder = scratchFolder();
-  const [domainFile, journalFile] = [join(folder, 'domain.xml'), join(folder, 'journal.jsonl')];
-  writeFileSync(domainFile, DOMAIN);
-  const content = new ContentRepository(join(folder, 'content'));
-  async function open(path = domainFile) {
-    const store = await FileStore.open({
-      domainFile: path,
-      journalFile,
-      content,
-      now: () => 5,
-      log: pino({ enabled: false }),
-    });
-    onTestFinished(() => store.close());
-    return store;
-  }
-  const lastRecord = () => JSON.parse(readFileSync(journalFile, 'utf8').trim().split('\n').at(-1));
-  return { folder, domainFile, journalFile, open, lastRecord };
-}
+import { unfinishedIn } from '../../support/traps.ts';
+import { DOMAIN, intent, place, withProperty } from './place.ts';
 
 test('the revision grows with each commit and edit, and the epoch with each start', async () => {
   const { open, domainFile } = place();
@@ -54,10 +20,11 @@ test('the revision grows with each commit and edit, and the epoch with each star
 });
 
 test('a transaction with no verdict is aborted at the next start', async () => {
-  const { open, journalFile } = place();
+  const { open, journalFile, logged } = place();
   await (await open()).record(intent('t1'));
   expect((await open()).hasCommitted('t1')).toBe(false);
   expect(readFileSync(journalFile, 'utf8')).toContain('"type":"aborted","transaction":"t1"');
+  expect(logged).toEqual([expect.stringContaining('Undoing change t1')]);
 });
 
 /** Leaves the files as a master does that dies between its verdict and its rename. */
@@ -73,6 +40,18 @@ test('a commit whose rename never happened is finished at the next start', async
   await dieBeforeRename(files);
   const { revision, tree } = (await files.open()).current();
   expect([revision, resourceAt(tree, [['system-property', 'a']])?.attributes]).toEqual([2, { value: '1' }]);
+  expect(files.logged).toEqual([expect.stringContaining('Finishing the change to revision 2')]);
+});
+
+test('a start sweeps what a crash left staged for its files, and nothing else', async () => {
+  const files = place();
+  await dieBeforeRename(files);
+  for (const name of ['domain.xml', 'journal.jsonl', 'other.xml']) {
+    writeFileSync(join(files.folder, `.${name}.0123abcd.staged`), 'half');
+  }
+  await files.open();
+  expect(readFileSync(files.domainFile, 'utf8')).toContain('name="a"');
+  expect(unfinishedIn(files.folder)).toEqual(['.other.xml.0123abcd.staged']);
 });
 
 test('such a commit goes to its own file when the master starts from another', async () => {
