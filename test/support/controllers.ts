@@ -7,6 +7,8 @@ import { expect, onTestFinished } from 'vitest';
 import { factsOf } from '../../host-controller/process/system/processes.ts';
 import { HOME } from '../../shared/installation.ts';
 
+const LONGEST_STOP = 30_000;
+
 export const bin = (name) => join(HOME, 'bin', name);
 
 /** Runs `domain.sh` until the test ends, and then ends whatever server its controllers left behind. */
@@ -66,7 +68,9 @@ export function launch(flags, { script = bin('domain.sh'), ...options } = {}) {
     },
   };
   onTestFinished(async ({ task }) => {
-    await controller.stop();
+    // A test that has failed may have left a server that will not stop.
+    await Promise.race([controller.stop(), sleep(LONGEST_STOP, undefined, { ref: false })]);
+    await controller.kill();
     await killAll(offspring());
     if (task.result?.state === 'fail') console.log(`domain.sh ${flags.join(' ')}\n${output}`);
   });

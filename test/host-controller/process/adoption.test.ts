@@ -1,10 +1,21 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { existsSync, readdirSync, readFileSync, statSync, truncateSync, writeFileSync } from 'node:fs';
+import {
+  cpSync,
+  existsSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  truncateSync,
+  writeFileSync,
+} from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { buildSync } from 'esbuild';
 import { expect, onTestFinished, test } from 'vitest';
+import { processRuntime } from '../../../host-controller/process/runtime.ts';
 import { answering, isRunning, rig } from './rig.ts';
 
 const CONTROLLER = buildSync({
@@ -109,6 +120,7 @@ test('P7: a damaged record is set aside and its process ended, and a stopped ser
   truncateSync(record, 100);
 
   expect(await host.runtime.adopt()).toEqual(['a']);
+  await host.runtime.settle(false);
   expect([isRunning(pids[0]), isRunning(pids[1]), existsSync(`${record}.damaged`)]).toEqual([
     true,
     false,
@@ -136,4 +148,79 @@ test('a record from before a reboot is dropped', async () => {
   await killedController(host, ['start', host.spec([])]);
   editRecord(host, (record) => (record.bootId = 'another'));
   expect(await host.runtime.adopt()).toEqual([]);
+});
+
+/** The controller after the one that `host.runtime` is, or one on another data folder. */
+function another({ folder, dataFolder }, data = dataFolder) {
+  const log = { info() {}, warn() {}, error() {} };
+  return processRuntime({
+    dataFolder: data,
+    contentPath: (hash) => join(folder, hash),
+    environment: {},
+    log,
+  });
+}
+
+test('a process that was started while its record could not be written is taken over', async () => {
+  const host = await rig();
+  const [pid] = await killedController(host, ['start', host.spec(await host.app(answering('v1')))]);
+  editRecord(host, ({ launches: [launch] }) => {
+    launch.token = 'of an earlier launch';
+    launch.leader.startTime--;
+  });
+  await host.runtime.adopt();
+  await expect.poll(host.first).toMatchObject({ state: 'ready', pid });
+});
+
+test('a record that could not be written is written once that is possible', async () => {
+  const host = await rig();
+  const obstacle = join(host.dataFolder, 'servers');
+  mkdirSync(host.dataFolder, { recursive: true });
+  writeFileSync(obstacle, '');
+  await host.server.start(host.spec(await host.app(answering('v1'))));
+  await host.runtime.settle(true);
+  rmSync(obstacle);
+  await expect.poll(() => launchesIn(host.dataFolder)[0].leader.pid).toBe(host.first().pid);
+});
+
+test('a record that cannot be read holds up no other', async () => {
+  const host = await rig();
+  await killedController(host, ['start', host.spec([])]);
+  mkdirSync(join(host.dataFolder, 'servers', 'a.json'));
+  expect(await host.runtime.adopt()).toEqual(['web-1']);
+  expect(host.logged[0]).toContain('a.json.damaged');
+});
+
+test('a newer format is refused, and a copy of the folder is ignored, with the server left alone', async () => {
+  const host = await rig();
+  const [pid] = await killedController(host, ['start', host.spec(await host.app(answering('v1')))]);
+  const copy = join(host.folder, 'copy');
+  cpSync(join(host.dataFolder, 'servers'), join(copy, 'servers'), { recursive: true });
+  expect(await another(host, copy).adopt()).toEqual([]);
+
+  editRecord(host, (record) => record.format++);
+  await expect(another(host).adopt()).rejects.toThrow('from a newer Reeve');
+  editRecord(host, (record) => record.format--);
+  await host.runtime.adopt();
+  await expect.poll(host.first).toMatchObject({ state: 'ready', pid });
+});
+
+test('what a dead leader left behind holds up the next spawn but not the adoption, even without a token', async () => {
+  const host = await rig();
+  const children = join(host.folder, 'children');
+  const command = `trap '' TERM; env -i sleep 600 & bare=$!; sleep 600 & echo $bare $! >${children}; wait`;
+  const worker = await host.app(
+    { Procfile: `web: ${command}` },
+    { binding: undefined, stopTimeout: 600_000 },
+  );
+  const [leader] = await killedController(host, ['start', host.spec(worker)]);
+  await expect.poll(() => readFileSync(children, 'utf8')).toMatch(/^\d+ \d+\n/);
+  const pids = readFileSync(children, 'utf8').split(' ').map(Number);
+  process.kill(leader, 'SIGKILL');
+  await expect.poll(() => isRunning(leader)).toBe(false);
+
+  expect(await host.runtime.adopt()).toEqual(['web-1']);
+  expect([...pids.map(isRunning), host.first().pid]).toEqual([true, true, undefined]);
+  await host.server.kill();
+  expect(pids.map(isRunning)).toEqual([false, false]);
 });
