@@ -1,21 +1,33 @@
 import type { Logger } from 'pino';
+import type { Activities } from '../shared/activities.ts';
+import type { Clock } from '../shared/clock.ts';
 import { Refusal } from '../shared/errors.ts';
 import {
   type HostEnd,
   type LateFailure,
   PROTOCOL_VERSION,
   type Registration,
+  type ServerReport,
   type Welcome,
 } from '../shared/link/commands.ts';
+import { checkHostName } from '../shared/link/host-name.ts';
+import type { Pulse } from '../shared/link/pulse.ts';
+import { Locks } from '../shared/locks.ts';
 import type { Management } from '../shared/management/management.ts';
 import { changesBetween } from '../shared/model/changes.ts';
+import type { Resource } from '../shared/model/resource.ts';
 import type { Scope } from '../shared/model/scope.ts';
-import { checkHostName } from '../shared/link/host-name.ts';
-import { HostRegistry } from './hosts/registry.ts';
-import type { Reception } from './hosts/service.ts';
+import type { StateFile } from '../shared/storage/state-file.ts';
+import { CatchUp } from './hosts/catch-up.ts';
+import { HostRegistry, type Parting } from './hosts/registry.ts';
+import type { Reception } from './hosts/remote-host.ts';
+import { Roster, type SavedRoster } from './hosts/roster.ts';
 import { Dispatcher } from './requests/dispatcher.ts';
-import type { Store } from './store/store.ts';
+import type { Revision, Store } from './store/store.ts';
 import { Coordinator } from './transaction/coordinator.ts';
+
+/** A host that has missed more is sent the whole domain. */
+const REVISIONS_KEPT = 100;
 
 export interface DomainControllerOptions extends Pick<
   Scope,
@@ -24,6 +36,11 @@ export interface DomainControllerOptions extends Pick<
   /** Requests wait for this, so that none meets a controller that has half started. */
   readonly ready?: Promise<void>;
   readonly store: Store;
+  /** Absent where no slave can join. */
+  readonly rosterFile?: StateFile<SavedRoster>;
+  readonly pulse: Pulse;
+  readonly activities: Activities;
+  readonly clock: Clock;
   readonly newId: () => string;
   readonly log: Logger;
 }
@@ -35,13 +52,23 @@ export interface DomainControllerOptions extends Pick<
 export class DomainController implements Reception {
   readonly #dispatcher: Dispatcher;
   readonly #hosts: HostRegistry;
+  readonly #catchUp: CatchUp;
   readonly #coordinator: Coordinator;
+  /** The newest of this epoch. Trees share what they have in common, so each costs little. */
+  readonly #revisions = new Map<number, Resource>();
 
   constructor(private readonly options: DomainControllerOptions) {
-    const { store, controller, newId, log } = options;
-    this.#hosts = new HostRegistry({ epoch: controller.master ? store.epoch : undefined, newId, log });
-    this.#coordinator = new Coordinator({ store, hosts: this.#hosts, newId, log });
-    this.#dispatcher = new Dispatcher({ ...options, hosts: this.#hosts, coordinator: this.#coordinator });
+    const { store, controller, rosterFile: file, pulse, activities, clock, newId, log } = options;
+    const roster = new Roster({ ownHost: controller.hostName, file, patience: pulse.timeout, clock, log });
+    const epoch = controller.master ? store.epoch : undefined;
+    const hosts = new HostRegistry({ epoch, roster, clock, newId, log });
+    const parts = { hosts, locks: new Locks(), activities, clock };
+    const onCommit = (revision: Revision): void => this.#remember(revision);
+    this.#hosts = hosts;
+    this.#catchUp = new CatchUp(parts);
+    this.#coordinator = new Coordinator({ ...parts, store, catchUp: this.#catchUp, onCommit, log });
+    this.#dispatcher = new Dispatcher({ ...options, hosts, coordinator: this.#coordinator });
+    this.#remember(store.current());
   }
 
   get management(): Management {
@@ -61,39 +88,68 @@ export class DomainController implements Reception {
     return this.#dispatcher.isAnswering;
   }
 
+  /** The committed domain, and what each write that is under way would make of it. */
+  get treesInUse(): Resource[] {
+    return [this.options.store.current().tree, ...this.#coordinator.proposedTrees];
+  }
+
   /** Refuses every further write. */
   retire(): void {
     this.#coordinator.retire();
+    this.#catchUp.retire();
+  }
+
+  /** Comes before the links are closed, so that the next master expects their hosts. */
+  close(): Promise<void> {
+    this.retire();
+    return this.#hosts.roster.close();
   }
 
   async admit(registration: Registration, host: HostEnd, welcome: (welcome: Welcome) => void): Promise<void> {
     const { adminOnly, hostName } = this.options.controller;
-    checkHostName(registration.name);
-    if (adminOnly && registration.name !== hostName) {
+    const { name, servers } = registration;
+    checkHostName(name);
+    if (adminOnly && name !== hostName) {
       throw new Refusal('The master is in admin-only mode (--admin-only), and takes no slaves.');
     }
-    await this.#hosts.admit(registration, host, () => welcome(this.#welcome(registration)));
+    if (registration.protocol < 1) throw new Refusal(`Host ${name} names no version of the protocol.`);
+    const agreed = { ...registration, protocol: Math.min(registration.protocol, PROTOCOL_VERSION) };
+    await this.#hosts.admit(agreed, host, () => welcome(this.#welcome(agreed)));
+    this.#catchUp.consider(servers);
   }
 
-  drop(name: string, host: HostEnd): void {
-    this.#hosts.drop(name, host);
+  drop(name: string, host: HostEnd, parting: Parting): void {
+    this.#hosts.drop(name, host, parting);
   }
 
   report(host: string, failure: LateFailure): void {
     this.#coordinator.report(host, failure);
   }
 
-  #welcome({ protocol, pending }: Registration): Welcome {
-    const { store } = this.options;
+  reportServers(host: string, servers: readonly ServerReport[]): void {
+    this.#hosts.roster.report(host, servers);
+    this.#catchUp.consider(servers);
+  }
+
+  #welcome({ protocol, pending, ...has }: Registration): Welcome {
+    const { store, pulse } = this.options;
     const { revision, tree } = store.current();
+    // Another master may have given the same number to another tree.
+    const base = has.epoch === store.epoch ? this.#revisions.get(has.revision) : undefined;
     const decided = pending.filter((transaction) => !this.#coordinator.isRunning(transaction));
     return {
-      protocol: Math.min(protocol, PROTOCOL_VERSION),
+      protocol,
       epoch: store.epoch,
       revision,
-      model: changesBetween(undefined, tree),
+      base: base ? has.revision : 0,
+      model: changesBetween(base, tree),
       committed: decided.filter((transaction) => store.hasCommitted(transaction)),
       aborted: decided.filter((transaction) => !store.hasCommitted(transaction)),
+      pulse,
     };
+  }
+
+  #remember({ revision, tree }: Revision): void {
+    this.#revisions.set(revision, tree).delete(revision - REVISIONS_KEPT);
   }
 }

@@ -8,40 +8,51 @@ import type { ServerSpec } from '../shared/spec/server-spec.ts';
 import type { LogChunk, LogRequest, ServerStatus, StartMode } from '../shared/spec/server-status.ts';
 import type { ContentSupply } from './content-supply.ts';
 import type { Committed } from './host-model.ts';
+import type { HostState } from './host-state.ts';
+import { Launches, type LaunchesOptions } from './launches.ts';
 import { Restarts } from './restarts.ts';
-import { Interrupted, type Runtime, type Server } from './servers/runtime.ts';
+import { Interrupted, type Runtime, type Server, type Trial } from './servers/runtime.ts';
 
-export interface FleetOptions {
+export interface FleetOptions extends Omit<LaunchesOptions, 'provided'> {
   readonly committed: Committed;
   readonly runtime: Runtime;
   readonly supply: ContentSupply;
   readonly adminOnly: boolean;
-  /** A server has begun to run, perhaps on a spec that has been overtaken meanwhile. */
-  readonly onStarted: () => void;
+  readonly state: HostState;
+  /** Throws where it is no use waiting for that server's lock. */
+  readonly onLocking: (name: string) => void;
   readonly log: Logger;
-}
-
-interface Launch {
-  /** True until the runtime has the server. */
-  fetching: boolean;
-  mode: StartMode | undefined;
-  done?: Promise<void>;
 }
 
 /** This host's servers, as operators start and stop them. */
 export class Fleet implements ServerAccess {
   /** By server. Whoever changes a running server holds its lock. Starting and stopping take none. */
   readonly locks = new Locks();
-  /** Servers that should run but never got as far as a process, with the reason. */
-  readonly faults = new Map<string, string>();
-  /** For a server that a committed change did not take on, that change's spec. It is not tried again unasked. */
-  readonly declined = new Map<string, ServerSpec>();
   readonly restarts = new Restarts();
-  readonly #launches = new Map<string, Launch>();
+  readonly #launches: Launches;
   readonly #used = new Set<string>();
   #closed = false;
 
-  constructor(private readonly options: FleetOptions) {}
+  constructor(private readonly options: FleetOptions) {
+    const provided = async (name: string): Promise<ServerSpec> => {
+      const spec = this.committedSpec(name);
+      await this.provide(spec, true);
+      return spec;
+    };
+    this.#launches = new Launches({ ...options, provided });
+  }
+
+  get faults(): ReadonlyMap<string, string> {
+    return this.#launches.faults;
+  }
+
+  /** What the servers run, and may go back to. */
+  get specs(): ServerSpec[] {
+    return this.names.flatMap((name) => {
+      const server = this.server(name);
+      return [server.status().spec ?? [], server.trial()?.lastGood ?? []].flat();
+    });
+  }
 
   /** Every server that has run, even one that the model has since lost. */
   get names(): string[] {
@@ -53,7 +64,16 @@ export class Fleet implements ServerAccess {
   }
 
   async adopt(): Promise<void> {
-    for (const name of await this.options.runtime.adopt()) this.#used.add(name);
+    for (const name of await this.options.runtime.adopt()) {
+      this.#used.add(name);
+      this.options.state.setStopped(name, false);
+    }
+  }
+
+  /** Names the servers for the next controller to take over, and calls off starts that have no process yet. */
+  release(): string[] {
+    for (const name of this.names) this.#launches.callOff(name);
+    return this.names.filter((name) => this.server(name).status().state !== 'stopped');
   }
 
   isRunning(name: string): boolean {
@@ -64,7 +84,7 @@ export class Fleet implements ServerAccess {
 
   status(name: string): ServerStatus & { readonly restartRequired: boolean } {
     const idle = { deployments: [], restartRequired: false };
-    if (this.#launches.get(name)?.fetching) return { ...idle, state: 'starting' };
+    if (this.#launches.of(name)?.fetching) return { ...idle, state: 'starting' };
     if (this.faults.has(name)) return { ...idle, state: 'failed', failure: this.faults.get(name) };
     if (!this.#used.has(name)) return { ...idle, state: 'stopped' };
 
@@ -104,7 +124,7 @@ export class Fleet implements ServerAccess {
     const { state } = this.status(name);
     if (state === 'started') return;
     const done =
-      this.#launches.get(name)?.done ??
+      this.#launches.of(name)?.done ??
       (state === 'starting' ? this.restarts.of(name) : this.#launch(name, mode));
     await this.#outcome(name, done, blocking);
   }
@@ -112,49 +132,45 @@ export class Fleet implements ServerAccess {
   async restart(name: string, blocking: boolean, mode?: StartMode): Promise<void> {
     if (!this.isRunning(name)) return this.start(name, blocking, mode);
     this.committedSpec(name);
-    const moved = this.moveToCommitted(name, 'all', () => true, mode);
-    await this.#outcome(name, this.restarts.track(name, moved).finally(this.options.onStarted), blocking);
+    this.options.onLocking(name);
+    const restarted = this.restarts.track(name, this.#restart(name, mode));
+    await this.#outcome(name, restarted.finally(this.options.onStarted), blocking);
   }
 
-  /** Takes a running server to its committed spec, or back to its last good one if that fails. */
-  async moveToCommitted(
-    name: string,
-    replace: 'all' | readonly string[],
-    wanted = (): boolean => true,
-    mode?: StartMode,
-  ): Promise<void> {
-    const lease = await this.locks.acquire([name]);
+  /** For whoever holds the server's lock. Takes it to `spec`, or back to its last good one if that fails. */
+  async move(name: string, spec: ServerSpec, trial: Omit<Trial, 'onLateFailure'>): Promise<void> {
+    const server = this.server(name);
     try {
-      if (!this.isRunning(name) || !wanted()) return;
-      const spec = this.committedSpec(name);
-      await this.provide(spec, true);
-      this.declined.set(name, spec);
-      const server = this.server(name);
-      await server
-        .attempt(spec, { replace, mode, onLateFailure: () => undefined })
-        .catch(async (error: unknown) => {
-          await server.revert().catch(() => undefined);
-          throw error;
-        });
+      await server.attempt(spec, { ...trial, onLateFailure: () => undefined });
       await server.keep();
-      this.declined.delete(name);
-    } finally {
-      lease.release();
+      this.options.state.decline(name, undefined);
+    } catch (error) {
+      // A spec that never got as far as a process does no harm when it is tried again.
+      if (server.trial()?.isOpen === false) this.options.state.decline(name, spec);
+      await server.revert().catch(() => undefined);
+      throw error;
     }
   }
 
   async stop(name: string, blocking: boolean): Promise<void> {
-    this.#forget(name);
-    if (this.#used.has(name)) await this.#outcome(name, this.server(name).stop(), blocking);
+    this.options.state.setStopped(name, true);
+    await Promise.all([this.#outcome(name, this.halt(name), blocking), this.options.state.saved()]);
   }
 
   async kill(name: string): Promise<void> {
-    this.#forget(name);
-    if (this.#used.has(name)) await this.server(name).kill();
+    this.options.state.setStopped(name, true);
+    await Promise.all([this.halt(name, 'kill'), this.options.state.saved()]);
+  }
+
+  /** Stops a server on the controller's own account. Its next controller may start it again. */
+  async halt(name: string, how: 'stop' | 'kill' = 'stop'): Promise<void> {
+    this.#launches.callOff(name);
+    this.options.state.decline(name, undefined);
+    if (this.#used.has(name)) await this.server(name)[how]();
   }
 
   async setSuspended(name: string, suspended: boolean): Promise<void> {
-    const launch = this.#launches.get(name);
+    const launch = this.#launches.of(name);
     if (launch?.fetching) launch.mode = suspended ? 'suspend' : 'normal';
     else if (this.#used.has(name)) await this.server(name).setSuspended(suspended);
   }
@@ -167,42 +183,28 @@ export class Fleet implements ServerAccess {
   /** Stops every server, and lets none start again. */
   async close(how: 'stop' | 'kill'): Promise<void> {
     this.#closed = true;
-    await Promise.allSettled(
-      this.names.map((name) => (how === 'stop' ? this.stop(name, true) : this.kill(name))),
-    );
+    this.options.state.forgetStops();
+    await Promise.allSettled(this.names.map((name) => this.halt(name, how)));
+    await this.options.state.saved();
   }
 
   #launch(name: string, mode: StartMode | undefined): Promise<void> {
-    this.#forget(name);
+    this.options.state.setStopped(name, false);
+    this.options.state.decline(name, undefined);
     this.#used.add(name);
-    const launch: Launch = { fetching: true, mode };
-    const isWanted = (): boolean => this.#launches.get(name) === launch;
-    const run = async (): Promise<void> => {
-      const server = this.server(name);
-      let spec: ServerSpec;
-      try {
-        spec = this.committedSpec(name);
-        await this.provide(spec, true);
-      } catch (error) {
-        if (isWanted() && !this.isRunning(name)) this.faults.set(name, messageOf(error));
-        throw error;
-      }
-      if (!isWanted()) throw new Interrupted();
-      launch.fetching = false;
-      await server.start(spec, launch.mode);
-    };
-    this.#launches.set(name, launch);
-    launch.done = run().finally(() => {
-      if (isWanted()) this.#launches.delete(name);
-      if (!launch.fetching) this.options.onStarted();
-    });
-    return launch.done;
+    return this.#launches.begin(name, this.server(name), mode);
   }
 
-  #forget(name: string): void {
-    this.#launches.delete(name);
-    this.faults.delete(name);
-    this.declined.delete(name);
+  async #restart(name: string, mode: StartMode | undefined): Promise<void> {
+    const lease = await this.locks.acquire([name]);
+    try {
+      if (!this.isRunning(name)) return;
+      const spec = this.committedSpec(name);
+      await this.provide(spec, true);
+      await this.move(name, spec, { replace: 'all', mode });
+    } finally {
+      lease.release();
+    }
   }
 
   async #outcome(name: string, done: Promise<void> | undefined, blocking: boolean): Promise<void> {

@@ -1,7 +1,6 @@
 import type { Logger } from 'pino';
-import { DOMAIN } from '../shared/definitions/domain.ts';
-import { kindOf, runOperation } from '../shared/engine/engine.ts';
-import { messageOf, Refusal } from '../shared/errors.ts';
+import type { Activities } from '../shared/activities.ts';
+import type { Clock } from '../shared/clock.ts';
 import {
   type Command,
   type Envelope,
@@ -11,58 +10,105 @@ import {
   PROTOCOL_VERSION,
   type Registration,
   type Reply,
-  RETIRED,
   type Welcome,
 } from '../shared/link/commands.ts';
 import { applyChanges } from '../shared/model/changes.ts';
-import type { Answer } from '../shared/model/operation.ts';
 import { resource, type Resource } from '../shared/model/resource.ts';
-import type { Caller, Scope } from '../shared/model/scope.ts';
+import type { Scope } from '../shared/model/scope.ts';
 import type { ConfigurationFile } from '../shared/storage/configuration-file.ts';
 import type { ContentRepository } from '../shared/storage/content.ts';
-import { assess } from './changes/assess.ts';
-import { PendingChange } from './changes/pending-change.ts';
-import { withReloadRequired } from './changes/reload-need.ts';
+import { HeldChanges } from './changes/held-changes.ts';
+import { HostFile } from './changes/host-file.ts';
+import { Commands } from './commands.ts';
 import { ContentSupply } from './content-supply.ts';
 import { Fleet } from './fleet.ts';
 import { type Committed, HostModel } from './host-model.ts';
+import type { HostState } from './host-state.ts';
 import { Reconciler } from './reconciler.ts';
-import { isRepeatable, Replies } from './replies.ts';
 import type { Runtime } from './servers/runtime.ts';
 
 export interface HostControllerOptions extends Pick<Scope, 'machine' | 'controller' | 'control'> {
   readonly file: ConfigurationFile;
+  readonly state: HostState;
   readonly content: ContentRepository;
   readonly runtime: Runtime;
+  readonly activities: Activities;
+  readonly clock: Clock;
+  readonly newId: () => string;
   readonly log: Logger;
+}
+
+export interface DomainRevision {
+  readonly revision: number;
+  readonly tree: Resource;
 }
 
 /** One host: the committed model, the changes that await a verdict, and the servers that follow from them. */
 export class HostController implements HostEnd {
   readonly fleet: Fleet;
+  readonly supply: ContentSupply;
   /** Hears of late failures in changes that came through this host's own management port. */
   ownPort?: Pick<MasterEnd, 'report'>;
+  /** Hears of each domain that a master sends, in a welcome or in a commit. */
+  onDomain?: (domain: DomainRevision) => void;
 
   readonly #committed: Committed;
+  readonly #held: HeldChanges;
+  readonly #hostFile: HostFile;
   readonly #reconciler: Reconciler;
-  readonly #pending = new Map<string, { readonly change: PendingChange; readonly fromMaster: boolean }>();
-  readonly #replies = new Replies();
+  readonly #commands: Commands;
+  readonly #instance: string;
   #master?: MasterEnd;
+  /** That of the master whose domain the host has. */
   #epoch = 0;
-  #concluding = 0;
-  #retired = false;
 
   constructor(private readonly options: HostControllerOptions) {
-    const { controller, machine, file, content, runtime, log } = options;
+    const { controller, machine, control, file, content, activities, state, log } = options;
     const committed = { model: new HostModel(controller.hostName, machine, file.tree), revision: 0 };
+    const reconcile = (): void => reconciler.reconcile();
     const supply = new ContentSupply(content, () => this.#master, log);
-    const onStarted = (): void => this.#reconciler.reconcile();
+    const held = new HeldChanges({
+      hostName: controller.hostName,
+      activities: controller.master ? undefined : activities,
+      onConcluded: () => reconciler.retryNow(),
+      log,
+    });
+    const fleet = new Fleet({
+      ...options,
+      committed,
+      supply,
+      adminOnly: controller.adminOnly,
+      onStarted: reconcile,
+      onFault: (name) => reconciler.retryLater(name),
+      onLocking: (name) => held.refuseInDoubt([name]),
+    });
+    const parts = { ...options, committed, fleet };
+    const reconciler: Reconciler = new Reconciler({
+      ...parts,
+      onReport: (servers) => this.#master?.reportServers(servers),
+    });
+    const hostFile = new HostFile({ ...parts, locks: fleet.locks });
+    held.resume(state.pledges, hostFile, fleet.locks);
+
+    this.fleet = fleet;
+    this.supply = supply;
     this.#committed = committed;
-    this.fleet = new Fleet({ committed, runtime, supply, adminOnly: controller.adminOnly, onStarted, log });
-    this.#reconciler = new Reconciler(committed, this.fleet, log);
+    this.#held = held;
+    this.#hostFile = hostFile;
+    this.#reconciler = reconciler;
+    this.#instance = options.newId();
+    this.#commands = new Commands({
+      ...parts,
+      held,
+      hostFile,
+      reconciler,
+      scope: { machine, controller, content, file, control, activities, servers: fleet },
+      advance: (commit) => this.#advance(commit),
+      onLateFailure: (failure, fromMaster) => (fromMaster ? this.#master : this.ownPort)?.report(failure),
+    });
   }
 
-  get domain(): { readonly revision: number; readonly tree: Resource } {
+  get domain(): DomainRevision {
     return { revision: this.#committed.revision, tree: this.#committed.model.domain };
   }
 
@@ -70,171 +116,115 @@ export class HostController implements HostEnd {
     return this.#committed.needsReload ?? false;
   }
 
-  /** Whether no change is under way. One whose master is lost may never get its verdict, and does not count. */
+  /** Whether no change is under way. */
   isIdle(keepServers: boolean): boolean {
-    const pending = [...this.#pending.values()];
-    if (this.#concluding > 0 || pending.some(({ fromMaster }) => !fromMaster || this.#master)) return false;
+    if (this.#held.isBusy) return false;
     const isMoving = this.fleet.names.some((name) => this.fleet.locks.isHeld(name));
-    return !keepServers || pending.length > 0 || !isMoving;
+    return !keepServers || this.#held.size > 0 || !isMoving;
   }
 
   /** From now on it only reads, and takes verdicts. */
   retire(): void {
-    this.#retired = true;
+    this.#commands.retire();
     this.#reconciler.retire();
+    this.#hostFile.close();
   }
 
-  /** Names the servers for the next controller to take over, and calls off starts that have no process yet. */
-  async releaseServers(): Promise<string[]> {
-    const { fleet } = this;
-    const isStopped = (name: string): boolean => fleet.server(name).status().state === 'stopped';
-    await Promise.allSettled(fleet.names.filter(isStopped).map((name) => fleet.stop(name, true)));
-    return fleet.names.filter((name) => !isStopped(name));
+  /** Concludes the changes that came through the own port of an earlier controller. */
+  async recover(hasCommitted: (transaction: string) => boolean): Promise<void> {
+    const verdicts = this.#held
+      .transactions(false)
+      .map((id) => this.#held.concludeLate(id, hasCommitted(id) ? 'commit' : 'abort'));
+    // One may be in line behind a change of the master's, whose verdict can be long in coming.
+    if (this.#held.transactions(true).length === 0) await Promise.all(verdicts);
+  }
+
+  /** Runs on a copy of the domain until a master is reached. Does nothing once one has been. */
+  restore(domain: DomainRevision): void {
+    if (this.#committed.revision > 0) return;
+    this.#setDomain(domain);
+    this.#reconciler.reconcile();
+    this.#startServers();
   }
 
   registration(): Registration {
-    const pending = [...this.#pending].filter(([, { fromMaster }]) => fromMaster).map(([id]) => id);
-    return { name: this.options.controller.hostName, protocol: PROTOCOL_VERSION, pending };
+    return {
+      name: this.options.controller.hostName,
+      protocol: PROTOCOL_VERSION,
+      pending: this.#held.transactions(true),
+      instance: this.#instance,
+      epoch: this.#epoch,
+      revision: this.#committed.revision,
+      servers: this.#reconciler.report(),
+    };
   }
 
   /** Takes a master's domain and verdicts. The first time, it starts the servers. */
-  welcome({ epoch, revision, model, committed, aborted }: Welcome, master: MasterEnd): void {
+  welcome(welcome: Welcome, master: MasterEnd): void {
+    const { epoch, protocol, revision, base, model, committed, aborted } = welcome;
+    if (protocol < PROTOCOL_VERSION) {
+      throw new HostRefusal(
+        `The master speaks protocol ${protocol}, and this host needs ${PROTOCOL_VERSION}. Upgrade the master first.`,
+      );
+    }
     this.#checkEpoch(epoch);
     const isFirst = this.#committed.revision === 0;
     this.#master = master;
-    this.#committed.model = this.#committed.model.with({ domain: applyChanges(resource(), model) });
-    this.#committed.revision = revision;
+    this.#epoch = epoch;
+    this.#setDomain({ revision, tree: applyChanges(base > 0 ? this.domain.tree : resource(), model) });
+    this.onDomain?.(this.domain);
 
-    const report = (error: unknown): void => this.options.log.error(messageOf(error));
-    for (const id of committed) this.#conclude(id, (change) => change.commit()).catch(report);
-    for (const id of aborted) this.#conclude(id, (change) => change.abort()).catch(report);
-    for (const { change, fromMaster } of this.#pending.values()) if (fromMaster) change.masterReturned();
-    this.#reconciler.reconcile();
-    if (isFirst && !this.options.controller.adminOnly) this.#reconciler.startServers();
+    const verdicts = [
+      ...committed.map((id) => this.#held.concludeLate(id, 'commit')),
+      ...aborted.map((id) => this.#held.concludeLate(id, 'abort')),
+    ];
+    this.#held.setHasMaster(true);
+    this.#reconciler.reportAfresh();
+    this.#reconciler.retryNow();
+    // A verdict may bring a change to the host's own model, which servers should start on.
+    if (isFirst && verdicts.length > 0) void Promise.all(verdicts).then(() => this.#startServers());
+    else if (isFirst) this.#startServers();
   }
 
   /** Servers go on running, and pending changes are held until a master gives its verdict. */
   masterLost(): void {
     this.#master = undefined;
-    for (const { change, fromMaster } of this.#pending.values()) if (fromMaster) change.masterLost();
+    this.#held.setHasMaster(false);
   }
 
   async handle({ id, epoch, command }: Envelope): Promise<Reply> {
     if (epoch !== undefined) this.#checkEpoch(epoch);
-    const perform = (): Promise<Reply> =>
-      this.#perform(command, epoch !== undefined).catch((error: unknown) => {
-        if (!(error instanceof Refusal))
-          this.options.log.error({ err: error }, `A ${command.type} command has failed.`);
-        throw error instanceof HostRefusal ? error : new HostRefusal(messageOf(error));
-      });
-    return isRepeatable(command) ? perform() : this.#replies.once(id, perform);
+    return this.#commands.handle(id, command, epoch !== undefined);
   }
 
-  async #perform(command: Command, fromMaster: boolean): Promise<Reply> {
-    const { model } = this.#committed;
-    switch (command.type) {
-      case 'ping':
-        return {};
-      case 'execute': {
-        const { operation, caller } = command;
-        if (kindOf(DOMAIN, operation) === 'write')
-          throw new HostRefusal(`${operation.name} needs a transaction.`);
-        if (this.#retired && !isRepeatable(command)) throw new HostRefusal(RETIRED);
-        const { result, headers } = await runOperation(DOMAIN, model.mounted, operation, this.#scope(caller));
-        const isServers = operation.address[1]?.[0] === 'server';
-        return { answers: this.#withState([{ result, headers }], fromMaster && !isServers) };
-      }
-      case 'preview': {
-        const { proposal } = command;
-        const isRunning = (server: string): boolean => this.fleet.isRunning(server);
-        return { groups: (await assess(model, proposal, this.#scope(proposal.caller), isRunning)).groups };
-      }
-      case 'prepare':
-        return this.#prepare(command, fromMaster);
-      case 'update':
-        return { outcome: await this.#held(command.transaction).update(command.server) };
-      case 'revert':
-        await this.#held(command.transaction).revert(command.server);
-        return {};
-      case 'stage':
-        await this.#held(command.transaction).stage();
-        return {};
-      case 'commit':
-        this.#advance(command);
-        await this.#conclude(command.transaction, (change) => change.commit());
-        return {};
-      case 'abort':
-        await this.#conclude(command.transaction, (change) => change.abort());
-        return {};
-    }
-  }
-
-  async #prepare(
-    { transaction, proposal }: Command & { type: 'prepare' },
-    fromMaster: boolean,
-  ): Promise<Reply> {
-    // The link is about to close. The master then skips this host, where a refusal would undo the change.
-    if (this.#retired) return new Promise(() => undefined);
-    const change = new PendingChange(proposal, {
-      committed: this.#committed,
-      file: this.options.file,
-      fleet: this.fleet,
-      scope: this.#scope(proposal.caller),
-      onLateFailure: (server, reason) =>
-        (fromMaster ? this.#master : this.ownPort)?.report({ transaction, server, reason }),
-    });
-    this.#pending.set(transaction, { change, fromMaster });
-    const reply = await change.prepare().finally(() => {
-      // A verdict that overtook it may have found its servers locked.
-      if (!this.#pending.has(transaction)) this.#reconciler.reconcile();
-    });
-    return { ...reply, answers: this.#withState(reply.answers ?? [], fromMaster, change.needsReload) };
-  }
-
-  /** A slave's state travels with its answers. At a controller's own port it heads the whole response. */
-  #withState(answers: readonly Answer[], toMaster: boolean, needsReload = false): readonly Answer[] {
-    const travels = toMaster && !this.options.controller.master;
-    return travels && (needsReload || this.needsReload) ? answers.map(withReloadRequired) : answers;
+  #startServers(): void {
+    if (!this.options.controller.adminOnly) this.#reconciler.startServers();
   }
 
   /** Commits arrive in order on one stream, and a welcome covers any that came before it. */
   #advance({ revision, changes }: Command & { type: 'commit' }): void {
-    const committed = this.#committed;
-    if (changes.length === 0 || revision <= committed.revision) return;
-    if (revision !== committed.revision + 1) {
-      throw new HostRefusal(
-        `The host has revision ${committed.revision}, which ${revision} does not follow.`,
-      );
+    const has = this.domain;
+    if (changes.length === 0 || revision <= has.revision) return;
+    if (revision !== has.revision + 1) {
+      throw new HostRefusal(`The host has revision ${has.revision}, which ${revision} does not follow.`);
     }
-    committed.model = committed.model.with({ domain: applyChanges(committed.model.domain, changes) });
-    committed.revision = revision;
+    this.#setDomain({ revision, tree: applyChanges(has.tree, changes) });
+    this.onDomain?.(this.domain);
   }
 
-  async #conclude(transaction: string, verdict: (change: PendingChange) => Promise<void>): Promise<void> {
-    const pending = this.#pending.get(transaction);
-    this.#pending.delete(transaction);
-    this.#concluding++;
-    try {
-      if (pending) await verdict(pending.change);
-    } finally {
-      this.#concluding--;
-      this.#reconciler.reconcile();
-    }
-  }
-
-  #held(transaction: string): PendingChange {
-    const pending = this.#pending.get(transaction);
-    if (pending) return pending.change;
-    throw new HostRefusal(`Host ${this.options.controller.hostName} has restarted since the change began.`);
+  #setDomain({ revision, tree }: DomainRevision): void {
+    this.#committed.model = this.#committed.model.with({ domain: tree });
+    this.#committed.revision = revision;
   }
 
   #checkEpoch(epoch: number): void {
-    if (epoch < this.#epoch) throw new HostRefusal('This master has been replaced by a newer one.');
-    this.#epoch = epoch;
-  }
-
-  #scope(caller: Caller): Scope {
-    const { machine, controller, content, file, control } = this.options;
-    return { caller, machine, controller, content, file, control, servers: this.fleet };
+    const { controller, state } = this.options;
+    // A master's own host has no other.
+    if (controller.master) return;
+    if (epoch >= state.epoch) return state.follow(epoch);
+    throw new HostRefusal(
+      `This master has been replaced by a newer one: its epoch is ${epoch}, and the host has obeyed ${state.epoch}. ` +
+        'If it is the right master after all, set its clock right and restart it.',
+    );
   }
 }

@@ -1,92 +1,164 @@
 import { isDeepStrictEqual } from 'node:util';
-import PQueue from 'p-queue';
 import type { Logger } from 'pino';
+import type { Clock } from '../shared/clock.ts';
 import { messageOf } from '../shared/errors.ts';
+import type { ServerReport } from '../shared/link/commands.ts';
 import { OperationError } from '../shared/model/operation.ts';
 import { startsAutomatically } from '../shared/spec/auto-start.ts';
-import { isDeployment, sameDeployments } from './changes/effects.ts';
+import { dueOf } from './due.ts';
 import type { Fleet } from './fleet.ts';
 import type { Committed } from './host-model.ts';
+import type { HostState } from './host-state.ts';
 import { Interrupted } from './servers/runtime.ts';
 
+const FIRST_REST = 2000;
+const LONGEST_REST = 60_000;
+
+export interface ReconcilerOptions {
+  readonly committed: Committed;
+  readonly fleet: Fleet;
+  readonly state: HostState;
+  readonly onReport: (servers: readonly ServerReport[]) => void;
+  readonly clock: Clock;
+  readonly log: Logger;
+}
+
 /**
- * Brings servers in line with the committed model where no rollout has: after the host was away, or
- * where a server started while a rollout ran. It takes one server at a time.
+ * Brings servers in line with the committed model where no rollout has: after the host was away, after
+ * a rollout was cut short, or where a server started while one ran. It takes no healthy server down of
+ * its own accord. It reports such a server as waiting, and the master gives it a turn.
  */
 export class Reconciler {
-  readonly #turns = new PQueue({ concurrency: 1 });
-  readonly #queued = new Set<string>();
+  readonly #moves = new Map<string, Promise<void>>();
+  /** Servers that could not even be tried, as when content is missing or the disk is full. */
+  readonly #resting = new Set<string>();
+  #rest = FIRST_REST;
+  #callOffRest?: () => void;
+  #reported: readonly ServerReport[] = [];
   #retired = false;
 
-  constructor(
-    private readonly committed: Committed,
-    private readonly fleet: Fleet,
-    private readonly log: Logger,
-  ) {}
+  constructor(private readonly options: ReconcilerOptions) {}
 
   /** Leaves the servers to the next controller. */
   retire(): void {
     this.#retired = true;
+    this.#callOffRest?.();
   }
 
   reconcile(): void {
-    const { fleet, committed } = this;
+    const { fleet, committed } = this.options;
     if (committed.revision === 0 || this.#retired) return;
     for (const name of fleet.names) {
-      if (!committed.model.servers.has(name)) void fleet.stop(name, false);
-      else if (fleet.faults.has(name)) fleet.start(name, false).catch(() => undefined);
-      // Whoever holds a server reconciles again when they let go.
-      else if (!fleet.locks.isHeld(name)) this.#settle(name);
+      if (!committed.model.servers.has(name)) void fleet.halt(name);
+      else if (fleet.faults.has(name) && !this.#resting.has(name))
+        fleet.start(name, false).catch(() => undefined);
+      else if (this.#wants(name) === 'now') this.#begin(name, false);
     }
+    const servers = this.report();
+    if (!isDeepStrictEqual(servers, this.#reported)) this.options.onReport(servers);
+    this.#reported = servers;
   }
 
-  /** Starts the servers that have `auto-start`, and are not running. */
-  startServers(): void {
+  /** Something has changed that may let a resting server go on. */
+  retryNow(): void {
+    this.#rest = FIRST_REST;
+    this.#resting.clear();
+    this.reconcile();
+  }
+
+  /** The master may have missed a report, so the next one is sent whatever it says. */
+  reportAfresh(): void {
+    this.#reported = [];
+  }
+
+  /** A server's start has failed before it had a process. A spec that cannot be made waits for a change. */
+  retryLater(name: string): void {
     if (this.#retired) return;
-    const { servers, host, machine } = this.committed.model;
-    for (const name of servers.keys()) {
-      const start = async (): Promise<void> => {
-        if (this.fleet.isRunning(name) || !startsAutomatically(host, name, machine)) return;
-        await this.fleet.start(name, false);
-      };
-      start().catch((error: unknown) => this.log.error({ server: name }, messageOf(error)));
-    }
-  }
-
-  #settle(name: string): void {
-    const server = this.fleet.server(name);
-    // A server adopted in the middle of a change is still on trial, though the change may have committed.
-    if (isDeepStrictEqual(server.status().spec, this.committed.model.trySpec(name))) void server.keep();
-    else if (this.#isBehind(name)) this.#enqueue(name);
-  }
-
-  #enqueue(name: string): void {
-    if (this.#queued.has(name)) return;
-    this.#queued.add(name);
-    void this.#turns.add(async () => {
-      const { model } = this.committed;
-      await this.fleet
-        .moveToCommitted(name, [], () => !this.#retired && this.#isBehind(name))
-        .catch((error: unknown) => {
-          if (error instanceof Interrupted) return;
-          this.log.warn({ server: name }, `Server ${name} stays on its last good spec. ${messageOf(error)}`);
-        });
-      this.#queued.delete(name);
-      if (model !== this.committed.model) this.reconcile();
+    this.#resting.add(name);
+    if (this.options.committed.model.trySpec(name) instanceof OperationError) return;
+    this.#callOffRest ??= this.options.clock.after(this.#rest, () => {
+      this.#callOffRest = undefined;
+      this.#rest = Math.min(2 * this.#rest, LONGEST_REST);
+      this.#resting.clear();
+      this.reconcile();
     });
   }
 
-  /** A setting that needs a restart is left to the operator, unless the server is down anyway. */
-  #isBehind(name: string): boolean {
-    const server = this.fleet.server(name);
-    const { state, spec: running } = server.status();
-    const spec = this.committed.model.trySpec(name);
-    if (!running || state === 'stopping' || spec instanceof OperationError) return false;
-    if (isDeepStrictEqual(running, spec)) return false;
+  report(): ServerReport[] {
+    const { fleet, committed } = this.options;
+    return [...committed.model.servers].map(([name, { attributes }]) => {
+      const running = fleet.isRunning(name) ? fleet.server(name).status().spec : undefined;
+      const group = running?.group ?? (typeof attributes.group === 'string' ? attributes.group : '');
+      if (this.#moves.has(name)) return { name, group, progress: 'moving' };
+      return { name, group, progress: this.#wants(name) === 'a-turn' ? 'waiting' : 'settled' };
+    });
+  }
 
-    const declined = this.fleet.declined.get(name);
-    if (isDeployment(running, spec)) return !declined || !sameDeployments(declined, spec);
-    if (state === 'failed') return !isDeepStrictEqual(declined, spec);
-    return state === 'started' && server.canTake(spec);
+  /** Resolves when the server has stopped moving, and the master has been told so. */
+  async settle(name: string, turn: boolean): Promise<void> {
+    if (turn && this.#wants(name)) this.#begin(name, true);
+    this.reconcile();
+    for (let move = this.#moves.get(name); move; move = this.#moves.get(name)) await move;
+  }
+
+  /** Starts the servers that have `auto-start`, unless they run or an operator has stopped them. */
+  startServers(): void {
+    const { fleet, committed, state, log } = this.options;
+    if (this.#retired) return;
+    const { servers, host, machine } = committed.model;
+    for (const name of servers.keys()) {
+      const start = async (): Promise<void> => {
+        if (fleet.isRunning(name) || state.isStopped(name) || !startsAutomatically(host, name, machine))
+          return;
+        await fleet.start(name, false);
+      };
+      start().catch((error: unknown) => log.error({ server: name }, messageOf(error)));
+    }
+  }
+
+  #wants(name: string): 'now' | 'a-turn' | undefined {
+    const { fleet, committed, state } = this.options;
+    if (committed.revision === 0 || this.#retired || !fleet.isRunning(name)) return undefined;
+    // Whoever holds a server reconciles again when they let go.
+    if (this.#moves.has(name) || this.#resting.has(name) || fleet.locks.isHeld(name)) return undefined;
+    const due = dueOf(name, fleet.server(name), committed.model, state);
+    return due && (due.needsTurn ? 'a-turn' : 'now');
+  }
+
+  #begin(name: string, hasTurn: boolean): void {
+    const { log } = this.options;
+    const move = this.#move(name, hasTurn)
+      .catch((error: unknown) => {
+        if (error instanceof Interrupted) return;
+        log.warn({ server: name }, `Server ${name} stays on its last good spec. ${messageOf(error)}`);
+        this.retryLater(name);
+      })
+      .finally(() => {
+        this.#moves.delete(name);
+        this.reconcile();
+      });
+    this.#moves.set(name, move);
+  }
+
+  async #move(name: string, hasTurn: boolean): Promise<void> {
+    const { fleet, committed, state, log } = this.options;
+    const server = fleet.server(name);
+    const lease = await fleet.locks.acquire([name]);
+    try {
+      const first = dueOf(name, server, committed.model, state);
+      if (first?.type === 'move') await fleet.provide(first.spec, true);
+      const due = dueOf(name, server, committed.model, state);
+      if (!due || this.#retired || (due.needsTurn && !hasTurn) || due.spec !== first?.spec) return;
+
+      if (due.type === 'keep') return await server.keep();
+      if (due.needsTurn) {
+        const goal =
+          due.type === 'move' ? 'catches up with the domain' : 'goes back from a change that was undone';
+        log.info({ server: name }, `Server ${name} ${goal}.`);
+      }
+      await (due.type === 'move' ? fleet.move(name, due.spec, { replace: [] }) : server.revert());
+    } finally {
+      lease.release();
+    }
   }
 }

@@ -1,15 +1,18 @@
-import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import { DomainController } from '../../domain-controller/domain-controller.ts';
 import { serveHosts } from '../../domain-controller/hosts/service.ts';
-import { HostController } from '../../host-controller/host-controller.ts';
-import { keepRegistered } from '../../host-controller/master-link.ts';
+import { dialMaster } from '../../host-controller/dial.ts';
+import { MasterLink } from '../../host-controller/master-link.ts';
+import { SYSTEM_CLOCK } from '../../shared/clock.ts';
+import { pulseOf } from '../../shared/link/pulse.ts';
 import { endpointText } from '../../shared/security/endpoint.ts';
+import { openBackup } from './backup.ts';
+import { startCleanUp } from './clean-up.ts';
 import { Control, type Ending, type Running } from './control.ts';
 import { listen } from './listen.ts';
-import { joinOwnHost, openStore } from './parts.ts';
+import { openParts, type Parts } from './parts.ts';
 import { warnOfMissingGroups } from './review.ts';
 import { readHostFile, type Setup } from './setup.ts';
+import type { MasterSettings } from '../../shared/spec/controller-settings.ts';
 import type { Legacy, Station } from './station.ts';
 import { unusedFlags } from './unused-flags.ts';
 import { waitFor } from './wait.ts';
@@ -27,29 +30,19 @@ export interface Controller {
 
 /** Wires a host controller to a domain controller: the real one on a master, one for its own port on a slave. */
 export async function boot(setup: Setup, station: Station): Promise<Controller> {
-  const { flags, machine, folders, adminOnly } = setup;
-  const { content, runtime, log } = station;
+  const { flags, folders, adminOnly } = setup;
+  const { content, log } = station;
   const { file, settings } = await readHostFile(setup, log);
   const controller = { hostName: settings.name, master: !settings.master, adminOnly };
   const control = new Control(station.uuid, setup, (): Running => running);
 
-  const host = new HostController({ machine, controller, control, file, content, runtime, log });
-  const { store, domainFile } = await openStore(setup, station, host, controller.master);
+  let open = (): void => undefined;
+  const ready = new Promise<void>((resolve) => (open = resolve));
+  const parts = await openParts(setup, station, { file, controller, control, ready });
+  const { host, domain, domainFile } = parts;
   const files = { host: file, domain: domainFile };
   for (const warning of unusedFlags(flags, settings, files)) log.warn(warning);
   if (domainFile) warnOfMissingGroups(file, domainFile, log);
-  let open = (): void => undefined;
-  const domain = new DomainController({
-    ready: new Promise((resolve) => (open = resolve)),
-    store,
-    machine,
-    controller,
-    control,
-    file: files.domain,
-    content,
-    newId: randomUUID,
-    log,
-  });
   const running: Running = {
     files,
     listeners: settings.listeners,
@@ -62,6 +55,8 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
     },
   };
   await host.fleet.adopt();
+  const backup = await openBackup(setup, station, parts, settings);
+  const cleanUp = startCleanUp(setup, station, parts, file);
 
   const portOptions = {
     management: domain.management,
@@ -80,33 +75,44 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
     `${controller.master ? 'Master' : 'Slave'} ${settings.name} is up; management is on ${endpoints || 'no port'}.`,
   );
 
-  await joinOwnHost(domain, host, controller, station);
+  await parts.connect();
   // A script's next line may need a slave that the reload has cut off.
   const awaited = controller.master && !adminOnly ? station.hosts : [];
   void waitFor(() => awaited.every((name) => domain.hostNames.includes(name)), LONGEST_REJOIN).then(open);
-  const stopping = new AbortController();
-  if (settings.master) {
-    void keepRegistered({
-      settings: settings.master,
-      allowAnonymous: flags.allowAnonymous,
-      host,
-      random: Math.random,
-      signal: stopping.signal,
-      log,
-    });
-  }
+  const link =
+    settings.master && linkTo(settings.master, setup, station, parts, () => backup?.masterUnreachable());
+  void link?.run();
 
   return {
     ending: control.ending,
     kill: () => host.fleet.close('kill'),
     async stop(keepServers) {
       const hosts = domain.hostNames.filter((name) => name !== settings.name);
-      stopping.abort();
-      await Promise.allSettled([store.close(), ...ports.map((port) => port.close())]);
-      running.retire();
-      if (keepServers) return { servers: await host.releaseServers(), hosts };
+      const closed = [parts.close(), link?.close(!keepServers), backup?.close(), cleanUp?.close()];
+      await Promise.allSettled([...closed, ...ports.map((port) => port.close())]);
+      if (keepServers) return { servers: host.fleet.release(), hosts };
       await host.fleet.close('stop');
       return { servers: [], hosts };
     },
   };
+}
+
+function linkTo(
+  { addresses, credentials }: MasterSettings,
+  { flags: { allowAnonymous }, machine }: Setup,
+  { log }: Station,
+  { host }: Parts,
+  onUnreachable: () => void,
+): MasterLink {
+  return new MasterLink({
+    dials: addresses.map(
+      (target) => (timeout) => dialMaster({ ...target, credentials, allowAnonymous, timeout }),
+    ),
+    pulse: pulseOf(machine.properties),
+    host,
+    onUnreachable,
+    clock: SYSTEM_CLOCK,
+    random: Math.random,
+    log,
+  });
 }

@@ -1,17 +1,80 @@
 // What a running controller and an embedded one are both made of.
+import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
-import type { DomainController } from '../../domain-controller/domain-controller.ts';
+import { DomainController } from '../../domain-controller/domain-controller.ts';
+import { ROSTER_FORMAT } from '../../domain-controller/hosts/roster.ts';
 import { FileStore } from '../../domain-controller/store/file-store.ts';
 import { openReplicaStore } from '../../domain-controller/store/replica-store.ts';
 import type { Store } from '../../domain-controller/store/store.ts';
-import type { HostController } from '../../host-controller/host-controller.ts';
+import { HostController } from '../../host-controller/host-controller.ts';
+import { HOST_STATE_FORMAT, HostState } from '../../host-controller/host-state.ts';
+import { bootId } from '../../host-controller/process/system/processes.ts';
+import { Activities } from '../../shared/activities.ts';
+import { SYSTEM_CLOCK } from '../../shared/clock.ts';
 import { Refusal } from '../../shared/errors.ts';
 import type { MasterEnd } from '../../shared/link/commands.ts';
+import { pulseOf } from '../../shared/link/pulse.ts';
+import type { ControllerAccess, Scope } from '../../shared/model/scope.ts';
+import type { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
+import { openStateFile } from '../../shared/storage/state-file.ts';
 import { readDomainFile, type Setup } from './setup.ts';
 import type { Station } from './station.ts';
 
+export interface Identity {
+  readonly file: ConfigurationFile;
+  readonly controller: Scope['controller'];
+  readonly control: ControllerAccess;
+  /** Requests wait for this. */
+  readonly ready?: Promise<void>;
+}
+
+export interface Parts {
+  readonly host: HostController;
+  /** The real one on a master, and on a slave one for its own port. */
+  readonly domain: DomainController;
+  readonly store: Store;
+  readonly domainFile?: ConfigurationFile;
+  /** Joins the two. On a master that starts the servers. */
+  connect(): Promise<void>;
+  /** Resolves once all that the next controller reads is on disk. */
+  close(): Promise<void>;
+}
+
+export async function openParts(setup: Setup, station: Station, identity: Identity): Promise<Parts> {
+  const { content, runtime, log } = station;
+  const { file, controller, control, ready } = identity;
+  const { machine, folders } = setup;
+  const [clock, newId, pulse] = [SYSTEM_CLOCK, randomUUID, pulseOf(machine.properties)];
+  const activities = new Activities(clock, newId);
+  const shared = { machine, controller, control, content, activities, clock, newId, log };
+
+  const stateFile = await openStateFile(join(folders.data, 'host-state.json'), HOST_STATE_FORMAT, log);
+  const state = new HostState(stateFile, bootId(), log);
+  const rosterFile = controller.master
+    ? await openStateFile(join(folders.data, 'hosts.json'), ROSTER_FORMAT, log)
+    : undefined;
+  const host = new HostController({ ...shared, file, state, runtime });
+  const { store, domainFile } = await openStore(setup, station, host, controller.master);
+  const domain = new DomainController({ ...shared, store, file: domainFile, rosterFile, pulse, ready });
+
+  return {
+    host,
+    domain,
+    store,
+    domainFile,
+    async connect() {
+      await host.recover((transaction) => store.hasCommitted(transaction));
+      await joinOwnHost(domain, host, controller, station);
+    },
+    async close() {
+      host.retire();
+      await Promise.allSettled([domain.close(), store.close(), state.saved()]);
+    },
+  };
+}
+
 /** A master's store has the domain file. A slave's reads the domain that its host was sent. */
-export async function openStore(
+async function openStore(
   setup: Setup,
   { content, log }: Station,
   host: HostController,
@@ -29,7 +92,7 @@ export async function openStore(
   return { store, domainFile: store.file };
 }
 
-export async function joinOwnHost(
+async function joinOwnHost(
   domain: DomainController,
   host: HostController,
   { hostName, master }: { readonly hostName: string; readonly master: boolean },
@@ -37,10 +100,12 @@ export async function joinOwnHost(
 ): Promise<void> {
   const ownEnd: MasterEnd = {
     report: (failure) => domain.report(hostName, failure),
+    reportServers: (servers) => domain.reportServers(hostName, servers),
     fetchContent: (hash) => {
       throw new Refusal(`${content.path(hash)} is missing. Deploy it again with --force.`);
     },
   };
   host.ownPort = ownEnd;
-  await domain.admit(host.registration(), host, (welcome) => master && host.welcome(welcome, ownEnd));
+  const registration = master ? host.registration() : { ...host.registration(), servers: [] };
+  await domain.admit(registration, host, (welcome) => master && host.welcome(welcome, ownEnd));
 }

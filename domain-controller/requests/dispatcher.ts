@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { type Activities, type Activity, Cancelled } from '../../shared/activities.ts';
 import { DOMAIN } from '../../shared/definitions/domain.ts';
 import { kindOf, runOperation } from '../../shared/engine/engine.ts';
 import { choices, noSuchResource, noSuchType } from '../../shared/engine/errors.ts';
@@ -12,7 +13,7 @@ import type { HostRegistry } from '../hosts/registry.ts';
 import { MASTER_ONLY } from '../store/replica-store.ts';
 import type { Store } from '../store/store.ts';
 import type { Coordinator } from '../transaction/coordinator.ts';
-import { changeFailure, domainFailure, failure, stepFailure } from './failures.ts';
+import { cancellation, changeFailure, domainFailure, failure, stepFailure } from './failures.ts';
 import { type Headers, readHeaders } from './headers.ts';
 import { abortedResponse, leftBehind, serverGroups, withReloadRequired, withWarnings } from './response.ts';
 import { settledServers } from './settled-servers.ts';
@@ -29,6 +30,7 @@ export interface DispatcherOptions extends Pick<
   readonly store: Store;
   readonly hosts: HostRegistry;
   readonly coordinator: Coordinator;
+  readonly activities: Activities;
   readonly log: Logger;
 }
 
@@ -36,6 +38,7 @@ interface Request {
   readonly root: Step;
   readonly headers: Headers;
   readonly scope: Scope;
+  readonly activity: Activity;
   readonly answers: Map<Step, Answer>;
   readonly onProgress?: (progress: Progress) => void;
 }
@@ -66,10 +69,12 @@ export class Dispatcher implements Management {
     caller: Caller,
     onProgress?: (progress: Progress) => void,
   ): Promise<ValueObject> {
-    const { store, hosts, machine, controller, content, file, control, log } = this.options;
+    const { store, hosts, machine, controller, content, file, control, activities, log } = this.options;
+    let activity: Activity | undefined;
     try {
       const root = parseSteps(value);
       const headers = readHeaders(root, store.current().tree);
+      activity = activities.begin({ name: root.operation.name, address: root.operation.address, caller });
       const scope = {
         caller,
         machine,
@@ -77,9 +82,11 @@ export class Dispatcher implements Management {
         content,
         file,
         control,
-        hosts: hosts.accessFor(caller, headers.deadline),
+        activities,
+        knownHosts: controller.master ? hosts.roster : undefined,
+        hosts: hosts.accessFor(activity, headers.deadline),
       };
-      const request = { root, headers, scope, answers: new Map<Step, Answer>(), onProgress };
+      const request = { root, headers, scope, activity, answers: new Map<Step, Answer>(), onProgress };
       const steps = leavesOf(root);
       const response = await (steps.some(isWrite) ? this.#write(request, steps) : this.#act(request, steps));
       return withWarnings(response, headers.warnings);
@@ -87,6 +94,8 @@ export class Dispatcher implements Management {
       if (error instanceof Refusal) return failure(error.message);
       log.error({ err: error }, 'An operation has failed through a fault in Reeve.');
       return failure(`The operation has failed through a fault in Reeve: ${messageOf(error)}`);
+    } finally {
+      activity?.end();
     }
   }
 
@@ -116,7 +125,7 @@ export class Dispatcher implements Management {
    * first write run before it, and the others once it has committed.
    */
   async #write(request: Request, all: readonly Step[]): Promise<ValueObject> {
-    const { root, headers, scope, answers, onProgress } = request;
+    const { root, headers, scope, activity, answers, onProgress } = request;
     const first = all.findIndex(isWrite);
     const steps = all.slice(first).filter((step) => kind(step) !== 'runtime');
     const last = all.slice(first).filter((step) => kind(step) === 'runtime');
@@ -127,7 +136,7 @@ export class Dispatcher implements Management {
     if (early) return changeFailure(root, early);
 
     const conclusion = await this.options.coordinator
-      .run({ request: root, steps, headers, scope, onProgress })
+      .run({ request: root, steps, headers, scope, activity, onProgress })
       .catch((error: unknown) => (error instanceof Refusal ? error : Promise.reject(error as Error)));
     if (conclusion instanceof StepFailure) {
       const changesDomain = steps.some(
@@ -137,6 +146,7 @@ export class Dispatcher implements Management {
       for (const step of steps.slice(0, steps.indexOf(conclusion.step))) answers.set(step, {});
       return stepFailure(root, answers, conclusion);
     }
+    if (conclusion instanceof Cancelled) return cancellation(conclusion.message);
     if (conclusion instanceof Refusal) return domainFailure(conclusion.message);
     this.#log(request, conclusion.cause ? 'was undone' : 'is done');
     if (conclusion.cause) return abortedResponse(conclusion, conclusion.cause);

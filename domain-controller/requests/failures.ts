@@ -31,3 +31,7 @@ export function domainFailure(description: Value): ValueObject {
 export function hostFailure(byHost: ValueObject): ValueObject {
   return failure({ 'host-failure-descriptions': byHost }, { result: {} });
 }
+
+export function cancellation(description: string): ValueObject {
+  return { ...failure(description), outcome: 'cancelled' };
+}

@@ -2,7 +2,7 @@ import { field, isList, isObject, type Value, type ValueObject } from '../../sha
 import { type GroupRecord, hasChange, hasFailed, type ServerRecord } from '../rollout/rollout.ts';
 import type { Conclusion } from '../transaction/run.ts';
 import type { Cause } from '../transaction/transaction.ts';
-import { domainFailure, failure, hostFailure } from './failures.ts';
+import { cancellation, domainFailure, failure, hostFailure } from './failures.ts';
 import { plainSuccess, serverResponse } from './server-response.ts';
 import type { SettledServer } from './settled-servers.ts';
 import { descriptionOf, failedSteps, StepFailure } from './steps.ts';
@@ -80,6 +80,8 @@ export function leftBehind({ groups }: Conclusion): string[] {
 
 function refusal({ plan, groups }: Conclusion, cause: Cause): ValueObject {
   if (cause.type === 'domain') return domainFailure(cause.message);
+  if (cause.type === 'cancelled')
+    return cancellation([cause.message, ...causes(groups.flatMap(({ servers }) => servers))].join('\n'));
   if (cause.type === 'servers') return failure(rolloutReport(groups));
   const byHost = [...cause.faults].map(([host, { message, step }]): [string, Value] => {
     const refused = step === undefined ? undefined : plan.hostSteps.get(host)?.[step];

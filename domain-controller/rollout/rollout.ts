@@ -70,6 +70,10 @@ export class Rollout {
     return this.#steps.flat().filter((group) => group.servers.length > 0);
   }
 
+  get isCalledOff(): boolean {
+    return this.#calledOff;
+  }
+
   /** Undefined while there is work to do or to wait for. */
   get verdict(): 'commit' | 'abort' | undefined {
     const groups = this.#steps.flat();
@@ -89,6 +93,14 @@ export class Rollout {
   callOff(): RolloutEffect[] {
     this.#calledOff = true;
     return this.#advance();
+  }
+
+  /** Calls off, and does not wait to see how the servers fare that are being updated. */
+  cancel(): RolloutEffect[] {
+    for (const { server } of this.#servers.values()) {
+      if (server.state === 'updating') this.#begin(server, 'revert');
+    }
+    return this.callOff();
   }
 
   /** An event that does not fit its server's state is a repeat or has been overtaken, and is ignored. */

@@ -4,6 +4,7 @@ import { hostOf } from '../../shared/model/address.ts';
 import { changesBetween } from '../../shared/model/changes.ts';
 import { OperationError } from '../../shared/model/operation.ts';
 import type { Resource } from '../../shared/model/resource.ts';
+import { unlessAborted } from '../../shared/signals.ts';
 import { sameValue } from '../../shared/values/value.ts';
 import type { HostRegistry } from '../hosts/registry.ts';
 import type { Step } from '../requests/steps.ts';
@@ -13,11 +14,16 @@ import { draft } from './draft.ts';
 import { groupsReached } from './reach.ts';
 
 /** Plans a write, and does so again only if the domain has moved on. */
-export function planner(write: Write, store: Store, hosts: HostRegistry): () => Promise<Plan> {
+export function planner(
+  write: Write,
+  store: Store,
+  hosts: HostRegistry,
+  signal: AbortSignal,
+): () => Promise<Plan> {
   let last: Plan | undefined;
   return async () => {
     const { tree } = store.current();
-    if (last?.draft.base !== tree) last = await plan(write, tree, hosts);
+    if (last?.draft.base !== tree) last = await unlessAborted(plan(write, tree, hosts), signal);
     return last;
   };
 }
@@ -39,12 +45,14 @@ async function plan(write: Write, base: Resource, hosts: HostRegistry): Promise<
 
   // A host that refuses the preview refuses again when it is asked to prepare, and that is reported.
   const previews = await Promise.all(
-    [...hostSteps.keys()].map((host) =>
-      hosts.send(host, { type: 'preview', proposal: proposalFor(host) }, write.headers.deadline).then(
+    [...hostSteps.keys()].map((host) => {
+      const { deadline } = write.headers;
+      const reply = hosts.send(host, { type: 'preview', proposal: proposalFor(host) }, { deadline });
+      return write.activity.wait(`host ${host} to preview the change`, reply, host).then(
         ({ groups }) => groups ?? [],
         () => [],
-      ),
-    ),
+      );
+    }),
   );
   return {
     write,

@@ -1,15 +1,16 @@
 import type { Logger } from 'pino';
+import type { Activity, ActivityStatus } from '../../shared/activities.ts';
 import { operationValue } from '../../shared/engine/request.ts';
 import { messageOf } from '../../shared/errors.ts';
-import { type Command, HostRefusal, type Reply } from '../../shared/link/commands.ts';
 import type { Progress } from '../../shared/management/management.ts';
 import type { Answer } from '../../shared/model/operation.ts';
 import { isList, isObject, type Value } from '../../shared/values/value.ts';
-import { DEFAULT_DEADLINE, type HostRegistry } from '../hosts/registry.ts';
+import type { HostRegistry } from '../hosts/registry.ts';
 import type { Step } from '../requests/steps.ts';
 import type { GroupRecord } from '../rollout/rollout.ts';
-import type { Store } from '../store/store.ts';
+import type { Entry, Store } from '../store/store.ts';
 import type { Plan } from './coordinator.ts';
+import { Errands } from './errands.ts';
 import { type Cause, Transaction, type TransactionEffect, type TransactionEvent } from './transaction.ts';
 import { commitWarnings } from './warnings.ts';
 
@@ -28,7 +29,7 @@ export interface Surroundings {
   readonly hosts: HostRegistry;
   readonly log: Logger;
   /** Commits and tells the hosts. Each of the promises that it gives holds one host's warnings. */
-  readonly commit: () => Promise<Promise<string[]>[]>;
+  readonly commit: (onSaved: () => void) => Promise<Promise<string[]>[]>;
 }
 
 /** Does the effects of one transaction, and feeds it what comes of them. */
@@ -36,30 +37,27 @@ export class Run {
   /** Resolves at the end, or when the rollout begins for a caller who asked not to wait. */
   readonly answer: Promise<Conclusion>;
 
+  readonly #activity: Activity;
   readonly #transaction: Transaction;
+  readonly #errands: Errands;
   readonly #hosts: readonly string[];
-  readonly #answers: Map<Step, Answer>;
-  readonly #warnings: string[] = [];
-  readonly #budgets = new Map<string, number>();
   readonly #logged = new Set<string>();
-  #detached: boolean;
   #verdictSent = false;
   #giveAnswer: (conclusion: Conclusion) => void = () => undefined;
   #end: () => void = () => undefined;
 
   constructor(
-    private readonly id: string,
-    private readonly plan: Plan,
+    readonly plan: Plan,
     private readonly around: Surroundings,
   ) {
-    const { changes, actions, answers } = plan.draft;
+    const { changes, actions } = plan.draft;
     const owners = [...plan.hostSteps.keys()];
     const reachesAll = changes.length > 0 || actions.length > 0;
+    this.#activity = plan.write.activity;
     this.#hosts = [...new Set([...owners, ...(reachesAll ? around.hosts.names() : [])])];
     const away = reachesAll ? around.hosts.away() : [];
     this.#transaction = new Transaction({ hosts: this.#hosts, away, owners, plan: plan.write.headers.plan });
-    this.#answers = new Map(answers);
-    this.#detached = actions.some((action) => action.type === 'restart' && !action.blocking);
+    this.#errands = new Errands(plan, around.hosts, () => this.isUndecided);
     this.answer = new Promise((resolve) => (this.#giveAnswer = resolve));
   }
 
@@ -70,9 +68,13 @@ export class Run {
 
   /** Resolves at the very end, and never rejects. */
   start(): Promise<void> {
+    const { signal } = this.#activity;
+    const cancel = (): void => this.feed({ type: 'cancelled', message: messageOf(signal.reason) });
     return new Promise((resolve) => {
       this.#end = resolve;
       this.#perform(this.#transaction.start());
+      if (signal.aborted) cancel();
+      else signal.addEventListener('abort', cancel);
     });
   }
 
@@ -81,6 +83,7 @@ export class Run {
   }
 
   #perform(effects: readonly TransactionEffect[]): void {
+    this.#activity.status = statusOf(this.#transaction);
     for (const effect of effects) {
       void this.#do(effect)
         .catch((error: unknown): TransactionEvent => ({ type: 'store-failed', message: messageOf(error) }))
@@ -89,50 +92,45 @@ export class Run {
   }
 
   async #do(effect: TransactionEffect): Promise<TransactionEvent | void> {
-    const { id: transaction, plan } = this;
-    const { store } = this.around;
+    const transaction = this.#activity.id;
+    const { request, scope, headers } = this.plan.write;
     switch (effect.type) {
       case 'record-intent': {
-        const { request, scope } = plan.write;
         const operation = withoutContent(operationValue(request.operation));
-        await store.record({
-          type: 'intent',
-          transaction,
-          caller: scope.caller,
-          operation,
-          changes: plan.draft.changes,
-        });
+        const { changes } = this.plan.draft;
+        await this.#record({ type: 'intent', transaction, caller: scope.caller, operation, changes });
         return { type: 'recorded' };
       }
       case 'prepare':
-        return this.#prepare(effect.host);
+      case 'stage':
+        return this.#errands[effect.type](effect.host);
       case 'record-rollout':
-        await store.record({ type: 'rollout', transaction, plan: effect.plan, targets: effect.targets });
+        await this.#record({ type: 'rollout', transaction, plan: effect.plan, targets: effect.targets });
+        // The next master must know which hosts to wait for before it moves a server of these groups.
+        await this.around.hosts.roster.saved();
         // A plan or a composite is there to be judged, so only a plain restart is answered early.
-        if (this.#detached && !plan.write.headers.plan && !plan.write.request.steps) this.#conclude([]);
+        if (this.#errands.detached && !headers.plan && !request.steps && !this.#transaction.cause)
+          this.#conclude([]);
         return { type: 'recorded' };
       case 'update':
       case 'revert':
-        return this.#move(effect.type, effect.host, effect.server);
+        return this.#errands[effect.type](effect.host, effect.server);
       case 'progress':
         return this.#announce(effect.progress);
-      case 'stage':
-        return this.#send(effect.host, { type: 'stage', transaction }).then(
-          () => ({ type: 'staged', host: effect.host }),
-          (error: unknown) => refusal(effect.host, error),
-        );
       case 'commit': {
-        const confirmations = await this.around.commit();
-        this.#verdictSent = true;
-        this.#warnings.push(...(await Promise.all(confirmations)).flat());
+        this.#activity.seal('its change is being saved, or has been.');
+        const saving = this.around.commit(() => (this.#verdictSent = true));
+        const confirmations = await this.#activity.wait('the verdict to reach the disk', saving);
+        this.#errands.warnings.push(...(await Promise.all(confirmations)).flat());
         return { type: 'concluded' };
       }
       case 'abort':
+        this.#activity.seal('it has been undone already.');
         this.#verdictSent = true;
         // Both may fail: a transaction with no verdict counts as aborted, and a host asks when it returns.
         await Promise.allSettled([
-          store.record({ type: 'aborted', transaction }),
-          ...this.#hosts.map((host) => this.#send(host, { type: 'abort', transaction })),
+          this.#record({ type: 'aborted', transaction }),
+          ...this.#hosts.map((host) => this.#errands.abort(host)),
         ]);
         return { type: 'concluded' };
       case 'answer':
@@ -141,75 +139,40 @@ export class Run {
     }
   }
 
-  async #prepare(host: string): Promise<TransactionEvent> {
-    try {
-      const reply = await this.#send(host, {
-        type: 'prepare',
-        transaction: this.id,
-        proposal: this.plan.proposalFor(host),
-      });
-      this.plan.hostSteps
-        .get(host)
-        ?.forEach((step, index) => this.#answers.set(step, reply.answers?.[index] ?? {}));
-      this.#detached ||= reply.detached ?? false;
-      this.#warnings.push(...(reply.warnings ?? []));
-      const targets = (reply.servers ?? []).map(({ name, group, down, budget }) => {
-        this.#budgets.set(`${host}/${name}`, budget);
-        return { host, server: name, group, down };
-      });
-      return { type: 'prepared', host, targets };
-    } catch (error) {
-      return refusal(host, error);
-    }
-  }
-
-  async #move(type: 'update' | 'revert', host: string, server: string): Promise<TransactionEvent> {
-    const deadline = DEFAULT_DEADLINE + (this.#budgets.get(`${host}/${server}`) ?? 0);
-    try {
-      const { outcome = 'updated' } = await this.#send(
-        host,
-        { type, transaction: this.id, server },
-        deadline,
-      );
-      return type === 'update'
-        ? { type: 'updated', host, server, outcome }
-        : { type: 'reverted', host, server };
-    } catch (error) {
-      return { type: type === 'update' ? 'failed' : 'revert-failed', host, server, reason: messageOf(error) };
-    }
+  #record(entry: Entry): Promise<void> {
+    return this.#activity.wait('the journal to be written', this.around.store.record(entry));
   }
 
   #announce(progress: Progress): void {
+    const transaction = this.#activity.id;
     const { host, server, state, detail } = progress;
     this.plan.write.onProgress?.(progress);
     if (state === 'waiting') return;
     if (detail && !this.#logged.has(detail)) {
       this.#logged.add(detail);
-      this.around.log.warn({ transaction: this.id, host, server, state }, detail);
+      this.around.log.warn({ transaction, host, server, state }, detail);
     }
     // Nothing waits for this record. A full disk shows at the verdict, which is waited for.
-    this.around.store.record({ type: 'progress', transaction: this.id, progress }).catch(() => undefined);
-  }
-
-  #send(host: string, command: Command, deadline?: number): Promise<Reply> {
-    return this.around.hosts.send(host, command, this.plan.write.headers.deadline ?? deadline);
+    this.around.store.record({ type: 'progress', transaction, progress }).catch(() => undefined);
   }
 
   #conclude(groups: readonly GroupRecord[]): void {
     const { cause } = this.#transaction;
+    const { answers, warnings } = this.#errands;
     this.#giveAnswer({
       plan: this.plan,
       cause,
-      answers: this.#answers,
+      answers,
       groups,
-      warnings: cause ? [] : [...commitWarnings(this.#transaction, groups), ...this.#warnings],
+      warnings: cause ? [] : [...commitWarnings(this.#transaction, groups), ...warnings],
     });
   }
 }
 
-function refusal(host: string, error: unknown): TransactionEvent {
-  if (!(error instanceof HostRefusal)) return { type: 'disconnected', host };
-  return { type: 'refused', host, fault: { message: error.message, step: error.step } };
+function statusOf({ phase, cause, rollout }: Transaction): ActivityStatus {
+  if (cause || rollout?.isCalledOff) return 'rolling-back';
+  if (phase === 'rolling') return 'awaiting-stability';
+  return phase === 'committing' || phase === 'done' ? 'completing' : 'executing';
 }
 
 /** Content sent inside an operation is in the repository, and has no place in the journal. */

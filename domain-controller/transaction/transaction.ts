@@ -11,7 +11,8 @@ export interface HostFault {
 export type Cause =
   | { readonly type: 'domain'; readonly message: string }
   | { readonly type: 'hosts'; readonly faults: ReadonlyMap<string, HostFault> }
-  | { readonly type: 'servers' };
+  | { readonly type: 'servers' }
+  | { readonly type: 'cancelled'; readonly message: string };
 
 export type TransactionEvent =
   | RolloutEvent
@@ -22,6 +23,8 @@ export type TransactionEvent =
   | { readonly type: 'disconnected'; readonly host: string }
   /** The journal or the store could not do what was asked. */
   | { readonly type: 'store-failed'; readonly message: string }
+  /** Has no effect once the verdict is being written. */
+  | { readonly type: 'cancelled'; readonly message: string }
   /** The verdict is on disk, and the hosts have been told. */
   | { readonly type: 'concluded' };
 
@@ -97,6 +100,8 @@ export class Transaction {
       case 'store-failed':
         if (!['recording-intent', 'recording-rollout', 'committing'].includes(this.phase)) return [];
         return this.#undo({ type: 'domain', message: event.message });
+      case 'cancelled':
+        return ['committing', 'aborting', 'done'].includes(this.phase) ? [] : this.#undo(event);
       case 'concluded':
         this.phase = 'done';
         return [{ type: 'answer' }];
@@ -176,7 +181,9 @@ export class Transaction {
 
   #undo(cause: Cause): TransactionEffect[] {
     this.cause = cause.type === 'hosts' ? { ...cause, faults: new Map(cause.faults) } : cause;
-    if (this.rollout) return this.#roll((rollout) => rollout.callOff());
+    if (this.rollout)
+      return this.#roll((rollout) => (cause.type === 'cancelled' ? rollout.cancel() : rollout.callOff()));
+    this.#awaited.clear();
     this.phase = 'aborting';
     return [{ type: 'abort' }];
   }

@@ -41,11 +41,13 @@ export function isDeployment(from: ServerSpec, to: ServerSpec): boolean {
 
 /** Whether two specs run the same content, whatever their settings. */
 export function sameDeployments(a: ServerSpec, b: ServerSpec): boolean {
-  const running = ({ deployments }: ServerSpec): unknown =>
-    deployments
-      .filter(({ enabled }) => enabled)
-      .map(({ name, runtimeName, content }) => [name, runtimeName, content]);
-  return isDeepStrictEqual(running(a), running(b));
+  return isDeepStrictEqual(runningContent(a), runningContent(b));
+}
+
+export function runningContent({ deployments }: ServerSpec): unknown {
+  return deployments
+    .filter(({ enabled }) => enabled)
+    .map(({ name, runtimeName, content }) => [name, runtimeName, content]);
 }
 
 /** The longest that a server's own timeouts let it take over one replacement. */

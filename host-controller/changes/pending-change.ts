@@ -1,22 +1,24 @@
-import { messageOf } from '../../shared/errors.ts';
 import { HostRefusal, type Proposal, type Reply, type UpdateOutcome } from '../../shared/link/commands.ts';
 import { type Lease, lockFor } from '../../shared/locks.ts';
 import type { Scope } from '../../shared/model/scope.ts';
-import type { ConfigurationFile, StagedConfiguration } from '../../shared/storage/configuration-file.ts';
+import type { StagedConfiguration } from '../../shared/storage/configuration-file.ts';
 import type { Fleet } from '../fleet.ts';
 import type { Committed } from '../host-model.ts';
+import type { HostState, Pledge } from '../host-state.ts';
 import { Interrupted, type Server } from '../servers/runtime.ts';
 import { assess, type Assessment, unrestartable } from './assess.ts';
 import { budgetOf, type ServerEffect } from './effects.ts';
-
-/** No server's name has a slash, so this key is apart from theirs. */
-const HOST_FILE = '/host';
+import { HOST_FILE, type HostFile } from './host-file.ts';
 
 export interface ChangeSurroundings {
   readonly committed: Committed;
-  readonly file: ConfigurationFile;
+  readonly holder: Omit<Pledge, 'changes'>;
+  readonly hostFile: HostFile;
+  readonly state: HostState;
   readonly fleet: Fleet;
   readonly scope: Scope;
+  /** Throws where it is no use waiting for these locks. */
+  readonly onLocking: (keys: readonly string[]) => unknown;
   readonly onLateFailure: (server: string, reason: string) => void;
 }
 
@@ -25,8 +27,11 @@ export class PendingChange {
   readonly #calledOff = new AbortController();
   /** The running servers that the change affects. */
   readonly #targets = new Map<string, ServerEffect>();
-  readonly #attempted = new Set<string>();
+  /** Servers that have failed on the change. */
+  readonly #failed = new Set<string>();
   readonly #onTrial = new Set<string>();
+  /** An update may be sent again over a new link, and come after the rollback that was to end it. */
+  readonly #reverted = new Set<string>();
   /** Servers that were given the change, and have not failed on it or been rolled back. */
   readonly #accepted = new Set<string>();
   readonly #lateFailures = new Map<string, string>();
@@ -34,6 +39,7 @@ export class PendingChange {
   #watched = true;
   #assessment?: Assessment;
   #lease?: Lease;
+  #staging?: Promise<StagedConfiguration>;
   #staged?: StagedConfiguration;
 
   constructor(
@@ -42,7 +48,7 @@ export class PendingChange {
   ) {}
 
   async prepare(): Promise<Reply> {
-    const { committed, file, fleet, scope } = this.around;
+    const { committed, hostFile, fleet, scope, onLocking } = this.around;
     const { signal } = this.#calledOff;
     let last: Assessment | undefined;
     const plan = async (): Promise<{ assessment: Assessment; running: string[] }> => {
@@ -55,19 +61,18 @@ export class PendingChange {
       };
     };
     const fileKey = this.proposal.steps.length > 0 ? [HOST_FILE] : [];
-    const { planned, lease } = await lockFor(
-      fleet.locks,
-      plan,
-      ({ running }) => [...running, ...fileKey],
-      signal,
-    );
+    const keysOf = ({ running }: { running: string[] }): string[] => {
+      onLocking([...running, ...fileKey]);
+      return [...running, ...fileKey];
+    };
+    const { planned, lease } = await lockFor(fleet.locks, plan, keysOf, signal);
     if (signal.aborted) lease.release();
     signal.throwIfAborted();
     this.#lease = lease;
 
     const { assessment, running } = planned;
     this.#assessment = assessment;
-    if (this.#changesHost) await file.check(assessment.model.host);
+    if (this.#changesHost) await hostFile.check(assessment.model.host);
     for (const [server, effect] of assessment.effects) {
       if (effect.disruptive) await fleet.provide(effect.spec, running.includes(server));
       if (running.includes(server)) this.#targets.set(server, effect);
@@ -89,6 +94,10 @@ export class PendingChange {
     return this.#assessment?.needsReload ?? false;
   }
 
+  holds(key: string): boolean {
+    return this.#lease?.covers([key]) ?? false;
+  }
+
   masterLost(): void {
     this.#watched = false;
   }
@@ -101,9 +110,12 @@ export class PendingChange {
   async update(name: string): Promise<UpdateOutcome> {
     const effect = this.#targets.get(name);
     if (!effect) throw new HostRefusal(`Server ${name} has no part in this change.`);
+    if (this.#reverted.has(name))
+      throw new HostRefusal(`The change to ${name} was rolled back before it began.`);
     const outcome = await this.#apply(this.around.fleet.server(name), name, effect).catch(
       (error: unknown) => {
         if (error instanceof Interrupted) return 'skipped' as const;
+        if (!this.#reverted.has(name)) this.#failed.add(name);
         throw error;
       },
     );
@@ -113,6 +125,7 @@ export class PendingChange {
 
   async revert(name: string): Promise<void> {
     this.#accepted.delete(name);
+    this.#reverted.add(name);
     if (!this.#onTrial.has(name)) return;
     try {
       await this.around.fleet.server(name).revert();
@@ -124,45 +137,49 @@ export class PendingChange {
   }
 
   async stage(): Promise<void> {
+    const { hostFile, holder } = this.around;
     if (!this.#assessment || !this.#changesHost) return;
-    await this.#staged?.discard();
-    this.#staged = await this.around.file.stage(this.#assessment.model.host);
-    if (this.#calledOff.signal.aborted) await this.#staged.discard();
+    // A late failure reopens a rollout, and the file may have been edited by hand since it was staged.
+    if (this.#staged) return hostFile.check(this.#assessment.model.host);
+    this.#staged = await (this.#staging ??= hostFile.stage(this.#assessment.model.host, holder));
   }
 
   /** The domain's part of the change is committed already. */
   async commit(): Promise<void> {
-    const { committed, fleet } = this.around;
+    const { committed, hostFile, holder, fleet, state } = this.around;
     // The master went on without this host, whose `prepare` still waits for locks that nobody would free.
     if (!this.#lease) this.#calledOff.abort(new HostRefusal('The change was saved without this host.'));
+    for (const [name, { spec, disruptive }] of this.#targets) {
+      if (!disruptive) continue;
+      if (this.#accepted.has(name)) state.decline(name, undefined);
+      else if (this.#failed.has(name) || this.#watched) state.decline(name, spec);
+    }
     try {
       if (this.#assessment && this.#changesHost) {
-        committed.model = committed.model.with({ host: this.#assessment.model.host });
         committed.needsReload ||= this.#assessment.needsReload;
-        if (!this.#staged) await this.stage();
-        await this.#staged?.commit();
+        await hostFile.commit(holder.transaction, this.#assessment.model.host, this.#staged);
       }
     } finally {
-      for (const [name, { spec, disruptive }] of this.#targets) {
-        if (!disruptive) continue;
-        if (this.#accepted.has(name)) fleet.declined.delete(name);
-        else if (this.#watched || this.#attempted.has(name)) fleet.declined.set(name, spec);
-      }
-      await Promise.all([...this.#onTrial].map((name) => fleet.server(name).keep())).finally(() =>
-        this.#lease?.release(),
-      );
+      const proven = [...this.#onTrial].filter((name) => this.#accepted.has(name));
+      await Promise.all([state.saved(), ...proven.map((name) => fleet.server(name).keep())]);
+      this.#lease?.release();
     }
   }
 
-  /** The master has rolled back whatever it could reach. The rest goes back here, one server at a time. */
+  /**
+   * The master has rolled back whatever it could reach. A server that is still being updated turns back at
+   * once. One that has taken the change is healthy, so it stays on trial until the master gives it a turn.
+   */
   async abort(): Promise<void> {
+    const { hostFile, holder } = this.around;
     this.#calledOff.abort(new HostRefusal('The change was called off.'));
-    const failures: string[] = [];
-    for (const name of [...this.#onTrial])
-      await this.revert(name).catch((error) => failures.push(messageOf(error)));
-    this.#lease?.release();
-    await this.#staged?.discard();
-    if (failures.length > 0) throw new HostRefusal(failures.join('\n'));
+    // The reconciler joins their way back, and reports what goes wrong on it.
+    for (const name of this.#onTrial) if (!this.#accepted.has(name)) this.revert(name).catch(() => undefined);
+    try {
+      await hostFile.discard(holder.transaction, await this.#staging?.catch(() => undefined));
+    } finally {
+      this.#lease?.release();
+    }
   }
 
   get #changesHost(): boolean {
@@ -181,9 +198,9 @@ export class PendingChange {
     if (!disruptive && state !== 'started') return 'updated';
 
     this.#onTrial.add(name);
-    this.#attempted.add(name);
     const onLateFailure = (reason: string): void => {
       this.#accepted.delete(name);
+      this.#failed.add(name);
       this.#lateFailures.set(name, reason);
       this.around.onLateFailure(name, reason);
     };

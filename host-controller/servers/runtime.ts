@@ -20,6 +20,7 @@ export interface Runtime {
  */
 export interface Server {
   status(): ServerStatus;
+  trial(): TrialState | undefined;
   /** Whether it could run `spec` with none of its processes started, stopped or replaced. */
   canTake(spec: ServerSpec): boolean;
   /**
@@ -46,6 +47,12 @@ export interface Server {
   revert(): Promise<void>;
   /** Reads its output. `folder` is its log folder, since a stopped server has no spec. */
   readLog(folder: string, request: LogRequest): Promise<LogChunk>;
+}
+
+/** A trial is open until it is kept or fails. After a failure it lasts until `revert` has seen the server back. */
+export interface TrialState {
+  readonly isOpen: boolean;
+  readonly lastGood: ServerSpec;
 }
 
 export interface Trial {

@@ -1,10 +1,11 @@
 import { messageOf, Refusal } from '../../shared/errors.ts';
+import { unlessAborted } from '../../shared/signals.ts';
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { LogChunk, LogRequest, ServerStatus, StartMode } from '../../shared/spec/server-status.ts';
 import type { Driver, Order, Plan, Standing } from './driver.ts';
-import { Interrupted, type Server, type Trial } from './runtime.ts';
+import { Interrupted, type Server, type Trial, type TrialState } from './runtime.ts';
 import { runningStatus } from './status.ts';
-import { Turns, unlessAborted } from './turns.ts';
+import { Turns } from './turns.ts';
 
 interface OpenTrial {
   readonly wasDown: boolean;
@@ -16,7 +17,7 @@ interface OpenTrial {
 export class DrivenServer<P extends Plan> implements Server {
   private standing: Standing<P> | undefined;
   private stopping: { readonly spec: ServerSpec } | undefined;
-  private trial: OpenTrial | undefined;
+  private openTrial: OpenTrial | undefined;
   private wayBack: Promise<void> | undefined;
   private turns = new Turns();
   /** Ends the attempts that are under way or wait for their turn. */
@@ -34,6 +35,11 @@ export class DrivenServer<P extends Plan> implements Server {
     return { state: 'stopping', spec: this.stopping.spec, deployments: this.driver.deployments() };
   }
 
+  trial(): TrialState | undefined {
+    if (!this.standing || !(this.openTrial ?? this.wayBack)) return undefined;
+    return { isOpen: this.openTrial !== undefined, lastGood: this.standing.lastGood.spec };
+  }
+
   canTake(spec: ServerSpec): boolean {
     return !this.standing || this.driver.canTake(spec);
   }
@@ -45,14 +51,16 @@ export class DrivenServer<P extends Plan> implements Server {
     }
     // A failed server has nothing to lose, and `spec` may hold the cure.
     return this.turns.take(async () => {
-      if (!this.trial && this.status().state === 'failed') await this.begin(spec, mode);
+      if (!this.openTrial && this.status().state === 'failed') await this.begin(spec, mode);
     });
   }
 
   /** Carries on from an earlier controller. A trial that it left open is still to be kept or reverted. */
   resume(standing: Standing<P>): void {
-    if (standing.running !== standing.lastGood) this.trial = { wasDown: false, onFailure: ignore };
-    this.run(standing, { replace: [], goal: 'ready' }).catch(ignore);
+    if (standing.running !== standing.lastGood) this.openTrial = { wasDown: false, onFailure: ignore };
+    const ready = this.run(standing, { replace: [], goal: 'ready' }).catch(ignore);
+    // It may have been on its way back, which then still holds up the rest of its group.
+    if (!this.openTrial && this.status().state === 'starting') this.wayBack = ready;
   }
 
   async setSuspended(suspended: boolean): Promise<void> {
@@ -80,10 +88,10 @@ export class DrivenServer<P extends Plan> implements Server {
 
       const failed = new AbortController();
       const trial: OpenTrial = {
-        wasDown: this.trial?.wasDown ?? this.status().state !== 'started',
+        wasDown: this.openTrial?.wasDown ?? this.status().state !== 'started',
         onFailure: (reason) => failed.abort(new Refusal(reason)),
       };
-      this.trial = trial;
+      this.openTrial = trial;
       // An earlier trial may have failed meanwhile, and this one overtakes its way back.
       this.wayBack = undefined;
       const suspended = replace === 'all' ? mode === 'suspend' : this.standing.suspended;
@@ -98,8 +106,8 @@ export class DrivenServer<P extends Plan> implements Server {
   async keep(): Promise<void> {
     // A stop ends the trial, which leaves nothing to keep.
     const kept = this.turns.take(async () => {
-      if (!this.trial || !this.standing) return;
-      this.trial = undefined;
+      if (!this.openTrial || !this.standing) return;
+      this.openTrial = undefined;
       this.standing = { ...this.standing, lastGood: this.standing.running };
       await this.driver.record(this.standing);
     });
@@ -129,7 +137,7 @@ export class DrivenServer<P extends Plan> implements Server {
   }
 
   private run(standing: Standing<P>, order: Order): Promise<void> {
-    const { trial } = this;
+    const trial = this.openTrial;
     this.standing = standing;
     const recorded = this.driver.record(standing);
     const reached = this.driver.run(standing.running, {
@@ -143,15 +151,15 @@ export class DrivenServer<P extends Plan> implements Server {
   }
 
   private fail(trial: OpenTrial | undefined, reason: string): void {
-    if (!trial || trial !== this.trial) return;
+    if (!trial || trial !== this.openTrial) return;
     this.goBack();
     trial.onFailure(reason);
   }
 
   private goBack(): void {
-    const { trial, standing } = this;
+    const { openTrial: trial, standing } = this;
     if (!trial || !standing) return;
-    this.trial = undefined;
+    this.openTrial = undefined;
     const back = this.run({ ...standing, running: standing.lastGood }, { replace: [], goal: 'healthy' });
     this.wayBack = this.turns.take(() => (trial.wasDown ? back.catch(ignore) : back));
     this.wayBack.catch(ignore);
@@ -162,7 +170,7 @@ export class DrivenServer<P extends Plan> implements Server {
     if (!spec) return;
     const stopping = { spec };
     this.stopping = stopping;
-    this.standing = this.trial = this.wayBack = undefined;
+    this.standing = this.openTrial = this.wayBack = undefined;
     this.endAttempts(this.interruption());
     this.turns.interrupt(this.interruption());
     this.turns = new Turns();

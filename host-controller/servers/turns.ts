@@ -1,3 +1,5 @@
+import { unlessAborted } from '../../shared/signals.ts';
+
 /** Runs calls one after another, until it is interrupted. */
 export class Turns {
   private last: Promise<unknown> = Promise.resolve();
@@ -17,14 +19,4 @@ export class Turns {
   interrupt(reason: Error): void {
     this.interruption.abort(reason);
   }
-}
-
-/** Stops waiting for `work` when the signal fires. The work itself goes on. */
-export function unlessAborted<T>(work: Promise<T>, signal: AbortSignal): Promise<T> {
-  return new Promise((resolve, reject) => {
-    const abort = (): void => reject(signal.reason as Error);
-    if (signal.aborted) abort();
-    else signal.addEventListener('abort', abort);
-    void work.then(resolve, reject).finally(() => signal.removeEventListener('abort', abort));
-  });
 }

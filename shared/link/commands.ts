@@ -2,8 +2,13 @@
 import type { Change } from '../model/changes.ts';
 import { type Action, type Answer, type Operation, OperationError } from '../model/operation.ts';
 import type { Caller } from '../model/scope.ts';
+import type { Pulse } from './pulse.ts';
 
-export const PROTOCOL_VERSION = 1;
+/**
+ * Version 2 adds heartbeat timing, catching up by revision, turns, and a staged `host.xml` that outlives
+ * its controller. A master speaks every version from 1; a host needs a master of at least its own.
+ */
+export const PROTOCOL_VERSION = 2;
 
 export const RETIRED = 'The controller is reloading or shutting down. Nothing was changed.';
 
@@ -34,7 +39,9 @@ export type Command =
       readonly revision: number;
       readonly changes: readonly Change[];
     }
-  | { readonly type: 'abort'; readonly transaction: string };
+  | { readonly type: 'abort'; readonly transaction: string }
+  /** Waits for a server that is moving. With `turn`, also lets one that waits move. */
+  | { readonly type: 'settle'; readonly server: string; readonly turn: boolean };
 
 /** The reply to any command. Each fills in what it has to say. */
 export interface Reply {
@@ -87,17 +94,33 @@ export interface Registration {
   readonly protocol: number;
   /** The master's transactions that the host holds and has no verdict for. */
   readonly pending: readonly string[];
+  /** New with each controller. The same one on a second link shows that the first is dead. */
+  readonly instance: string;
+  /** The epoch and revision of the domain that the host has from a master, or 0. */
+  readonly epoch: number;
+  readonly revision: number;
+  readonly servers: readonly ServerReport[];
+}
+
+export interface ServerReport {
+  readonly name: string;
+  readonly group: string;
+  /** Outside any rollout, it is `moving` to another spec, or is healthy and `waiting` for its turn to. */
+  readonly progress: 'settled' | 'waiting' | 'moving';
 }
 
 export interface Welcome {
   readonly protocol: number;
   readonly epoch: number;
   readonly revision: number;
-  /** The whole committed domain, as its difference from nothing. */
+  /** The revision that the host named, or 0 where the master no longer knows that one. */
+  readonly base: number;
+  /** The committed domain, as its difference from `base`. */
   readonly model: readonly Change[];
   /** The verdicts on the registration's pending transactions. One in neither list is still running. */
   readonly committed: readonly string[];
   readonly aborted: readonly string[];
+  readonly pulse: Pulse;
 }
 
 /** A server that had taken a change has died while its rollout still runs. */
@@ -111,6 +134,8 @@ export interface LateFailure {
 export interface HostEnd {
   /** Rejects with a HostRefusal, or with any other error where the host cannot be reached. */
   handle(envelope: Envelope): Promise<Reply>;
+  /** The network address of a remote host. */
+  readonly origin?: string;
   /** Ends a network link. */
   close?(): void;
 }
@@ -118,5 +143,7 @@ export interface HostEnd {
 /** A master as its host sees it. */
 export interface MasterEnd {
   report(failure: LateFailure): void;
+  /** All the host's servers, whenever something about one has changed. */
+  reportServers(servers: readonly ServerReport[]): void;
   fetchContent(hash: string): AsyncIterable<Uint8Array>;
 }

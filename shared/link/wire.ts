@@ -1,44 +1,12 @@
-// The messages of proto/hosts.proto, and their conversion to and from those of commands.ts.
-import type { ServiceDefinition } from '@grpc/grpc-js';
+// The commands and replies of proto/hosts.proto, and their conversion to and from those of commands.ts.
 import { operationValue, parseOperation } from '../engine/request.ts';
 import type { AddressStep } from '../model/address.ts';
 import type { Change } from '../model/changes.ts';
 import type { Action, Answer } from '../model/operation.ts';
 import type { Caller } from '../model/scope.ts';
-import { loadService } from '../rpc/protos.ts';
 import { fromWire, toWire, type WireValue } from '../rpc/values.ts';
 import { isObject } from '../values/value.ts';
-import {
-  type AffectedServer,
-  type Command,
-  HostRefusal,
-  type LateFailure,
-  type Proposal,
-  type Registration,
-  type Reply,
-  type Welcome,
-} from './commands.ts';
-
-export function hostsService(): ServiceDefinition {
-  return loadService('hosts.proto', 'reeve.v1.Hosts');
-}
-
-export interface HostMessage {
-  readonly registration?: Registration;
-  readonly reply?: WireReply;
-  readonly lateFailure?: LateFailure;
-}
-
-export interface MasterMessage {
-  readonly epoch: string;
-  readonly welcome?: WireWelcome;
-  readonly command?: WireCommand;
-}
-
-interface WireWelcome extends Pick<Welcome, 'protocol' | 'committed' | 'aborted'> {
-  readonly revision: string;
-  readonly model: readonly WireChange[];
-}
+import { type AffectedServer, type Command, HostRefusal, type Proposal, type Reply } from './commands.ts';
 
 export interface WireCommand {
   readonly id: string;
@@ -52,6 +20,7 @@ export interface WireCommand {
   readonly stage?: object;
   readonly commit?: { readonly revision: string; readonly changes: readonly WireChange[] };
   readonly abort?: object;
+  readonly settle?: { readonly server: string; readonly turn: boolean };
 }
 
 interface WireProposal extends Pick<Proposal, 'caller' | 'mayRestart'> {
@@ -60,7 +29,7 @@ interface WireProposal extends Pick<Proposal, 'caller' | 'mayRestart'> {
   readonly steps: readonly WireValue[];
 }
 
-interface WireChange {
+export interface WireChange {
   readonly address: readonly string[];
   readonly attributes: WireValue;
 }
@@ -84,14 +53,6 @@ export interface WireReply {
 
 const OUTCOMES = { updated: 'UPDATED', 'restart-required': 'RESTART_REQUIRED', skipped: 'SKIPPED' } as const;
 
-export function welcomeToWire({ protocol, revision, model, committed, aborted }: Welcome): WireWelcome {
-  return { protocol, revision: String(revision), model: model.map(changeToWire), committed, aborted };
-}
-
-export function welcomeFromWire(epoch: number, wire: WireWelcome): Welcome {
-  return { ...wire, epoch, revision: Number(wire.revision), model: wire.model.map(changeFromWire) };
-}
-
 export function commandToWire(id: string, command: Command): WireCommand {
   const head = { id, transaction: 'transaction' in command ? command.transaction : '' };
   switch (command.type) {
@@ -110,6 +71,8 @@ export function commandToWire(id: string, command: Command): WireCommand {
     case 'update':
     case 'revert':
       return { ...head, [command.type]: command.server };
+    case 'settle':
+      return { ...head, settle: { server: command.server, turn: command.turn } };
     case 'commit':
       return {
         ...head,
@@ -137,6 +100,7 @@ export function commandFromWire(wire: WireCommand): Command {
     const changes = commit.changes.map(changeFromWire);
     return { type: 'commit', transaction, revision: Number(commit.revision), changes };
   }
+  if (wire.settle) return { type: 'settle', ...wire.settle };
   if (wire.abort) return { type: 'abort', transaction };
   throw new HostRefusal('This host does not know the command. It runs an older Reeve than the master.');
 }
@@ -188,11 +152,11 @@ function proposalFromWire({ caller, mayRestart, changes, actions, steps }: WireP
   };
 }
 
-function changeToWire({ address, attributes }: Change): WireChange {
+export function changeToWire({ address, attributes }: Change): WireChange {
   return { address: address.flat(), attributes: toWire(attributes) };
 }
 
-function changeFromWire(wire: WireChange): Change {
+export function changeFromWire(wire: WireChange): Change {
   const attributes = fromWire(wire.attributes);
   const address = wire.address.flatMap((type, index): AddressStep[] =>
     index % 2 === 0 ? [[type, wire.address[index + 1] ?? '']] : [],

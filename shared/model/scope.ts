@@ -1,3 +1,5 @@
+import type { Activities } from '../activities.ts';
+import type { KnownHosts } from './known-hosts.ts';
 import type { Machine } from '../spec/machine.ts';
 import type { Answer, Operation } from './operation.ts';
 import type { Resource } from './resource.ts';
@@ -26,6 +28,10 @@ export interface Scope {
   readonly file?: ConfigurationAccess;
   /** Present in a running controller. */
   readonly control?: ControllerAccess;
+  /** What the controller that runs the operation is doing. */
+  readonly activities?: Activities;
+  /** Present where a master's requests come in. */
+  readonly knownHosts?: KnownHosts;
 }
 
 export interface ConfigurationAccess {

@@ -131,7 +131,7 @@ test('during a rollout, other groups change, its own group waits, and a server t
 
   await domain.must('/server-group=b/system-property=p:add', { value: '1' });
   const impatient = await domain.cli('/server-group=a/system-property=p:add(value=1){blocking-timeout=1}');
-  expect(impatient.all).toContain('another change held the same groups');
+  expect(impatient.all).toContain('another change that holds the same groups');
   const patient = domain.execute('/server-group=a/jvm=default:add');
   await domain.must('/host=slave/server-config=a2:start', { blocking: true });
   expect((await domain.served()).v1).toContain('a2');

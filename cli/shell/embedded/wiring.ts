@@ -1,10 +1,7 @@
-import { randomUUID } from 'node:crypto';
-import { DomainController } from '../../../domain-controller/domain-controller.ts';
-import { HostController } from '../../../host-controller/host-controller.ts';
 import { Refusal } from '../../../shared/errors.ts';
 import type { Management } from '../../../shared/management/management.ts';
 import type { ControllerAccess } from '../../../shared/model/scope.ts';
-import { joinOwnHost, openStore } from '../../controller/parts.ts';
+import { openParts } from '../../controller/parts.ts';
 import { readDomainFile, readHostFile, type Setup, setupAfter } from '../../controller/setup.ts';
 import type { Station } from '../../controller/station.ts';
 
@@ -17,8 +14,8 @@ export interface Wired {
 
 /** An admin-only controller that opens no port, dials no master and adopts no server. */
 export async function wire(setup: Setup, station: Station): Promise<Wired> {
-  const { uuid, content, runtime, log } = station;
-  const { machine, folders } = setup;
+  const { uuid, log } = station;
+  const { folders } = setup;
   const { file, settings } = await readHostFile(setup, log);
   const controller = { hostName: settings.name, master: !settings.master, adminOnly: true };
   const control: ControllerAccess = {
@@ -36,14 +33,12 @@ export async function wire(setup: Setup, station: Station): Promise<Wired> {
     },
   };
 
-  const parts = { machine, controller, control, content, log };
-  const host: HostController = new HostController({ ...parts, file, runtime });
-  const { store, domainFile } = await openStore(setup, station, host, controller.master);
-  const domain = new DomainController({ ...parts, store, file: domainFile, newId: randomUUID });
+  const parts = await openParts(setup, station, { file, controller, control });
+  const { host, domain, domainFile } = parts;
   await Promise.all([file.recordBoot(), domainFile?.recordBoot()]);
 
-  await joinOwnHost(domain, host, controller, station);
+  await parts.connect();
   log.info(`The embedded host controller ${settings.name} is editing ${folders.config}.`);
-  const wired: Wired = { management: domain.management, close: () => store.close() };
+  const wired: Wired = { management: domain.management, close: () => parts.close() };
   return wired;
 }

@@ -9,6 +9,9 @@ import { FileStore } from '../../../domain-controller/store/file-store.ts';
 import { sameDeployments } from '../../../host-controller/changes/effects.ts';
 import { HostController } from '../../../host-controller/host-controller.ts';
 import { DrivenServer } from '../../../host-controller/servers/server.ts';
+import { HostState } from '../../../host-controller/host-state.ts';
+import { Activities } from '../../../shared/activities.ts';
+import { SYSTEM_CLOCK } from '../../../shared/clock.ts';
 import { HOST } from '../../../shared/definitions/host.ts';
 import { ConfigurationFile } from '../../../shared/storage/configuration-file.ts';
 import { ContentRepository } from '../../../shared/storage/content.ts';
@@ -16,6 +19,7 @@ import { machine } from '../../shared/spec/models.ts';
 import { domainXml, hostXml, request } from '../../support/domain.ts';
 import { scratchFolder } from '../../support/folders.ts';
 
+const pulse = { interval: 10_000, timeout: 60_000 };
 const caller = { user: 'test', realm: 'test', origin: 'test' };
 
 /**
@@ -26,7 +30,9 @@ export async function linkedDomain(...names) {
   const folder = scratchFolder();
   const write = (name, text) => (writeFileSync(join(folder, name), text), join(folder, name));
   const content = new ContentRepository(join(folder, 'content'));
-  const parts = { machine: machine(), content, log: pino({ enabled: false }) };
+  const log = pino({ enabled: false });
+  const parts = { machine: machine(), content, clock: SYSTEM_CLOCK, newId: randomUUID, log };
+  const activities = new Activities(SYSTEM_CLOCK, randomUUID);
   const store = await FileStore.open({
     ...parts,
     domainFile: write('domain.xml', domainXml(names, 8080, {})),
@@ -35,7 +41,8 @@ export async function linkedDomain(...names) {
   });
   onTestFinished(() => store.close());
   const controller = { hostName: 'master', master: true, adminOnly: false };
-  const master = new DomainController({ ...parts, controller, store, newId: randomUUID });
+  const master = new DomainController({ ...parts, controller, store, activities, pulse });
+  onTestFinished(() => master.close());
 
   const versions = new Map();
   const bytesOf = async (version) => {
@@ -61,7 +68,7 @@ export async function linkedDomain(...names) {
       content: await bytesOf(version),
       'operation-headers': { 'rollout-plan': { 'in-series': [{ 'server-group': { a: policy } }] } },
     });
-  return { ...hosts, store, execute, replace };
+  return { ...hosts, store, activities, execute, replace };
 }
 
 /** Holds whoever calls `pass` until `open`. */
@@ -93,6 +100,8 @@ function linkedHost(name, master, versions, parts) {
   const controller = new HostController({
     ...parts,
     runtime,
+    activities: new Activities(SYSTEM_CLOCK, randomUUID),
+    state: new HostState({ write: async () => undefined }, 'boot', parts.log),
     controller: { hostName: name, master: false, adminOnly: false },
   });
 
@@ -110,14 +119,16 @@ function linkedHost(name, master, versions, parts) {
         return reply;
       };
       const end = { handle };
-      host.drop = () => {
-        master.drop(name, end);
+      /** The master gives up on a host that is `silent`, and waits for one whose link has `closed`. */
+      host.drop = (parting = 'silent') => {
+        master.drop(name, end, parting);
         controller.masterLost();
         cut(new Disconnected(`Host ${name} disconnected before it answered.`));
       };
       await master.admit(controller.registration(), end, (welcome) =>
         controller.welcome(welcome, {
           report: (failure) => queueMicrotask(() => master.report(name, failure)),
+          reportServers: (servers) => master.reportServers(name, servers),
         }),
       );
     },
