@@ -1,4 +1,4 @@
-import { appendFileSync, readFileSync, rmSync, truncateSync } from 'node:fs';
+import { appendFileSync, readFileSync, rmSync, truncateSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { startTrappedDomain, unfinishedIn } from '../support/traps.ts';
 
@@ -69,6 +69,11 @@ test('an edit made while the master is down between a verdict and its rename sto
   expect(readFileSync(path, 'utf8')).toContain(EDIT);
 
   rmSync(staged);
+  writeFileSync(
+    domain.file('master', 'configuration/domain_xml_history/.domain.xml.0123abcd.staged'),
+    'half',
+  );
   await domain.start('master');
   expect(await domain.must('/:read-config-as-xml')).toContain(EDIT);
+  expect(unfinishedIn(domain.file('master', 'configuration'))).toEqual([]);
 });

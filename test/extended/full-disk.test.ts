@@ -1,6 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { connect } from '../../shared/management/client.ts';
 import { app } from '../support/app.ts';
+import { answerOf } from '../support/controllers.ts';
 import { request, startDomain } from '../support/domain.ts';
 import { unfinishedIn } from '../support/traps.ts';
 import { moveToSmallDisk, needMounts } from './small-disk.ts';
@@ -31,6 +33,12 @@ async function change(domain, host, version) {
     request(`/host=${host}/system-property=h:write-attribute`, write),
   ];
   return domain.execute('/:composite', { steps });
+}
+
+/** Logs in anew, as a local user, at the host's own port. */
+async function onHost(domain, host, target, parameters) {
+  const client = await connect({ address: '127.0.0.1', port: domain.managementPort(host) });
+  return client.execute(request(target, parameters)).finally(() => client.close());
 }
 
 async function expectWhole(domain, host, version) {
@@ -68,17 +76,16 @@ test.for(HOSTS)(
 
 test.for(HOSTS)(
   'on a full disk the %s supervises, restarts, lets an operator in, and recovers',
+  { timeout: 240_000 },
   async (host, context) => {
     const { domain, disk } = await startOnSmallDisk(context, host);
     const server = SERVERS[host];
     const config = `/host=${host}/server-config=${server}`;
     const pidOnHost = async () =>
-      (await domain.cliOn(host, `/host=${host}/server=${server}:read-attribute(name=pid)`)).all.match(
-        /"result" => (\d+)/,
-      )?.[1];
+      (await onHost(domain, host, `/host=${host}/server=${server}:read-attribute`, { name: 'pid' })).result;
     const killed = await pidOnHost();
     disk.leave(0);
-    process.kill(Number(killed), 'SIGKILL');
+    process.kill(killed, 'SIGKILL');
     await expect.poll(pidOnHost).toSatisfy((pid) => pid && pid !== killed);
     await expect.poll(() => domain.read(server, 'server-state')).toBe('running');
     const respawned = await pidOnHost();
@@ -89,20 +96,34 @@ test.for(HOSTS)(
       await domain.start(host);
       expect(await pidOnHost()).toBe(respawned);
     }
+    disk.leave(0);
+    expect(await domain.cliOn(host, `reload --host=${host} --restart-servers=false`)).toMatchObject({
+      exitCode: 0,
+    });
+    expect(await pidOnHost()).toBe(respawned);
 
     disk.leave(0);
-    expect(
-      (await domain.cliOn(host, `/host=${host}/system-property=p:add(value=${long('p')})`)).all,
-    ).toContain('the disk is full');
-    for (const halt of ['stop(blocking=true)', 'kill']) {
+    const refused = await onHost(domain, host, `/host=${host}/system-property=p:add`, { value: long('p') });
+    expect(JSON.stringify(refused)).toContain('the disk is full');
+    for (const [operation, answer] of [
+      ['stop', 'nothing'],
+      ['start', 'v0'],
+      ['kill', 'nothing'],
+      ['start', 'v0'],
+    ]) {
       disk.leave(0);
-      expect((await domain.cliOn(host, `${config}:${halt}`)).all).toContain('"success"');
-      await expect.poll(async () => (await domain.served()).nothing).toBe(server);
-      disk.leave(0);
-      expect((await domain.cliOn(host, `${config}:start(blocking=true)`)).all).toContain('"success"');
+      const response = await onHost(
+        domain,
+        host,
+        `${config}:${operation}`,
+        operation === 'kill' ? {} : { blocking: true },
+      );
+      expect(response).toMatchObject({ outcome: 'success' });
+      await expect.poll(() => answerOf(domain.portOf(server))).toBe(answer);
     }
 
     disk.free();
+    await domain.reconnect();
     await expect.poll(() => domain.must('/:read-children-names', { 'child-type': 'host' })).toEqual(HOSTS);
     expect(await change(domain, host, 'v1')).toMatchObject({ outcome: 'success' });
     await expectWhole(domain, host, 'v1');

@@ -30,21 +30,26 @@ export async function moveToSmallDisk(domain, host) {
   await domain.controllers[host].stop();
   renameSync(base, `${base}.before`);
   mkdirSync(base);
-  const mounter = execa('sh', ['-c', MOUNT, base], { detached: true, cleanup: false });
+  const disk = await mountSmallDisk(base);
+  cpSync(`${base}.before`, base, { recursive: true, filter: (path) => !statSync(path).isSocket() });
+  await domain.start(host);
+  return disk;
+}
+
+export async function mountSmallDisk(folder) {
+  const mounter = execa('sh', ['-c', MOUNT, folder], { detached: true, cleanup: false });
   onTestFinished(async () => {
     mounter.stdin.end();
     await mounter;
   });
   await Promise.race([once(mounter.stdout, 'data'), mounter]);
-  cpSync(`${base}.before`, base, { recursive: true, filter: (path) => !statSync(path).isSocket() });
-  await domain.start(host);
 
-  const filler = join(base, 'filler');
+  const filler = join(folder, 'filler');
   return {
     /** Fills all but so many pages. */
     leave(pages) {
       try {
-        writeFileSync(filler, Buffer.alloc(statfsSync(base).blocks * PAGE), { flag: 'a' });
+        writeFileSync(filler, Buffer.alloc(statfsSync(folder).blocks * PAGE), { flag: 'a' });
       } catch (error) {
         if (error.code !== 'ENOSPC') throw error;
       }

@@ -1,5 +1,5 @@
 // Loaded into a controller with --require. It springs the traps that traps.ts sets beside the base folder.
-const { existsSync, readFileSync, renameSync, rmSync, writeFileSync } = require('node:fs');
+const { existsSync, readFileSync, renameSync, writeFileSync } = require('node:fs');
 const { setTimeout: sleep } = require('node:timers/promises');
 const { systemError, watchSteps } = require('./disk-steps.cjs');
 
@@ -19,10 +19,6 @@ async function beforeStep(step) {
     renameSync(`${base}.springing`, `${base}.sprung`);
   }
 
-  if (trap.effect === 'kill') {
-    rmSync(`${base}.trap`, { force: true });
-    process.kill(process.pid, 'SIGKILL');
-  }
   if (trap.effect !== 'hold') throw systemError(trap.effect);
   while (existsSync(`${base}.trap`)) await sleep(10);
 }

@@ -13,7 +13,7 @@ export async function startTrappedDomain(layout, options) {
 
   /**
    * From the `nth` step that matches, as `rename /a/b` or `write /a/b`, a host's controller suffers `effect`:
-   * `kill` once, `hold` until the trap is cleared, or an error code until then.
+   * `hold` or an error code, until the trap is cleared.
    */
   function trap(host, match, effect, nth = 1) {
     const [set, sprung] = [`${domain.file(host)}.trap`, `${domain.file(host)}.sprung`];

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { gzipSync } from 'node:zlib';
@@ -106,6 +106,7 @@ test('a zip with a damaged file is refused', async () => {
 
 test('an archive is unpacked once, leaves nothing when it fails, and goes when it has long been unused', async () => {
   const { archive, out } = stage(await zip({ file: 'text' }));
+  mkdirSync(join(out, 'partial-left-by-a-crash', 'files'), { recursive: true });
   const unpacked = new Unpacked(out);
   await Promise.all([
     unpacked.ensure('a', archive),
