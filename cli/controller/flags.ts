@@ -4,7 +4,7 @@ import { codeOf, messageOf, Refusal } from '../../shared/errors.ts';
 import { readProperties } from '../../shared/files/properties.ts';
 import { suggestion } from '../shell/suggestion.ts';
 
-type Switch = 'adminOnly' | 'allowAnonymous' | 'check' | 'help' | 'version';
+type Switch = 'adminOnly' | 'allowAnonymous' | 'backup' | 'cachedDc' | 'check' | 'help' | 'version';
 
 export interface Flags extends Record<Switch, boolean> {
   domainConfig?: string;
@@ -24,6 +24,10 @@ export interface Flags extends Record<Switch, boolean> {
 const SWITCHES = new Map<string, Switch>([
   ['--admin-only', 'adminOnly'],
   ['--allow-anonymous', 'allowAnonymous'],
+  ['--backup', 'backup'],
+  ['-backup', 'backup'],
+  ['--cached-dc', 'cachedDc'],
+  ['-cached-dc', 'cachedDc'],
   ['--check', 'check'],
   ['--help', 'help'],
   ['-h', 'help'],
@@ -57,13 +61,8 @@ const IDLE_OPTIONS = [
 ];
 const IDLE_SWITCHES = ['-secmgr'];
 
-const NO_CACHE = 'a slave keeps no copy of the domain, and waits for its master.';
 const NO_EMPTY = 'start from the shipped templates instead, in an empty base folder.';
 const UNSUPPORTED = new Map([
-  ['--backup', NO_CACHE],
-  ['-backup', NO_CACHE],
-  ['--cached-dc', NO_CACHE],
-  ['-cached-dc', NO_CACHE],
   ['--empty-domain-config', NO_EMPTY],
   ['--empty-host-config', NO_EMPTY],
   ['--remove-existing-domain-config', NO_EMPTY],
@@ -75,6 +74,8 @@ export function parseFlags(words: readonly string[]): Flags {
   const flags: Flags = {
     adminOnly: false,
     allowAnonymous: false,
+    backup: false,
+    cachedDc: false,
     check: false,
     help: false,
     version: false,

@@ -8,12 +8,14 @@ import type { FileChoice, Reload } from '../../shared/model/scope.ts';
 import type { HostSettings } from '../../shared/spec/controller-settings.ts';
 import { hostSettings } from '../../shared/spec/host-settings.ts';
 import type { Machine } from '../../shared/spec/machine.ts';
+import { idleRemoteSettings } from '../../shared/spec/master-settings.ts';
 import { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
 import { History, USUAL_LIMITS } from '../../shared/storage/history/history.ts';
 import type { Origin } from '../../shared/storage/history/layout.ts';
 import type { Folders } from './base-folder.ts';
 import type { Flags } from './flags.ts';
 import { type FileKind, originOf, withSource } from './origin.ts';
+import { checkPromotion, promotedOrigin } from './promotion.ts';
 import { review, within } from './review.ts';
 
 /** What a controller starts from, the first time or at a reload. */
@@ -34,13 +36,15 @@ export interface HostFile {
 
 export async function readHostFile(setup: Setup, log: Logger): Promise<HostFile> {
   const file = await ConfigurationFile.read(historyOf(setup, 'host', log), HOST);
-  review({ path: file.origin.source, tree: file.tree, notices: file.notices }, log);
+  const notices = [...file.notices, ...idleRemoteSettings(file.tree)];
+  review({ path: file.origin.source, tree: file.tree, notices }, log);
   const settings = within(file, HOST, () => hostSettings(file.tree, setup.machine));
   checkHostName(settings.name);
   return { file, settings };
 }
 
 export async function readDomainFile(setup: Setup, log: Logger): Promise<ConfigurationFile> {
+  await checkPromotion(setup);
   const file = await ConfigurationFile.read(historyOf(setup, 'domain', log), DOMAIN);
   review({ path: file.origin.source, tree: file.tree, notices: file.notices }, log);
   within(file, DOMAIN, () => validateTree(DOMAIN, file.tree));
@@ -65,7 +69,7 @@ export function setupAfter(
     ...setup,
     adminOnly: reload.adminOnly,
     host: next('host', files.host, reload.host),
-    domain: files.domain && next('domain', files.domain, reload.domain),
+    domain: files.domain ? next('domain', files.domain, reload.domain) : promotedOrigin(setup),
   };
 }
 

@@ -16,8 +16,19 @@ interface Files {
   readonly domain?: File;
 }
 
-/** A warning for each flag, such as `-b`, that sets a property which no setting uses. */
+/** A warning for each flag that has no effect with these files. */
 export function unusedFlags(flags: Flags, settings: HostSettings, files: Files): string[] {
+  const forSlaves = [flags.backup ? '--backup' : [], flags.cachedDc ? '--cached-dc' : []].flat();
+  const misplaced = settings.master ? [] : forSlaves.map((flag) => onMaster(flag, files));
+  return [...misplaced, ...unusedShorthands(flags, settings, files)];
+}
+
+function onMaster(flag: string, { host }: Files): string {
+  return `${flag} has no effect: ${basename(host.path)} makes this host the master.`;
+}
+
+/** The flags, such as `-b`, that set a property which no setting uses. */
+function unusedShorthands(flags: Flags, settings: HostSettings, files: Files): string[] {
   if (flags.shorthands.size === 0) return [];
   const read = [files.host, files.domain ?? []].flat();
   const used = new Set(read.flatMap(({ tree }) => expressionsIn(tree)).flatMap(propertiesOf));
@@ -30,8 +41,7 @@ export function unusedFlags(flags: Flags, settings: HostSettings, files: Files):
       const isCertain = files.domain !== undefined || isHostsOwn(property, files.host.tree);
       return isCertain ? `${warning} Write that in place of the address that it should set.` : [];
     }
-    if (!settings.master)
-      return `${flag} has no effect: ${basename(files.host.path)} makes this host the master.`;
+    if (!settings.master) return onMaster(flag, files);
     // A file that names no master leaves it to the flags, with no expression.
     const { addresses } = settings.master;
     const given = flags.properties.get(property);

@@ -26,19 +26,11 @@ const REMOTE = {
   username: text("The account to log in with. Without one it is the host's name."),
   'security-realm': word('The security realm whose secret is the password.'),
   'authentication-context': word('The Elytron authentication context with the account and its password.'),
-  'ignore-unused-configuration': truth('Has no effect: a slave gets the whole domain.'),
-  'admin-only-policy': text(
-    'Has no effect: it says where a WildFly host in admin-only mode gets the domain.',
-    {
-      default: 'allow-no-config',
-      allowed: [
-        'allow-no-config',
-        'fetch-from-master',
-        'fetch-from-domain-controller',
-        'require-local-config',
-      ],
-    },
-  ),
+  'ignore-unused-configuration': truth('Has no effect: a slave gets, and copies, the whole domain.'),
+  'admin-only-policy': text('Has no effect: a slave in admin-only mode starts with or without the domain.', {
+    default: 'allow-no-config',
+    allowed: ['allow-no-config', 'fetch-from-master', 'fetch-from-domain-controller', 'require-local-config'],
+  }),
 };
 
 /** What `write-remote-domain-controller` leaves out reads as undefined. WildFly 39 has no `security-realm`. */

@@ -1,3 +1,4 @@
+import { type Resource, resourceAt } from '../model/resource.ts';
 import { Expression, field, isList } from '../values/value.ts';
 import type { MasterSettings } from './controller-settings.ts';
 import { credentialsOf } from './credentials.ts';
@@ -17,6 +18,28 @@ export function masterOf(host: Resolved, machine: Machine): MasterSettings | und
   const addresses = sources.map(addressOf);
   const credentials = credentialsOf(remote, host, addresses);
   return { addresses, ...(credentials && { credentials }) };
+}
+
+/** What a slave's `<remote>` asks for in vain, a line for each. */
+export function idleRemoteSettings(host: Resource): string[] {
+  const remote = field(field(host.attributes, 'domain-controller'), 'remote');
+  if (remote === null) return [];
+  const options = field(
+    resourceAt(host, [['core-service', 'discovery-options']])?.attributes ?? null,
+    'options',
+  );
+  const notices = (isList(options) ? options : []).flatMap((option) => {
+    const name = field(field(option, 'custom-discovery'), 'name');
+    if (typeof name !== 'string') return [];
+    return `discovery-option ${name}: It names a Java class. Only static-discovery addresses are tried.`;
+  });
+  if ((field(remote, 'ignore-unused-configuration') ?? false) !== false) {
+    notices.push('ignore-unused-configuration: Every slave gets the whole domain.');
+  }
+  if ((field(remote, 'admin-only-policy') ?? 'allow-no-config') !== 'allow-no-config') {
+    notices.push('admin-only-policy: A slave in admin-only mode starts with or without the domain.');
+  }
+  return notices;
 }
 
 function staticDiscoveries(host: Resolved): Resolved[] {

@@ -18,11 +18,20 @@ test.each([
   ['--host-conf=x', '--host-conf is not a flag of domain.sh. Did you mean --host-config?'],
   ['domain.xml', 'domain.xml is not a flag'],
   ['--admin-only=false', '--admin-only takes no value'],
-  ['-backup', '-backup is not supported'],
-  ['--cached-dc', '--cached-dc is not supported'],
+  ['--empty-host-config', '--empty-host-config is not supported'],
+  ['--cached-dc=true', '--cached-dc takes no value'],
   ['-P /no/such.properties', '/no/such.properties cannot be read'],
 ])('%s is refused', (line, message) => {
   expect(() => parseFlags(line.split(' '))).toThrow(message);
+});
+
+test.each([
+  ['--backup', { backup: true, cachedDc: false }],
+  ['-backup', { backup: true, cachedDc: false }],
+  ['--cached-dc', { backup: false, cachedDc: true }],
+  ['-cached-dc', { backup: false, cachedDc: true }],
+])('%s is a switch', (flag, switches) => {
+  expect(parseFlags([flag])).toMatchObject(switches);
 });
 
 test('--check takes files among other flags', () => {
