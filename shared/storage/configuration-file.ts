@@ -70,8 +70,10 @@ export class ConfigurationFile implements ConfigurationAccess {
     return digestOf(this.configuration.bytes);
   }
 
-  recordBoot(): Promise<void> {
-    return this.history.recordBoot(this.bytes);
+  /** By now a start has finished what the last one left committed, so whatever else it staged is waste. */
+  async recordBoot(): Promise<void> {
+    await sweepStaged(this.path);
+    await this.history.recordBoot(this.bytes);
   }
 
   textOf(tree: Resource): string {
@@ -130,7 +132,6 @@ export class ConfigurationFile implements ConfigurationAccess {
     await staged.rename();
     this.configuration = next;
     await Promise.all([this.history.recordChange(before, next.bytes), this.history.settle(staged)]);
-    await sweepStaged(this.path);
   }
 
   async #refuseEdits(): Promise<void> {

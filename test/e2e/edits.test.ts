@@ -9,6 +9,8 @@ const FILES = [
   { host: 'slave', name: 'host.xml', owner: '/host=slave' },
 ];
 const LAYOUT = { master: ['a1'], slave: ['a2'] };
+const ROLLING_OUT = /^rename .*data\/servers\//;
+const STAGING = /^sync .*configuration\/\.\w+\.xml\./;
 const RESTART = { 'operation-headers': { 'allow-resource-service-restart': true } };
 
 test('an edit made during a rollout, or while its file is staged, fails the change and stays', async () => {
@@ -17,9 +19,12 @@ test('an edit made during a rollout, or while its file is staged, fails the chan
   for (const { host, name, owner } of FILES) {
     const path = domain.file(host, 'configuration', name);
     const original = readFileSync(path, 'utf8');
-    for (const moment of [/^rename .*data\/servers\//, /^sync .*configuration\/\.\w+\.xml\./]) {
+    for (const [moment, headers] of [
+      [ROLLING_OUT, RESTART],
+      [STAGING, {}],
+    ]) {
       const trap = domain.trap(host, moment, 'hold');
-      const response = domain.execute(`${owner}/system-property=p:add`, { value: 'new', ...RESTART });
+      const response = domain.execute(`${owner}/system-property=p:add`, { value: 'new', ...headers });
       await trap.sprung();
       appendFileSync(path, EDIT);
       trap.clear();
