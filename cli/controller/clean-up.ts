@@ -1,3 +1,9 @@
+import { storedParts } from '../../host-controller/content-supply.ts';
+import { SYSTEM_CLOCK } from '../../shared/clock.ts';
+import { Refusal } from '../../shared/errors.ts';
+import { Cleaner } from '../../shared/storage/clean-up/cleaner.ts';
+import { namedByTree } from '../../shared/storage/clean-up/named.ts';
+import { cleanUpSettings } from '../../shared/storage/clean-up/settings.ts';
 import type { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
 import type { Parts } from './parts.ts';
 import type { Setup } from './setup.ts';
@@ -7,6 +13,39 @@ export interface CleanUp {
   close(): Promise<void>;
 }
 
-export function startCleanUp(..._: [Setup, Station, Parts, ConfigurationFile]): CleanUp | undefined {
-  return undefined;
+/** Comes after the servers have been adopted, since only then is it known what they run. */
+export function startCleanUp(
+  { folders, machine }: Setup,
+  { content, uuid, log }: Station,
+  parts: Parts,
+  hostFile: ConfigurationFile,
+): CleanUp {
+  const { host, domainFile } = parts;
+  const origins = [hostFile, domainFile].flatMap((file) => file?.origin ?? []);
+  const cleaner = new Cleaner({
+    ...cleanUpSettings(machine.properties),
+    repository: content,
+    user: { uuid, host: host.registration().name, data: folders.data },
+    configuration: [folders.config, ...origins.flatMap((it) => [it.source, it.main, it.historyFolder])],
+    needs: () => needsOf(parts),
+    clock: SYSTEM_CLOCK,
+    log,
+  });
+  const { onDomain } = host;
+  host.onDomain = (domain) => {
+    cleaner.record(domain.revision, domain.tree);
+    onDomain?.(domain);
+  };
+  content.cleanUp = () => cleaner.pass();
+  return cleaner;
+}
+
+function needsOf({ host, domain }: Parts): (hash: string) => boolean {
+  if (host.domain.revision === 0) throw new Refusal('it has not yet had the domain from its master.');
+  // A host does not show what a change needs, so all that it has provided stays until it holds none.
+  if (host.isIdle(true) && host.registration().pending.length === 0) host.supply.provided.clear();
+  return (hash) =>
+    host.supply.provided.has(hash) ||
+    [host.domain.tree, ...domain.treesInUse].some((tree) => namedByTree(tree).has(hash)) ||
+    host.fleet.specs.some((spec) => storedParts(spec).some((part) => part.hash === hash));
 }

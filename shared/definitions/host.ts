@@ -1,4 +1,5 @@
 import type { ResourceDefinition } from '../model/definition.ts';
+import { CLEAN_UP_OPERATIONS } from '../operations/clean-up.ts';
 import { HOST_ATTRIBUTES } from '../operations/controller.ts';
 import { HOST_LIFECYCLE } from '../operations/lifecycle.ts';
 import { NAMESPACE_OPERATIONS } from '../operations/namespaces.ts';
@@ -69,6 +70,7 @@ export const HOST: ResourceDefinition = {
   operations: {
     ...HOST_LIFECYCLE,
     ...HOST_CONTROL,
+    ...CLEAN_UP_OPERATIONS,
     ...NAMESPACE_OPERATIONS,
     ...HOST_INQUIRIES,
     ...HISTORY_OPERATIONS,

@@ -86,6 +86,14 @@ export interface ContentAccess {
   has(hash: string): Promise<boolean>;
   path(hash: string): string;
   add(bytes: AsyncIterable<Uint8Array> | Iterable<Uint8Array>): Promise<string>;
+  /** Makes one pass over the repository. Present in a running controller. */
+  readonly cleanUp?: () => Promise<Sweep>;
+}
+
+/** The folders of the unused content that a pass has left for a later one, and of what it has deleted. */
+export interface Sweep {
+  readonly marked: readonly string[];
+  readonly deleted: readonly string[];
 }
 
 export interface HostAccess {

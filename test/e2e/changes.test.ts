@@ -189,7 +189,7 @@ test('content reaches only the hosts that need it, once, and damaged content is 
   writeFileSync(join(domain.folder, 'app.zip'), await app('v1'));
   await domain.cli('deploy app.zip --server-groups=a');
   expect(domain.controllers.one.output().match(/Fetched app.zip/g)).toHaveLength(1);
-  expect(existsSync(domain.file('two', 'data/content'))).toBe(false);
+  expect(domain.controllers.two.output()).not.toContain('Fetched');
 
   const repository = domain.file('master', 'data/content');
   const stored = readdirSync(repository, { recursive: true }).find((path) => path.endsWith('/content'));
