@@ -2,6 +2,7 @@ import { storedParts } from '../../host-controller/content-supply.ts';
 import { SYSTEM_CLOCK } from '../../shared/clock.ts';
 import { Refusal } from '../../shared/errors.ts';
 import { Cleaner } from '../../shared/storage/clean-up/cleaner.ts';
+import { HeldContent } from '../../shared/storage/clean-up/held-content.ts';
 import { namedByTree } from '../../shared/storage/clean-up/named.ts';
 import { cleanUpSettings } from '../../shared/storage/clean-up/settings.ts';
 import type { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
@@ -22,12 +23,13 @@ export function startCleanUp(
 ): CleanUp {
   const { host, domainFile } = parts;
   const origins = [hostFile, domainFile].flatMap((file) => file?.origin ?? []);
+  const held = new HeldContent(host.supply.provided);
   const cleaner = new Cleaner({
     ...cleanUpSettings(machine.properties),
     repository: content,
     user: { uuid, host: host.registration().name, data: folders.data },
     configuration: [folders.config, ...origins.flatMap((it) => [it.source, it.main, it.historyFolder])],
-    needs: () => needsOf(parts),
+    needs: () => needsOf(parts, held),
     clock: SYSTEM_CLOCK,
     log,
   });
@@ -40,12 +42,11 @@ export function startCleanUp(
   return cleaner;
 }
 
-function needsOf({ host, domain }: Parts): (hash: string) => boolean {
+function needsOf({ host, domain }: Parts, held: HeldContent): (hash: string) => boolean {
   if (host.domain.revision === 0) throw new Refusal('it has not yet had the domain from its master.');
-  // A host does not show what a change needs, so all that it has provided stays until it holds none.
-  if (host.isIdle(true) && host.registration().pending.length === 0) host.supply.provided.clear();
+  held.update(host.registration().pending);
   return (hash) =>
-    host.supply.provided.has(hash) ||
+    held.has(hash) ||
     [host.domain.tree, ...domain.treesInUse].some((tree) => namedByTree(tree).has(hash)) ||
     host.fleet.specs.some((spec) => storedParts(spec).some((part) => part.hash === hash));
 }

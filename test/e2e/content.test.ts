@@ -25,7 +25,7 @@ async function cleanUp(domain, ...hosts) {
 }
 
 test('after 300 good revisions and a clean-up, a bad one brings back the 300th, a server at a time', async () => {
-  const flags = [grace(0), '-Dreeve.content.revisions-kept=2'];
+  const flags = [grace(0), '-Djboss.domain.content.revisions-kept=2'];
   const domain = await startDomain({ master: ['a1'], slave: ['a2', 'a3'] }, { flags });
   await domain.must('/deployment=app.zip:add', { content: [{ bytes: await app('v1') }] });
   for (let version = 2; version <= 296; version++) await domain.replace(`v${version}`);
@@ -51,10 +51,11 @@ test('after 300 good revisions and a clean-up, a bad one brings back the 300th, 
 }, 240_000);
 
 test('a clean-up during an upload and a rollout deletes nothing current, in flight or kept for rollback', async () => {
-  const flags = [grace(0), '-Dreeve.content.revisions-kept=0', '-Dreeve.content.upload-time=0'];
+  const flags = [grace(0), '-Djboss.domain.content.revisions-kept=0', '-Djboss.domain.content.upload-time=0'];
   const domain = await startDomain({ master: ['a1'], slave: ['a2', 'a3'] }, { flags });
   await domain.deploy('v0');
   await domain.replace('v1');
+  for (const host of ['master', 'slave']) await domain.must(`/host=${host}:clean-obsolete-content`);
 
   const client = await connect({ address: '127.0.0.1', port: domain.managementPort('master') });
   onTestFinished(() => client.close());
@@ -101,7 +102,7 @@ test('the timer deletes, and spares overlays, plans, snapshots and a slave that 
   const [before, unused] = [storedOn(domain, 'master'), await hashOf('v2')];
   expect(before).toHaveLength(5);
 
-  const flags = [grace(50), '-Dreeve.content.revisions-kept=0'];
+  const flags = [grace(50), '-Djboss.domain.content.revisions-kept=0'];
   await Promise.all([domain.controllers.slave.stop(), domain.controllers.master.stop()]);
   await domain.start('slave', flags, { wait: 'No content is cleaned up on slave: it has not yet had the domain' });
   expect(storedOn(domain, 'slave')).toEqual(await hashesOf('v1', 'v2', 'v3'));

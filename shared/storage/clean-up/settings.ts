@@ -17,7 +17,7 @@ export function cleanUpSettings(properties: ReadonlyMap<string, string>): CleanU
   };
   return {
     grace: number('org.wildfly.unsupported.content.repository.obsolescence', 'milliseconds', 5 * MINUTE),
-    uploadTime: number('reeve.content.upload-time', 'milliseconds', 24 * 60 * MINUTE),
-    revisionsKept: number('reeve.content.revisions-kept', 'revisions', 10),
+    uploadTime: number('jboss.domain.content.upload-time', 'milliseconds', 24 * 60 * MINUTE),
+    revisionsKept: number('jboss.domain.content.revisions-kept', 'revisions', 10),
   };
 }

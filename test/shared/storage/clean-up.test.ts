@@ -192,7 +192,7 @@ test('a base folder that was copied whole does not count as shared', async () =>
 });
 
 test('a setting that is no number is refused', () => {
-  expect(() => cleanUpSettings(new Map([['reeve.content.revisions-kept', '-1']]))).toThrow(
-    "reeve.content.revisions-kept must be a whole number of revisions, such as 10, not '-1'.",
+  expect(() => cleanUpSettings(new Map([['jboss.domain.content.revisions-kept', '-1']]))).toThrow(
+    "jboss.domain.content.revisions-kept must be a whole number of revisions, such as 10, not '-1'.",
   );
 });
