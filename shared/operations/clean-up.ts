@@ -29,5 +29,9 @@ export const CLEAN_UP_OPERATIONS: Readonly<Record<string, OperationDefinition>> 
 };
 
 function folders(description: string): ValueDefinition {
-  return { type: 'LIST', description, items: { type: 'STRING', description: 'The folder of one piece of content.' } };
+  return {
+    type: 'LIST',
+    description,
+    items: { type: 'STRING', description: 'The folder of one piece of content.' },
+  };
 }

@@ -4,9 +4,11 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { connect as dial, createServer } from 'node:net';
 import { join } from 'node:path';
 import { PassThrough } from 'node:stream';
+import { execa } from 'execa';
 import { expect, onTestFinished, test } from 'vitest';
 import { connect } from '../../shared/management/client.ts';
 import { app } from '../support/app.ts';
+import { bin } from '../support/controllers.ts';
 import { rolling, startDomain } from '../support/domain.ts';
 
 const grace = (time) => `-Dorg.wildfly.unsupported.content.repository.obsolescence=${time}`;
@@ -62,7 +64,9 @@ test('a clean-up during an upload and a rollout deletes nothing current, in flig
   const [bytes, source] = [await app('v3'), new PassThrough()];
   const upload = client.upload(source);
   source.write(bytes.subarray(0, 100));
-  await expect.poll(() => readdirSync(domain.file('master', 'data/content')).join()).toMatch(/(^|,)\.\w+\.staged/);
+  await expect
+    .poll(() => readdirSync(domain.file('master', 'data/content')).join())
+    .toMatch(/(^|,)\.\w+\.staged/);
 
   // The master's server is held, so the slave has fetched content that none of its servers runs yet.
   const gate = (server) => join(domain.folder, server);
@@ -70,7 +74,9 @@ test('a clean-up during an upload and a rollout deletes nothing current, in flig
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);
     if (server === 'a3') throw new Error('broken on purpose');`;
   const seen = [];
-  const rollout = domain.replace('v2', { before }, rolling('a'), (it) => seen.push(`${it.server} ${it.state}`));
+  const rollout = domain.replace('v2', { before }, rolling('a'), (it) =>
+    seen.push(`${it.server} ${it.state}`),
+  );
   const needed = [await hashOf('v1'), await hashOf('v2', { before })].sort();
   for (const server of ['a1', 'a3']) {
     await expect.poll(() => seen).toContain(`${server} updating`);
@@ -104,7 +110,9 @@ test('the timer deletes, and spares overlays, plans, snapshots and a slave that 
 
   const flags = [grace(50), '-Djboss.domain.content.revisions-kept=0'];
   await Promise.all([domain.controllers.slave.stop(), domain.controllers.master.stop()]);
-  await domain.start('slave', flags, { wait: 'No content is cleaned up on slave: it has not yet had the domain' });
+  await domain.start('slave', flags, {
+    wait: 'No content is cleaned up on slave: it has not yet had the domain',
+  });
   expect(storedOn(domain, 'slave')).toEqual(await hashesOf('v1', 'v2', 'v3'));
 
   await domain.start('master', flags);
@@ -114,11 +122,14 @@ test('the timer deletes, and spares overlays, plans, snapshots and a slave that 
 });
 
 test('a deployment succeeds although the link is cut in the middle of its transfer', async () => {
-  const flags = ['--allow-anonymous', '-Djboss.as.domain.ping.timeout=60000'];
+  const flags = ['-Djboss.as.domain.ping.timeout=60000'];
   const domain = await startDomain({ master: [], slave: ['a1'] }, { flags });
   const proxy = await cuttingProxy(domain.sparePort, domain.managementPort('master'), 300_000);
   await domain.controllers.slave.stop();
-  await domain.start('slave', [`--master-port=${domain.sparePort}`]);
+  // Only an account can log in through a proxy.
+  await execa(bin('add-user.sh'), ['-dc', domain.file('master', 'configuration'), 'slave', 'pass-word-1']);
+  const env = { REEVE_SECRET: btoa('pass-word-1') };
+  await domain.start('slave', [`--master-port=${domain.sparePort}`], { env });
   await domain.must('/:start-servers', { blocking: true });
 
   const noise = createHash('shake256', { outputLength: 1_000_000 }).digest('base64');

@@ -8,7 +8,10 @@ import { scratchFolder } from '../support/folders.ts';
 
 const BYTES = Buffer.from('the application');
 const hash = createHash('sha1').update(BYTES).digest('hex');
-const spec = { host: 'one', deployments: [{ name: 'app', enabled: true, content: { kind: 'managed', hash } }] };
+const spec = {
+  host: 'one',
+  deployments: [{ name: 'app', enabled: true, content: { kind: 'managed', hash } }],
+};
 
 /** Short waits pass at once. `expire` ends the long one that is running. */
 function supplyFrom(fetchContent) {

@@ -114,7 +114,9 @@ test('a use that comes during a removal waits for it', async () => {
 test('recent revisions are kept across a restart, and only those that change content count', async () => {
   const first = host({ revisionsKept: 2 });
   await first.add('v1', 'v2', 'v3', 'v4');
-  ['v1', 'v2', 'v3', 'v4', 'v4', 'v4'].forEach((text, index) => first.cleaner.record(index + 1, naming(text)));
+  ['v1', 'v2', 'v3', 'v4', 'v4', 'v4'].forEach((text, index) =>
+    first.cleaner.record(index + 1, naming(text)),
+  );
   await first.cleaner.close();
 
   const { twice, kept } = host({ base: first.base, revisionsKept: 2 });
