@@ -77,6 +77,8 @@ test('a clean-up during an upload and a rollout deletes nothing current, in flig
   const rollout = domain.replace('v2', { before }, rolling('a'), (it) =>
     seen.push(`${it.server} ${it.state}`),
   );
+  // If the test fails, its end cuts the rollout off.
+  rollout.catch(() => undefined);
   const needed = [await hashOf('v1'), await hashOf('v2', { before })].sort();
   for (const server of ['a1', 'a3']) {
     await expect.poll(() => seen).toContain(`${server} updating`);
@@ -91,8 +93,13 @@ test('a clean-up during an upload and a rollout deletes nothing current, in flig
   const content = [{ hash: Buffer.from(await upload, 'hex') }];
   await domain.must('/:full-replace-deployment', { name: 'app.zip', content });
   expect(await domain.served()).toEqual({ v3: 'a1 a2 a3' });
+
+  // The model moves on, and one server stays behind.
+  const tolerant = { 'in-series': [{ 'server-group': { a: { 'max-failed-servers': 1 } } }] };
+  await domain.replace('v4', { brokenOn: ['a2'] }, tolerant);
+  await expect.poll(() => domain.served()).toEqual({ v4: 'a1 a3', v3: 'a2' });
   const afterCleanUp = () => cleanUp(domain, 'slave').then(() => storedOn(domain, 'slave'));
-  await expect.poll(afterCleanUp).toEqual([sha1(bytes)]);
+  await expect.poll(afterCleanUp).toEqual([sha1(bytes), await hashOf('v4', { brokenOn: ['a2'] })].sort());
 });
 
 test('the timer deletes, and spares overlays, plans, snapshots and a slave that has no domain', async () => {
