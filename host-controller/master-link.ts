@@ -1,38 +1,25 @@
 import type { Logger } from 'pino';
 import { type Clock, pause } from '../shared/clock.ts';
 import { messageOf } from '../shared/errors.ts';
-import { HostRefusal, type MasterEnd } from '../shared/link/commands.ts';
-import {
-  type HostMessage,
-  type MasterMessage,
-  registrationToWire,
-  reportToWire,
-  welcomeFromWire,
-} from '../shared/link/messages.ts';
-import { type Pulse, Watchdog } from '../shared/link/pulse.ts';
-import { commandFromWire, replyToWire, type WireCommand, type WireReply } from '../shared/link/wire.ts';
-import { unlessAborted } from '../shared/signals.ts';
+import type { Welcome } from '../shared/link/commands.ts';
+import type { Pulse } from '../shared/link/pulse.ts';
+import { Downloads } from './downloads.ts';
+import { Unanswered } from '../shared/rpc/failures.ts';
 import type { HostController } from './host-controller.ts';
+import { ADMISSION_TIME, FAREWELL_TIME, type MasterLine, serveLine } from './master-line.ts';
+
+export type { MasterLine } from './master-line.ts';
 
 const FIRST_DELAY = 250;
 const LONGEST_DELAY = 5000;
-const FAREWELL_TIME = 1000;
-/** A master may take this long to find out that another link with the host's name is dead. */
-const ADMISSION_TIME = 4000;
+const USUAL_DIAL = 10_000;
+const LONGEST_DIAL = 60_000;
 
-/** One connection to a master. Messages arrive in order, or not at all. */
-export interface MasterLine extends Pick<MasterEnd, 'fetchContent'> {
-  /** Its address and port, for messages. */
-  readonly name: string;
-  /** Ends, or throws the reason, when the line breaks. */
-  readonly messages: AsyncIterable<MasterMessage>;
-  send(message: HostMessage): void;
-  close(): void;
-}
+type Dial = (timeout: number) => Promise<MasterLine>;
 
 export interface MasterLinkOptions {
   /** One for each address that the master may have. Each gives up after so many milliseconds. */
-  readonly dials: readonly ((timeout: number) => Promise<MasterLine>)[];
+  readonly dials: readonly Dial[];
   readonly host: HostController;
   /** Holds until a master has named its own. */
   readonly pulse: Pulse;
@@ -47,13 +34,16 @@ export interface MasterLinkOptions {
 export class MasterLink {
   readonly #closing = new AbortController();
   readonly #complaints = new Set<string>();
+  readonly #dialTimes = new Map<Dial, number>();
+  readonly #downloads: Downloads;
   #pulse: Pulse;
-  #line?: MasterLine;
+  #current?: { readonly line: MasterLine; readonly ending: AbortController };
   #joined = false;
   #served: Promise<unknown> = Promise.resolve();
 
   constructor(private readonly options: MasterLinkOptions) {
     this.#pulse = options.pulse;
+    this.#downloads = new Downloads(options.clock);
   }
 
   /** Resolves after `close`. */
@@ -72,20 +62,21 @@ export class MasterLink {
   /** A host that is `leaving` tells its master not to wait for it. */
   async close(leaving: boolean): Promise<void> {
     this.#closing.abort();
+    this.#downloads.close();
     if (leaving && this.#joined) {
       const heard = new AbortController();
-      this.#line?.send({ leaving: {} });
+      this.#current?.line.send({ leaving: {} });
       void this.#served.then(() => heard.abort());
       await pause(this.options.clock, FAREWELL_TIME, heard.signal);
     }
-    this.#line?.close();
+    this.#current?.ending.abort();
   }
 
   /** Says whether it had joined a master. The next round then starts again from the first address. */
   async #tryEach(): Promise<boolean> {
     const { dials, host, log } = this.options;
     for (const dial of dials) {
-      const served = dial(this.#pulse.timeout)
+      const served = this.#dial(dial)
         .then((line) => this.#serve(line))
         .catch(messageOf);
       this.#served = served;
@@ -107,58 +98,35 @@ export class MasterLink {
     return false;
   }
 
-  /** Serves one line for as long as it lasts, and says how it ended. */
-  async #serve(line: MasterLine): Promise<string> {
-    const { host, clock, log } = this.options;
-    const silence = new AbortController();
-    const watch = (pulse: Pulse): Watchdog =>
-      new Watchdog(clock, pulse, {
-        silence: () => silence.abort(new Error(`The master at ${line.name} has fallen silent.`)),
-      });
-    let watchdog = watch({ ...this.#pulse, timeout: this.#pulse.timeout + ADMISSION_TIME });
-
-    const listen = async (): Promise<void> => {
-      for await (const { epoch, welcome: wire, command } of line.messages) {
-        if (silence.signal.aborted) return;
-        watchdog.heard();
-        if (command) void answer(host, Number(epoch), command).then((reply) => line.send({ reply }));
-        if (!wire) continue;
-        const welcome = welcomeFromWire(Number(epoch), wire);
-        host.welcome(welcome, masterBehind(line));
-        const missed = welcome.base > 0 ? ` It was sent the difference from revision ${welcome.base}.` : '';
-        log.info(`Registered with the master at ${line.name}, at revision ${welcome.revision}.${missed}`);
-        this.#joined = true;
-        this.#pulse = welcome.pulse;
-        watchdog.stop();
-        watchdog = watch(welcome.pulse);
-      }
-    };
+  /**
+   * A master that wakes finds a queue of logins. If hosts gave up and queued again faster than it can
+   * work through them, none would ever get in. So each login that goes unanswered doubles the wait.
+   */
+  async #dial(dial: Dial): Promise<MasterLine> {
+    const usual = Math.min(Math.max(this.#pulse.timeout, ADMISSION_TIME), USUAL_DIAL);
+    const timeout = this.#dialTimes.get(dial) ?? usual;
+    this.#dialTimes.delete(dial);
     try {
-      this.#closing.signal.throwIfAborted();
-      this.#line = line;
-      line.send({ registration: registrationToWire(host.registration()) });
-      await unlessAborted(listen(), silence.signal);
-      return 'The master has closed the connection.';
-    } finally {
-      watchdog.stop();
-      line.close();
+      return await dial(timeout);
+    } catch (error) {
+      if (error instanceof Unanswered) this.#dialTimes.set(dial, Math.min(2 * timeout, LONGEST_DIAL));
+      throw error;
     }
   }
-}
 
-function masterBehind(line: MasterLine): MasterEnd {
-  return {
-    report: (lateFailure) => line.send({ lateFailure }),
-    reportServers: (servers) => line.send({ servers: { servers: servers.map(reportToWire) } }),
-    fetchContent: (hash) => line.fetchContent(hash),
-  };
-}
+  /** Rejects with how the line ended. */
+  #serve(line: MasterLine): Promise<never> {
+    const { host, clock, log } = this.options;
+    const ending = new AbortController();
+    if (this.#closing.signal.aborted) ending.abort();
+    this.#current = { line, ending };
 
-async function answer(host: HostController, epoch: number, wire: WireCommand): Promise<WireReply> {
-  const { id } = wire;
-  try {
-    return replyToWire(id, await host.handle({ id, epoch, command: commandFromWire(wire) }));
-  } catch (error) {
-    return replyToWire(id, error instanceof HostRefusal ? error : new HostRefusal(messageOf(error)));
+    const onJoined = ({ base, revision, pulse }: Welcome): void => {
+      const missed = base > 0 ? ` It was sent the difference from revision ${base}.` : '';
+      log.info(`Registered with the master at ${line.name}, at revision ${revision}.${missed}`);
+      this.#joined = true;
+      this.#pulse = pulse;
+    };
+    return serveLine(line, { host, downloads: this.#downloads, pulse: this.#pulse, ending, onJoined, clock });
   }
 }

@@ -17,7 +17,7 @@ import {
   reportFromWire,
   welcomeToWire,
 } from '../../shared/link/messages.ts';
-import { Watchdog } from '../../shared/link/pulse.ts';
+import { USUAL_PULSE, Watchdog } from '../../shared/link/pulse.ts';
 import { commandToWire, replyFromWire, type WireReply } from '../../shared/link/wire.ts';
 import type { Caller } from '../../shared/model/scope.ts';
 import { Disconnected, type Parting } from './registry.ts';
@@ -34,6 +34,8 @@ export interface Reception {
 /** The way to one slave. Messages arrive in order, or not at all. */
 export interface HostLine {
   readonly caller: Caller;
+  /** The bytes that have come in so far, where messages do not arrive in one piece. */
+  readonly received?: () => number;
   send(message: MasterMessage): void;
   close(): void;
   /** Closes it with a reason that the slave can show. */
@@ -44,8 +46,8 @@ export interface HostLine {
 export class RemoteHost implements HostEnd {
   readonly #awaited = new Map<string, { resolve(reply: WireReply): void; reject(error: Error): void }>();
   #name?: string;
-  /** There from the welcome on. */
-  #watchdog?: Watchdog;
+  #watchdog: Watchdog;
+  #welcomed = false;
   #closed = false;
 
   constructor(
@@ -53,7 +55,14 @@ export class RemoteHost implements HostEnd {
     private readonly reception: Reception,
     private readonly clock: Clock,
     private readonly log: Logger,
-  ) {}
+  ) {
+    this.#watchdog = new Watchdog(clock, USUAL_PULSE, {
+      silence: () => {
+        log.warn(`A host from ${this.origin} logged in and did not register. Its connection is closed.`);
+        this.close();
+      },
+    });
+  }
 
   get origin(): string {
     return this.line.caller.origin;
@@ -62,7 +71,7 @@ export class RemoteHost implements HostEnd {
   receive({ registration, reply, lateFailure, servers, leaving }: HostMessage): void {
     if (this.#closed) return;
     if (registration && this.#name === undefined) void this.#register(registrationFromWire(registration));
-    if (!this.#watchdog || this.#name === undefined) return;
+    if (!this.#welcomed || this.#name === undefined) return;
     this.#watchdog.heard();
     if (reply) this.#awaited.get(reply.id)?.resolve(reply);
     if (lateFailure) this.reception.report(this.#name, lateFailure);
@@ -71,6 +80,7 @@ export class RemoteHost implements HostEnd {
   }
 
   async handle({ id, epoch = 0, command }: Envelope): Promise<Reply> {
+    if (this.#closed) throw new Disconnected(`Host ${this.#name} is not connected.`);
     try {
       const reply = await new Promise<WireReply>((resolve, reject) => {
         this.#awaited.set(id, { resolve, reject });
@@ -85,7 +95,7 @@ export class RemoteHost implements HostEnd {
   close(parting: Parting = 'closed'): void {
     if (this.#closed) return;
     this.#closed = true;
-    this.#watchdog?.stop();
+    this.#watchdog.stop();
     this.line.close();
     if (this.#name === undefined) return;
     this.reception.drop(this.#name, this, parting);
@@ -98,6 +108,7 @@ export class RemoteHost implements HostEnd {
     const { name } = registration;
     const { caller } = this.line;
     this.#name = name;
+    this.#watchdog.stop();
     try {
       await this.reception.admit(registration, this, (welcome) => this.#welcome(welcome));
       this.log.info({ host: name, caller }, `Host ${name} has joined from ${caller.origin}.`);
@@ -111,7 +122,9 @@ export class RemoteHost implements HostEnd {
     if (this.#closed) throw new Error('It left before it was welcomed.');
     const epoch = String(welcome.epoch);
     this.line.send({ epoch, welcome: welcomeToWire(welcome) });
+    this.#welcomed = true;
     this.#watchdog = new Watchdog(this.clock, welcome.pulse, {
+      received: this.line.received,
       // Any message counts as an answer, so nothing waits for this one's.
       beat: () => this.line.send({ epoch, command: commandToWire('', { type: 'ping' }) }),
       silence: () => this.close('silent'),

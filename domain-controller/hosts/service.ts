@@ -4,23 +4,25 @@ import { SYSTEM_CLOCK } from '../../shared/clock.ts';
 import { messageOf } from '../../shared/errors.ts';
 import type { HostMessage, MasterMessage } from '../../shared/link/messages.ts';
 import { hostsService } from '../../shared/link/service.ts';
-import type { GuardedService } from '../../shared/management/port.ts';
 import type { Caller } from '../../shared/model/scope.ts';
 import { type Chunk, sendChunks } from '../../shared/rpc/chunks.ts';
+import type { Connection, GuardedService } from '../../shared/rpc/guard.ts';
 import type { ContentRepository } from '../../shared/storage/content.ts';
 import { type HostLine, type Reception, RemoteHost } from './remote-host.ts';
 
 type Stream = ServerDuplexStream<HostMessage, MasterMessage>;
+
+const ENDINGS = ['end', 'cancelled', 'error'];
 
 /** The master's side of proto/hosts.proto. */
 export function serveHosts(reception: Reception, content: ContentRepository, log: Logger): GuardedService {
   return {
     definition: hostsService(),
     handlers: {
-      Connect: (stream: Stream, caller: Caller) => {
-        const host = new RemoteHost(lineOver(stream, caller), reception, SYSTEM_CLOCK, log);
+      Connect: (stream: Stream, caller: Caller, connection: Connection) => {
+        const host = new RemoteHost(lineOver(stream, caller, connection), reception, SYSTEM_CLOCK, log);
         stream.on('data', (message: HostMessage) => host.receive(message));
-        for (const event of ['end', 'cancelled', 'error']) stream.on(event, () => host.close());
+        for (const event of ENDINGS) stream.on(event, () => host.close());
       },
       FetchContent: (call: ServerWritableStream<{ hash: string }, Chunk>) => {
         const send = async (): Promise<void> => {
@@ -37,11 +39,15 @@ export function serveHosts(reception: Reception, content: ContentRepository, log
   };
 }
 
-function lineOver(stream: Stream, caller: Caller): HostLine {
+function lineOver(stream: Stream, caller: Caller, connection: Connection): HostLine {
+  let hasEnded = false;
+  for (const event of ENDINGS) stream.on(event, () => (hasEnded = true));
   return {
     caller,
+    received: () => connection.bytesRead,
     send: (message) => void stream.write(message),
-    close: () => void stream.end(),
+    // An orderly end queues behind all that a silent host has not read, and leaves its downloads open.
+    close: () => void (hasEnded ? stream.end() : connection.destroy()),
     refuse: (details) => void stream.emit('error', { code: status.FAILED_PRECONDITION, details }),
   };
 }

@@ -27,24 +27,40 @@ export function pulseOf(properties: ReadonlyMap<string, string>): Pulse {
   );
 }
 
+export interface Watch {
+  /** The bytes that have come in so far. A large message on a slow link holds up the pings behind it. */
+  readonly received?: () => number;
+  /** `isArriving` where bytes have come in since the last beat, and have not made a whole message. */
+  readonly beat?: (isArriving: boolean) => void;
+  readonly silence: () => void;
+  /** This process was itself stopped for longer than the other end waits. */
+  readonly overslept?: () => void;
+}
+
 /**
  * Notices that the other end has fallen silent. It counts beats and not time, so a process that was
  * itself stopped reads what has come in before it blames anyone.
  */
 export class Watchdog {
   #silence = 0;
+  #received?: number;
+  #awakeAt: number;
   #callOff: () => void;
 
   constructor(
     private readonly clock: Clock,
     private readonly pulse: Pulse,
-    private readonly on: { readonly beat?: () => void; readonly silence: () => void },
+    private readonly on: Watch,
   ) {
+    this.#received = on.received?.();
+    this.#awakeAt = clock.now();
     this.#callOff = clock.after(pulse.interval, () => this.#beat());
   }
 
   heard(): void {
     this.#silence = 0;
+    this.#received = this.on.received?.();
+    this.#wake();
   }
 
   stop(): void {
@@ -52,9 +68,18 @@ export class Watchdog {
   }
 
   #beat(): void {
+    const isArriving = this.on.received?.() !== this.#received;
+    if (isArriving) this.heard();
     if (this.#silence >= this.pulse.timeout) return this.on.silence();
     this.#silence += this.pulse.interval;
     this.#callOff = this.clock.after(this.pulse.interval, () => this.#beat());
-    this.on.beat?.();
+    this.#wake();
+    this.on.beat?.(isArriving);
+  }
+
+  #wake(): void {
+    const slept = this.clock.now() - this.#awakeAt;
+    this.#awakeAt += slept;
+    if (slept > this.pulse.timeout) this.on.overslept?.();
   }
 }

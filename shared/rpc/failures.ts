@@ -4,6 +4,9 @@ import { messageOf, Refusal } from '../errors.ts';
 /** No controller answers at the address, or the connection to it was lost. */
 export class Unreachable extends Refusal {}
 
+/** A port took the connection, and the login ran out of time: its controller is stopped or overloaded. */
+export class Unanswered extends Unreachable {}
+
 /** The controller did not accept the client's proof, or could not give its own. */
 export class NotAuthenticated extends Refusal {}
 
@@ -28,12 +31,13 @@ export function statusFor(error: unknown): Status {
 }
 
 /** What a failed login means to the operator. */
-export function loginFailure(error: unknown, controller: string): unknown {
+export function loginFailure(error: unknown, controller: string, connected: boolean): unknown {
   if (!isStatus(error)) return error;
   if (error.code === status.UNAUTHENTICATED) {
     return new NotAuthenticated(`The controller at ${controller} refused the login. ${error.details}`);
   }
-  return new Unreachable(`Cannot reach a controller at ${controller}: ${causeOf(error)}.`);
+  const Failure = connected && error.code === status.DEADLINE_EXCEEDED ? Unanswered : Unreachable;
+  return new Failure(`Cannot reach a controller at ${controller}: ${causeOf(error)}.`);
 }
 
 /** What a failed call means to the operator. `advice` follows the news of a lost connection. */
@@ -56,7 +60,8 @@ export function callFailure(error: unknown, controller: string, advice: string):
 function causeOf({ code, details }: Status): string {
   if (code === status.DEADLINE_EXCEEDED) return 'it did not answer in time';
   const known = [...SYSTEM_CAUSES].find(([sign]) => details.includes(sign));
-  return known?.[1] ?? `what answers there does not speak Reeve's protocol (${details.trim()})`;
+  // The details hold the time, which would make each attempt a new line in a slave's log.
+  return known?.[1] ?? "what answers there hung up, or does not speak Reeve's protocol";
 }
 
 /** Details travel in a header: it must be short, and grpc-js throws on half a surrogate pair in it. */

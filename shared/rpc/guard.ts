@@ -1,4 +1,5 @@
 import type { EventEmitter } from 'node:events';
+import type { Socket } from 'node:net';
 import type {
   Metadata,
   sendUnaryData,
@@ -18,14 +19,20 @@ export interface GuardedService {
    * By the method's name in the proto file. Each handler declares the type of its own call. One that
    * throws or rejects fails the call. Where the answer is not a stream, it is what the handler returns.
    */
-  readonly handlers: Readonly<Record<string, (call: never, caller: Caller) => unknown>>;
+  readonly handlers: Readonly<
+    Record<string, (call: never, caller: Caller, connection: Connection) => unknown>
+  >;
 }
+
+/** What a call travels on, with every other call of its client. */
+export type Connection = Pick<Socket, 'bytesRead' | 'destroy'>;
 
 type Call = EventEmitter & { readonly metadata: Metadata };
 
 /** Puts every handler of a service behind `callerOf`, which throws for a stranger. */
 export function guard(
   { definition, handlers }: GuardedService,
+  connection: Connection,
   callerOf: (metadata: Metadata) => Caller,
   log: Logger,
 ): UntypedServiceImplementation {
@@ -33,7 +40,7 @@ export function guard(
     const { path } = methodOf(definition, name);
     const serve = async (call: Call, respond?: sendUnaryData<unknown>): Promise<void> => {
       try {
-        const response = await handler(call as never, callerOf(call.metadata));
+        const response = await handler(call as never, callerOf(call.metadata), connection);
         respond?.(null, response);
       } catch (error) {
         if (!(error instanceof Refusal)) log.error({ err: error }, `The call ${path} failed`);

@@ -7,17 +7,25 @@ export const MESSAGE_LIMIT = 64 * 1024 * 1024;
 export const LOGIN_MESSAGE_LIMIT = 4096;
 
 const BOTH_ENDS: ChannelOptions = {
-  'grpc.keepalive_time_ms': 10_000,
-  'grpc.keepalive_timeout_ms': 20_000,
-  'grpc.keepalive_permit_without_calls': 1,
   'grpc.max_send_message_length': MESSAGE_LIMIT,
   'grpc.enable_channelz': 0,
 };
 
+/**
+ * A controller sends no gRPC pings: they would end a host's link sooner than its own heartbeat may be
+ * set to. TCP's keepalive finds the other clients that have vanished.
+ */
 export const SERVER_OPTIONS: Readonly<ChannelOptions> = {
   ...BOTH_ENDS,
   'grpc.max_receive_message_length': LOGIN_MESSAGE_LIMIT,
   'grpc.max_concurrent_streams': 256,
+};
+
+/** For a client that has no heartbeat of its own. */
+export const KEEPALIVE_OPTIONS: Readonly<ChannelOptions> = {
+  'grpc.keepalive_time_ms': 10_000,
+  'grpc.keepalive_timeout_ms': 20_000,
+  'grpc.keepalive_permit_without_calls': 1,
 };
 
 export const CHANNEL_OPTIONS: Readonly<ChannelOptions> = {

@@ -1,4 +1,5 @@
 import type { Socket } from 'node:net';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Server, ServerCredentials, type Metadata } from '@grpc/grpc-js';
 import type { Logger } from 'pino';
 import { messageOf, Refusal } from '../errors.ts';
@@ -40,7 +41,9 @@ export function serveConnection(socket: Socket, { services, realm, patience, log
       call.write({ welcome: admission.welcome });
       call.end();
     } catch (error) {
-      if (call.cancelled) return;
+      // A client that has given up looks at first like one that sent no proof.
+      await nextTurn();
+      if (call.cancelled || !socket.writable) return;
       if (error instanceof Refusal) log.warn(`Refused a login from ${origin}: ${messageOf(error)}`);
       else log.error({ err: error }, `A login from ${origin} failed`);
       call.emit('error', statusFor(error));
@@ -56,7 +59,8 @@ export function serveConnection(socket: Socket, { services, realm, patience, log
   server.addService(loadService('authentication.proto', 'Authentication'), {
     Login: (call: LoginCall) => void login(call),
   });
-  for (const service of services) server.addService(service.definition, guard(service, callerOf, log));
+  for (const service of services)
+    server.addService(service.definition, guard(service, socket, callerOf, log));
   server.createConnectionInjector(ServerCredentials.createInsecure()).injectConnection(socket);
   socket.once('close', () => {
     clearTimeout(deadline);

@@ -10,7 +10,7 @@ import { logIn, type Credentials } from '../security/log-in.ts';
 import { SESSION_KEY, type LoginRequest, type LoginResponse } from '../security/login-messages.ts';
 import { endpointText } from '../security/endpoint.ts';
 import { loginFailure, Unreachable } from './failures.ts';
-import { CHANNEL_OPTIONS } from './options.ts';
+import { CHANNEL_OPTIONS, KEEPALIVE_OPTIONS } from './options.ts';
 import { loadService, methodOf } from './protos.ts';
 import { SingleConnection } from './single-connection.ts';
 
@@ -25,6 +25,8 @@ export interface SessionOptions {
   readonly allowAnonymous?: boolean;
   /** Milliseconds for connecting and logging in. Calls have no deadline. */
   readonly timeout?: number;
+  /** The caller notices a silent controller itself, and gRPC is not to hang up on one. */
+  readonly hasHeartbeat?: boolean;
 }
 
 const DEFAULT_TIMEOUT = 10_000;
@@ -36,8 +38,9 @@ export async function openSession(options: SessionOptions): Promise<Session> {
     await session.logIn(options);
     return session;
   } catch (error) {
+    const failure = loginFailure(error, session.controller, session.connected);
     session.close();
-    throw loginFailure(error, session.controller);
+    throw failure;
   }
 }
 
@@ -50,13 +53,19 @@ class Session {
   private readonly client: Client;
   private closed = false;
 
-  constructor({ address, port }: SessionOptions) {
+  constructor({ address, port, hasHeartbeat }: SessionOptions) {
     this.controller = endpointText(address, port);
-    this.client = new Client(`dns:///${this.controller}`, this.connection, CHANNEL_OPTIONS);
+    const options = hasHeartbeat ? CHANNEL_OPTIONS : { ...CHANNEL_OPTIONS, ...KEEPALIVE_OPTIONS };
+    this.client = new Client(`dns:///${this.controller}`, this.connection, options);
   }
 
   get connected(): boolean {
     return this.connection.socket?.writable === true;
+  }
+
+  /** In bytes, over all calls. */
+  get received(): number {
+    return this.connection.socket?.bytesRead ?? 0;
   }
 
   async logIn({ credentials, allowAnonymous, timeout = DEFAULT_TIMEOUT }: SessionOptions): Promise<void> {
