@@ -2,8 +2,8 @@ import { status } from '@grpc/grpc-js';
 import { messageOf, Refusal } from '../shared/errors.ts';
 import type { HostMessage, MasterMessage } from '../shared/link/messages.ts';
 import { hostsService } from '../shared/link/service.ts';
-import { CutOff, receivedChunks } from '../shared/rpc/chunks.ts';
-import { openSession, type SessionOptions, Unreachable } from '../shared/rpc/session.ts';
+import { receivedChunks } from '../shared/rpc/chunks.ts';
+import { openSession, type SessionOptions } from '../shared/rpc/session.ts';
 import type { MasterLine } from './master-line.ts';
 
 /** Logs in to a master over gRPC, and opens the host's stream. */
@@ -13,36 +13,31 @@ export async function dialMaster(options: SessionOptions): Promise<MasterLine> {
   // Errors reach the loop below. This listener is for one that comes after it has ended.
   stream.on('error', () => undefined);
 
-  async function* worded<Item>(call: () => AsyncIterable<Item>): AsyncIterable<Item> {
+  async function* messages(): AsyncIterable<MasterMessage> {
     try {
-      yield* call();
+      yield* stream as AsyncIterable<MasterMessage>;
     } catch (error) {
-      throw failureOf(error, session.controller);
+      throw new Refusal(reasonOf(error, session.controller));
     }
   }
   return {
     name: session.controller,
-    messages: worded(() => stream as AsyncIterable<MasterMessage>),
+    messages: messages(),
     received: () => session.received,
     send: (message) => void (stream.writable && stream.write(message)),
-    fetchContent: (hash) =>
-      worded(() => receivedChunks(session.read(hostsService(), 'FetchContent', { hash }))),
+    fetchContent: (hash) => receivedChunks(session.read(hostsService(), 'FetchContent', { hash })),
     close: () => session.close(),
   };
 }
 
-/** A failed call in its own words, without the status code that grpc-js puts in front. */
-function failureOf(error: unknown, master: string): Refusal {
+/** A failed call's own words, without the status code that grpc-js puts in front. */
+function reasonOf(error: unknown, master: string): string {
   const code = error instanceof Error && 'code' in error ? error.code : undefined;
-  const isLost = code === status.UNAVAILABLE || code === status.CANCELLED;
-  if (isLost || error instanceof CutOff || error instanceof Unreachable) {
-    return new Unreachable(`The connection to ${master} was lost.`);
-  }
+  if (code === status.UNAVAILABLE || code === status.CANCELLED)
+    return `The connection to ${master} was lost.`;
   if (code === status.UNIMPLEMENTED) {
-    return new Refusal(
-      'The controller there is a slave, perhaps this one. Check --master-address and --master-port.',
-    );
+    return 'The controller there is a slave, perhaps this one. Check --master-address and --master-port.';
   }
   const hasDetails = error instanceof Error && 'details' in error && typeof error.details === 'string';
-  return new Refusal(hasDetails ? String(error.details) : messageOf(error));
+  return hasDetails ? String(error.details) : messageOf(error);
 }

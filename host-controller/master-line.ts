@@ -11,7 +11,6 @@ import {
 import { type Pulse, Watchdog } from '../shared/link/pulse.ts';
 import { commandFromWire, replyToWire, type WireCommand, type WireReply } from '../shared/link/wire.ts';
 import { unlessAborted } from '../shared/signals.ts';
-import type { Downloads } from './downloads.ts';
 import type { HostController } from './host-controller.ts';
 
 /** How long a host waits for its master to hear that it is leaving. */
@@ -19,10 +18,7 @@ export const FAREWELL_TIME = 1000;
 /** A master may take this long to find out that another link with the host's name is dead. */
 export const ADMISSION_TIME = 4000;
 
-/**
- * One connection to a master. Messages arrive in order, or not at all.
- * A download that it cuts off throws `Unreachable`.
- */
+/** One connection to a master. Messages arrive in order, or not at all. */
 export interface MasterLine extends Pick<MasterEnd, 'fetchContent'> {
   /** Its address and port, for messages. */
   readonly name: string;
@@ -36,7 +32,6 @@ export interface MasterLine extends Pick<MasterEnd, 'fetchContent'> {
 
 export interface LineOptions {
   readonly host: HostController;
-  readonly downloads: Downloads;
   /** Holds until the welcome. */
   readonly pulse: Pulse;
   /** Firing it ends the line. Whatever has come in by then is left unread. */
@@ -47,15 +42,14 @@ export interface LineOptions {
 
 /** Registers a host, and obeys the master for as long as the line lasts. Rejects with how it ended. */
 export async function serveLine(line: MasterLine, options: LineOptions): Promise<never> {
-  const { host, downloads, pulse, ending, onJoined, clock } = options;
+  const { host, pulse, ending, onJoined, clock } = options;
   let watchdog = watch(line, { ...pulse, timeout: pulse.timeout + ADMISSION_TIME }, options);
   let refusal: Error | undefined;
   let callOffFarewell: (() => void) | undefined;
 
   function join(welcome: Welcome): void {
-    downloads.use(line, welcome.pulse.timeout);
     try {
-      host.welcome(welcome, masterBehind(line, downloads));
+      host.welcome(welcome, masterBehind(line));
     } catch (error) {
       // The master has counted the host in, and would hold up every change while it comes and goes.
       refusal = new Error(messageOf(error));
@@ -88,7 +82,6 @@ export async function serveLine(line: MasterLine, options: LineOptions): Promise
   } finally {
     callOffFarewell?.();
     watchdog.stop();
-    downloads.lose(line);
     line.close();
   }
 }
@@ -104,11 +97,11 @@ function watch(line: MasterLine, pulse: Pulse, { clock, ending }: LineOptions): 
   });
 }
 
-function masterBehind(line: MasterLine, downloads: Downloads): MasterEnd {
+function masterBehind(line: MasterLine): MasterEnd {
   return {
     report: (lateFailure) => line.send({ lateFailure }),
     reportServers: (servers) => line.send({ servers: { servers: servers.map(reportToWire) } }),
-    fetchContent: (hash) => downloads.fetch(hash),
+    fetchContent: (hash) => line.fetchContent(hash),
   };
 }
 

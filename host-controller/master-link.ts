@@ -3,7 +3,6 @@ import { type Clock, pause } from '../shared/clock.ts';
 import { messageOf } from '../shared/errors.ts';
 import type { Welcome } from '../shared/link/commands.ts';
 import type { Pulse } from '../shared/link/pulse.ts';
-import { Downloads } from './downloads.ts';
 import { Unanswered } from '../shared/rpc/failures.ts';
 import type { HostController } from './host-controller.ts';
 import { ADMISSION_TIME, FAREWELL_TIME, type MasterLine, serveLine } from './master-line.ts';
@@ -35,7 +34,6 @@ export class MasterLink {
   readonly #closing = new AbortController();
   readonly #complaints = new Set<string>();
   readonly #dialTimes = new Map<Dial, number>();
-  readonly #downloads: Downloads;
   #pulse: Pulse;
   #current?: { readonly line: MasterLine; readonly ending: AbortController };
   #joined = false;
@@ -43,7 +41,6 @@ export class MasterLink {
 
   constructor(private readonly options: MasterLinkOptions) {
     this.#pulse = options.pulse;
-    this.#downloads = new Downloads(options.clock);
   }
 
   /** Resolves after `close`. */
@@ -62,7 +59,6 @@ export class MasterLink {
   /** A host that is `leaving` tells its master not to wait for it. */
   async close(leaving: boolean): Promise<void> {
     this.#closing.abort();
-    this.#downloads.close();
     if (leaving && this.#joined) {
       const heard = new AbortController();
       this.#current?.line.send({ leaving: {} });
@@ -127,6 +123,6 @@ export class MasterLink {
       this.#joined = true;
       this.#pulse = pulse;
     };
-    return serveLine(line, { host, downloads: this.#downloads, pulse: this.#pulse, ending, onJoined, clock });
+    return serveLine(line, { host, pulse: this.#pulse, ending, onJoined, clock });
   }
 }

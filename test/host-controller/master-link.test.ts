@@ -1,5 +1,4 @@
 import { PassThrough } from 'node:stream';
-import { buffer } from 'node:stream/consumers';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { MasterLink } from '../../host-controller/master-link.ts';
 import { SYSTEM_CLOCK } from '../../shared/clock.ts';
@@ -19,7 +18,7 @@ const WELCOME = {
 };
 const UPDATE = { epoch: '1', command: { id: '7', transaction: 't', update: 'a1' } };
 
-function fakeLine(fetchContent = undefined) {
+function fakeLine() {
   const line = {
     name: 'there',
     messages: new PassThrough({ objectMode: true }),
@@ -29,7 +28,6 @@ function fakeLine(fetchContent = undefined) {
     received: () => line.bytes,
     send: (message) => line.sent.push(message),
     close: () => ((line.isClosed = true), line.messages.end()),
-    fetchContent,
   };
   line.messages.write({ epoch: '1', welcome: welcomeToWire(WELCOME) });
   return line;
@@ -41,7 +39,7 @@ async function startLink(outcomes, overrides = {}) {
   const [timeouts, warnings] = [[], []];
   const host = {
     registration: () => ({ name: 'one', epoch: 0, revision: 0, servers: [] }),
-    welcome: (_, master) => void (host.master = master),
+    welcome: () => undefined,
     masterLost: () => undefined,
     handle: vi.fn(async () => ({})),
     ...overrides,
@@ -127,27 +125,4 @@ test('each login that goes unanswered is given twice as long, up to a minute', a
   const { timeouts } = await startLink(Array.from({ length: 4 }, () => new Unanswered('No answer.')));
   await pass(10_000);
   expect(timeouts.slice(0, 6)).toEqual([10_000, 20_000, 40_000, 60_000, 60_000, 10_000]);
-});
-
-test('a download goes on over the next line, and fails once the master would have given up', async () => {
-  const serving = (...pieces) =>
-    async function* () {
-      for (const piece of pieces) {
-        if (piece instanceof Error) throw piece;
-        yield Buffer.from(piece);
-      }
-    };
-  const cut = new Unreachable('Cut.');
-  const last = fakeLine(serving('a', 'bcde', 'f'));
-  const { host } = await startLink([fakeLine(serving('abc', cut)), fakeLine(serving('ab', cut)), last]);
-  const whole = buffer(host.master.fetchContent('hash'));
-  await pass(1000);
-  expect(String(await whole)).toBe('abcdef');
-
-  last.fetchContent = serving(new Error('It is not there.'));
-  await expect(buffer(host.master.fetchContent('hash'))).rejects.toThrow('It is not there.');
-  last.fetchContent = serving('a', cut);
-  const failure = buffer(host.master.fetchContent('hash')).catch(({ message }) => message);
-  await pass(USUAL_PULSE.timeout + 1);
-  expect(await failure).toBe('the master is not connected.');
 });
