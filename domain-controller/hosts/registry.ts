@@ -28,7 +28,7 @@ export type Parting = 'closed' | 'silent' | 'left';
 const AFTER = {
   closed: { presence: 'expected', news: 'has disconnected.' },
   silent: { presence: 'lost', news: 'has stopped answering. Changes go on without it.' },
-  left: { presence: 'left', news: 'has disconnected, and is stopping its servers.' },
+  left: { presence: 'left', news: 'has disconnected, and is not waited for.' },
 } as const;
 
 export interface RegistryOptions {
@@ -73,7 +73,9 @@ export class HostRegistry {
     const { name, instance } = registration;
     for (let holder = this.#links.get(name); holder; holder = this.#links.get(name)) {
       const isOwnOldLink = instance !== '' && holder.instance === instance;
-      if (!isOwnOldLink && (await this.#answers(name))) {
+      // A restart comes from the same address. For another machine, only the heartbeat ends a slow holder.
+      const deadline = holder.end.origin === end.origin ? PING_DEADLINE : undefined;
+      if (!isOwnOldLink && (await this.#answers(name, deadline))) {
         throw new Refusal(
           `A host named ${name} is already connected. Give this one another name with ` +
             '-Djboss.host.name=NAME, or in the name attribute of its host file.',
@@ -150,7 +152,7 @@ export class HostRegistry {
     }
   }
 
-  #answers(name: string): Promise<boolean> {
-    return this.send(name, { type: 'ping' }, { deadline: PING_DEADLINE }).then(Boolean, () => false);
+  #answers(name: string, deadline?: number): Promise<boolean> {
+    return this.send(name, { type: 'ping' }, { deadline }).then(Boolean, () => false);
   }
 }

@@ -17,7 +17,7 @@ const LONGEST = 128;
 export class ChallengeFile {
   readonly path: string;
   readonly key = randomBytes(32).toString('hex');
-  private pending: Promise<unknown> = Promise.resolve();
+  private pending?: Promise<void>;
   private removed = false;
 
   /** The name follows from the endpoint, so a restart replaces the file that a crash left. */
@@ -26,19 +26,18 @@ export class ChallengeFile {
     this.path = resolve(folder, `reeve-${id}.challenge`);
   }
 
-  /** Writes the file unless it is in place. Someone may have cleaned its folder out. */
+  /** Writes the file unless it is in place. Someone may have cleaned its folder out. Logins share one look. */
   ensure(): Promise<void> {
-    const ensured = this.pending.then(async () => {
+    const look = async (): Promise<void> => {
       const present = await readChallengeFile(this.path).catch(() => undefined);
       if (present !== this.key && !this.removed) await this.write();
-    });
-    this.pending = ensured.catch(() => undefined);
-    return ensured;
+    };
+    return (this.pending ??= look().finally(() => (this.pending = undefined)));
   }
 
   async remove(): Promise<void> {
     this.removed = true;
-    await this.pending;
+    await this.pending?.catch(() => undefined);
     // One that stays behind opens nothing: its key dies with this object.
     await this.setAside();
   }

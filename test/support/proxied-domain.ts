@@ -9,6 +9,8 @@ import { startProxy } from './proxy.ts';
 
 export const PASSWORD = 'pass-word-1';
 
+export const OPERATIONS = '/host=master/core-service=management/service=management-operations';
+
 export const pingTimeout = (milliseconds) => [`-Djboss.as.domain.ping.timeout=${milliseconds}`];
 /** So long that only a link which the test closes ever breaks. */
 export const PATIENT = pingTimeout(80_000);
@@ -55,12 +57,21 @@ export async function startProxiedDomain(layout, flags = PATIENT) {
       (await domain.execute(`${proxied.config(server)}:read-attribute`, { name: 'status' })).result,
     /** What each server answers over HTTP. */
     versions: () => Promise.all(servers.map((_, index) => answerOf(firstPort + index))),
+    /** The master's active operations that are no reads, each with its `id`. */
+    async changes() {
+      const all = await domain.must(`${OPERATIONS}:read-children-resources`, {
+        'child-type': 'active-operation',
+        'include-runtime': true,
+      });
+      return Object.entries(all).flatMap(([id, each]) => (each['read-only'] ? [] : { id, ...each }));
+    },
     /** Waits until the servers answer so, and the master has nothing left to do. */
     async converged(...versions) {
       const states = () => Promise.all(servers.map(proxied.status));
       const expected = versions.map((version) => (version === 'nothing' ? 'STOPPED' : 'STARTED'));
       await expect.poll(proxied.versions).toEqual(versions);
       await expect.poll(states).toEqual(expected);
+      await expect.poll(proxied.changes).toEqual([]);
     },
   };
 
