@@ -4,7 +4,8 @@ import { mkdir, readdir, readFile, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import type { Logger } from 'pino';
 import { codeOf, messageOf, Refusal } from '../../shared/errors.ts';
-import { writeAtomically } from '../../shared/storage/atomic-file.ts';
+import { writeFault } from '../../shared/storage/disk-full.ts';
+import { saveEvenIfFull } from '../../shared/storage/overwrite.ts';
 import { FORMAT, restore, type ServerRecord, store, type StoredRecord, tooNew } from './record.ts';
 import { bootId } from './system/processes.ts';
 
@@ -46,7 +47,7 @@ export class Records {
         if (this.unwritten.delete(name)) this.log.info(`${this.pathOf(name)} is up to date again.`);
       } catch (error) {
         if (!this.unwritten.has(name))
-          this.log.error(`Could not write ${this.pathOf(name)}, and will keep trying: ${messageOf(error)}`);
+          this.log.error(`Could not write ${this.pathOf(name)}, and will keep trying: ${writeFault(error)}.`);
         this.unwritten.set(name, current);
         this.retry ??= setTimeout(() => void this.flush(), RETRY_INTERVAL).unref();
       }
@@ -109,7 +110,7 @@ export class Records {
     if (!standing && launches.length === 0) return rm(this.pathOf(name), { force: true });
     const stored = store({ standing, launches }, { name, bootId: this.bootId, folder: this.folder });
     await mkdir(this.folder, { recursive: true });
-    await writeAtomically(this.pathOf(name), JSON.stringify(stored), 0o600);
+    await saveEvenIfFull(this.pathOf(name), JSON.stringify(stored), 0o600);
   }
 
   private pathOf(name: string): string {

@@ -1,7 +1,9 @@
 import { mkdir, readFile } from 'node:fs/promises';
 import type { Options, Result } from 'execa';
+import { Refusal } from '../../../shared/errors.ts';
 import type { ServerSpec } from '../../../shared/spec/server-spec.ts';
 import { writeAtomically } from '../../../shared/storage/atomic-file.ts';
+import { writeFault } from '../../../shared/storage/disk-full.ts';
 import { ProcessGroup } from '../system/group.ts';
 import { factsOf, TOKEN_VARIABLE } from '../system/processes.ts';
 import { configFile } from './environment.ts';
@@ -48,7 +50,10 @@ export async function furnish(spec: ServerSpec): Promise<void> {
   const text = `${JSON.stringify({ format: 1, subsystems: spec.settings }, undefined, 2)}\n`;
   // Writing only a change lets a process respawn on a full disk.
   const before = await readFile(configFile(spec), 'utf8').catch(() => undefined);
-  if (text !== before) await writeAtomically(configFile(spec), text, 0o600);
+  if (text === before) return;
+  await writeAtomically(configFile(spec), text, 0o600).catch((error: unknown) => {
+    throw new Refusal(`${configFile(spec)} cannot be written: ${writeFault(error)}`);
+  });
 }
 
 function describeEnd({ exitCode, signal, originalMessage }: Result): string {

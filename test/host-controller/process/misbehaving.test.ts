@@ -85,7 +85,8 @@ test('P5: an app that exits until a file appears shows its next attempt and reco
   const waiting = await app({ ...answering('v1'), Procfile: `web: cat ${flag} && exec node server.js` });
   expect(await failureOf(server.start(spec(waiting)))).toMatch(/exited with code 1 .*\n {2}\| cat: /);
   expect(server.status().state).toBe('failed');
-  expect(first().nextAttemptAt).toBeGreaterThan(server.status().startedAt);
+  // The next attempt may be under way already.
+  await expect.poll(() => first().nextAttemptAt ?? 0).toBeGreaterThan(server.status().startedAt);
 
   writeFileSync(flag, '');
   await expect.poll(() => server.status().state).toBe('started');
