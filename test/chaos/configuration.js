@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
-import { GROUPS, groupOf, HOSTS, HTTP_PORT, portOffsetOf, serversOn, SLAVES } from './layout.js';
+import { GROUPS, groupOf, HOSTS, HTTP_PORT, portOffsetOf, serversOn, SLAVES, SPARE } from './layout.js';
 
 export const HOME = fileURLToPath(new URL('../..', import.meta.url));
 export const OBSERVER = 'observer';
@@ -36,11 +36,12 @@ function hostXml(host) {
             <socket-bindings port-offset="${portOffsetOf(name)}"/>
         </server>`,
   );
+  servers.push(`\n        <server name="${SPARE}" group="${SPARE}" auto-start="false"/>`);
   return readFileSync(template, 'utf8').replace(/(?<=<servers>).*(?=\n *<\/servers>)/s, servers.join(''));
 }
 
 function domainXml() {
-  const groups = GROUPS.map(
+  const groups = [...GROUPS, SPARE].map(
     (name) => `
         <server-group name="${name}" profile="chaos">
             <socket-binding-group ref="chaos"/>

@@ -10,6 +10,8 @@ export const HOSTS = Object.keys(SERVERS_BY_HOST);
 export const SLAVES = HOSTS.slice(1);
 export const SERVERS = Object.values(SERVERS_BY_HOST).flat();
 export const GROUPS = ['a', 'b'];
+/** A third group, and its one server on each host. They never run, so their writes wait for no rollout. */
+export const SPARE = 'spare';
 
 export const MANAGEMENT_PORT = 9990;
 export const HTTP_PORT = 8080;

@@ -2,7 +2,8 @@ import { worstDown } from './checks/rolling.js';
 import { seconds } from './clock.js';
 
 const VIOLATIONS_SHOWN = 10;
-const EVENTS_SHOWN = 40;
+/** Of each of faults, deploys and small writes. */
+const EVENTS_SHOWN = 12;
 const OUTCOMES = ['acknowledged', 'failed', 'unknown'];
 
 export function summary(history) {
@@ -37,11 +38,16 @@ export function summary(history) {
 export function violationReport(violations, history) {
   const sorted = violations.toSorted((a, b) => (a.at ?? Infinity) - (b.at ?? Infinity) || 0);
   const moment = sorted[0].at ?? Infinity;
-  const recent = [...faultEvents(history), ...writeEvents(history)].filter(({ at }) => at <= moment);
+  const latest = (events, count) => inOrder(events.filter(({ at }) => at <= moment)).slice(-count);
+  const eventsOf = (isDeploy) =>
+    writeEvents({ writes: history.writes.filter(({ groups }) => Boolean(groups) === isDeploy) });
+  const recent = [faultEvents(history), eventsOf(true), eventsOf(false)].flatMap((events) =>
+    latest(events, EVENTS_SHOWN),
+  );
   const more = sorted.length - VIOLATIONS_SHOWN;
   return [
     'Before the first violation:',
-    ...lines(recent, history).slice(-EVENTS_SHOWN),
+    ...lines(recent, history),
     '',
     'Violations:',
     ...sorted.slice(0, VIOLATIONS_SHOWN).map((violation) => line(violation, history)),
@@ -93,7 +99,11 @@ function processEvents({ processes }) {
 }
 
 function lines(events, history) {
-  return events.toSorted((a, b) => a.at - b.at).map((event) => line(event, history));
+  return inOrder(events).map((event) => line(event, history));
+}
+
+function inOrder(events) {
+  return events.toSorted((a, b) => a.at - b.at);
 }
 
 function line({ at, text }, { began }) {

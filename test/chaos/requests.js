@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { readFileSync } from 'node:fs';
 import { buffer } from 'node:stream/consumers';
 import { ZipFile } from 'yazl';
-import { SLAVES } from './layout.js';
+import { SLAVES, SPARE } from './layout.js';
 
 const APP = readFileSync(new URL('app.cjs', import.meta.url));
 
@@ -11,23 +11,25 @@ const APP = readFileSync(new URL('app.cjs', import.meta.url));
 export const DOMAIN = '';
 export const groupPlace = (group) => `/server-group=${group}`;
 export const hostPlace = (host) => `/host=${host}`;
+export const sparePlace = (host) => `${hostPlace(host)}/server-config=${SPARE}`;
 export const deploymentOf = (group) => `/deployment=${group}.zip`;
 
-export function smallWrite(name, random) {
+/** A `quick` write reaches no running server, so that many are sent and faults land inside their commits. */
+export function smallWrite(name, random, quick) {
+  const [inDomain, on] = quick ? [groupPlace(SPARE), sparePlace] : [DOMAIN, hostPlace];
   const [one, other] = random.shuffled(SLAVES);
-  const everywhere = [DOMAIN, hostPlace(one), hostPlace(other)];
+  const everywhere = [inDomain, on(one), on(other)];
   const write = random.pick([
-    { places: [DOMAIN] },
-    { places: [hostPlace(one)] },
-    { places: [hostPlace(one)], port: one },
-    { places: [hostPlace('master'), hostPlace(one)] },
+    { places: [inDomain] },
+    { places: [on(one)] },
+    { places: [on(one)], port: one },
+    { places: [on('master'), on(one)] },
     { places: everywhere },
     { places: everywhere },
     { places: everywhere, doomed: true },
   ]);
   const steps = additions(name, write.places);
-  if (write.doomed)
-    steps.push({ operation: 'remove', address: `${hostPlace(other)}/system-property=absent` });
+  if (write.doomed) steps.push({ operation: 'remove', address: `${on(other)}/system-property=absent` });
   return { write: { name, ...write }, operation: steps.length === 1 ? steps[0] : composite(steps) };
 }
 

@@ -2,9 +2,9 @@ import { readFileSync } from 'node:fs';
 import { XMLParser } from 'fast-xml-parser';
 import { configurationFile } from './configuration.js';
 import { contact } from './contacts.js';
-import { addressOf, GROUPS, hostOf, HOSTS, HTTP_PORT, portOffsetOf, SERVERS } from './layout.js';
+import { addressOf, GROUPS, hostOf, HOSTS, HTTP_PORT, portOffsetOf, SERVERS, SPARE } from './layout.js';
 import { exchange, read } from './management.js';
-import { deploymentOf, DOMAIN, groupPlace, hostPlace } from './requests.js';
+import { deploymentOf, DOMAIN, groupPlace, hostPlace, sparePlace } from './requests.js';
 
 const parser = new XMLParser({
   ignoreAttributes: false,
@@ -33,8 +33,8 @@ export async function survey({ folder, history }) {
 function portViews() {
   const placesAt = (port) => [
     DOMAIN,
-    ...GROUPS.map(groupPlace),
-    ...(port === 'master' ? HOSTS : [port]).map(hostPlace),
+    ...[...GROUPS, SPARE].map(groupPlace),
+    ...(port === 'master' ? HOSTS : [port]).flatMap((host) => [hostPlace(host), sparePlace(host)]),
   ];
   const view = async (port, place) => ({
     place,
@@ -57,7 +57,11 @@ function fileViews(folder) {
     ...domain['server-groups']['server-group'].map((group) =>
       view(groupPlace(group.name), 'domain.xml', group),
     ),
-    ...HOSTS.map((host) => view(hostPlace(host), 'host.xml', parse(host, 'host.xml').host)),
+    ...HOSTS.flatMap((name) => {
+      const { host } = parse(name, 'host.xml');
+      const spare = host.servers.server.find((server) => server.name === SPARE);
+      return [view(hostPlace(name), 'host.xml', host), view(sparePlace(name), 'host.xml', spare)];
+    }),
   ];
 }
 

@@ -17,7 +17,7 @@ export class Workload {
   constructor(seed, { history, appLog, fail }) {
     Object.assign(this, { history, appLog, fail });
     this.random = Object.fromEntries(
-      ['deploys', 'one', 'two'].map((name) => [name, seededRandom(seed, name)]),
+      ['deploys', 'slow', 'quick'].map((name) => [name, seededRandom(seed, name)]),
     );
   }
 
@@ -33,17 +33,17 @@ export class Workload {
   /** Shows that a domain with no faults takes changes, and refuses a broken version. */
   async prove() {
     await this.#insist('a deploy', () => this.#deploy({ groups: GROUPS, sideBySide: true }));
-    await this.#insist('a small write', () => this.#write(this.random.one));
+    await this.#insist('a small write', () => this.#write(this.random.slow));
     await this.#deploy({ groups: ['a'], brokenOn: serversIn('a') });
   }
 
   start() {
-    const { deploys, one, two } = this.random;
+    const { deploys, slow, quick } = this.random;
     this.#running = true;
     this.#operators = [
-      this.#repeat(deploys, () => this.#deployAtRandom(deploys)),
-      this.#repeat(one, () => this.#write(one)),
-      this.#repeat(two, () => this.#write(two)),
+      this.#repeat(deploys, 1200, () => this.#deployAtRandom(deploys)),
+      this.#repeat(slow, 1200, () => this.#write(slow)),
+      this.#repeat(quick, 200, () => this.#write(quick, true)),
     ];
   }
 
@@ -60,10 +60,10 @@ export class Workload {
     );
   }
 
-  async #repeat(random, act) {
+  async #repeat(random, longestRest, act) {
     while (this.#running) {
       await act().catch(this.fail);
-      await sleep(random.between(100, 1200));
+      await sleep(random.between(20, longestRest));
     }
   }
 
@@ -90,8 +90,8 @@ export class Workload {
     return this.#send({ write, operation }).finally(() => this.#deploying--);
   }
 
-  #write(random) {
-    return this.#send(smallWrite(this.#name('w'), random));
+  #write(random, quick) {
+    return this.#send(smallWrite(this.#name('w'), random, quick));
   }
 
   async #send({ write, operation }) {
