@@ -1,0 +1,64 @@
+import { unrest } from './checks/convergence.ts';
+import { checkWrites } from './checks/writes.ts';
+import { Faults } from './faults.ts';
+import { Operator } from './operator.ts';
+import { randomPlan, startWork } from './work.ts';
+import { GROUPS } from './world/models.ts';
+import { World } from './world/world.ts';
+
+/** More than the longest pause between two tries, and less than a step's deadline, which must not be needed. */
+const TIME_TO_CONVERGE = 100_000;
+
+/** Runs one seed, and returns the first guarantee that it saw broken. */
+export async function runSeed(seed, counts, lines) {
+  const world = new World(seed, counts, lines);
+  const onFault = (error) => world.violate('no-fault', `Nothing handles ${error?.stack ?? error}`);
+  process.on('unhandledRejection', onFault);
+  let isOver = false;
+  void story(world).catch(onFault).finally(() => (isOver = true));
+  await world.timeline.runUntil(() => isOver || world.violation).catch(onFault);
+  // Node reports a rejection as unhandled only between two turns of its loop.
+  await new Promise(setImmediate);
+  process.off('unhandledRejection', onFault);
+  return world.violation;
+}
+
+async function story(world) {
+  const { dice, timeline } = world;
+  const operator = new Operator(world);
+  for (const machine of world.machines) void machine.boot();
+  await converge(world, operator);
+
+  const faults = new Faults(world);
+  for (let round = dice.between(2, 5); round > 0; round--) {
+    for (let count = dice.between(0, 3); count > 0; count--) faults.add();
+    startWork(world, operator);
+    await timeline.sleep(dice.between(0, dice.pick([30, 1000, 4000])));
+  }
+  await timeline.sleep(dice.between(500, 5000));
+  faults.stop();
+
+  await converge(world, operator);
+  checkWrites(world, operator.writes);
+  await deployOnceMore(world, operator);
+}
+
+async function converge(world, operator) {
+  const deadline = world.timeline.time + TIME_TO_CONVERGE;
+  for (;;) {
+    await world.timeline.sleep(500);
+    const found = unrest(world, operator);
+    if (!found) return world.trace('CHECK', 'all is at rest');
+    if (world.timeline.time > deadline) return world.violate('converges', found);
+  }
+}
+
+async function deployOnceMore(world, operator) {
+  const marks = GROUPS.map((group) => ({ group }));
+  const written = operator.write({ port: world.master, marks, headers: { 'rollout-plan': randomPlan(world) } });
+  const write = await Promise.race([written, world.timeline.sleep(TIME_TO_CONVERGE)]);
+  if (write?.outcome !== 'success') {
+    return world.violate('converges', `A new deployment does not succeed: ${JSON.stringify(write?.failure)}`);
+  }
+  await converge(world, operator);
+}

@@ -1,0 +1,77 @@
+import { GROUPS } from './world/models.ts';
+
+/** Each kind of work, as often as it is to be chosen. */
+const KINDS = [deploy, deploy, deploy, deploy, setProperty, setProperties, setProperties, useOwnPort, stopAndStart, restartGroup];
+
+/** Sets off one random piece of work, and does not wait for it. */
+export function startWork(world, operator) {
+  world.dice.pick(KINDS)(world, operator);
+}
+
+function deploy(world, operator) {
+  const { dice, tables } = world;
+  const groups = dice.pick([['a'], ['a'], ['b'], GROUPS, GROUPS]);
+  const marks = [...groups.map((group) => ({ group })), ...(dice.chance(0.2) ? [hostMark(dice.pick(world.machines))] : [])];
+  const servers = [...tables.keys()];
+  const flaw = dice.chance(0.35) && {
+    kind: dice.pick(['exits', 'exits', 'falters', 'hangs']),
+    servers: dice.chance(0.25) ? servers : [dice.pick(servers)],
+  };
+  write(world, operator, { marks, flaw });
+}
+
+function setProperty(world, operator) {
+  const mark = world.dice.pick([{ under: [] }, { under: [['server-group', 'a']] }, { under: [['server-group', 'b']] }]);
+  write(world, operator, { marks: [mark] });
+}
+
+function setProperties(world, operator) {
+  const { dice, machines } = world;
+  const hosts = machines.filter(() => dice.chance(0.6));
+  write(world, operator, { marks: [...hosts.map(hostMark), ...(hosts.length === 0 || dice.chance(0.5) ? [{ under: [] }] : [])] });
+}
+
+/** A slave's own port knows nothing of other hosts, so it restarts no server of a rolling group. */
+function useOwnPort(world, operator) {
+  const port = world.dice.pick(world.slaves);
+  const mayRestart = port.servers.every(([group]) => !world.rolling.includes(group));
+  void operator.write({ port, marks: [hostMark(port)], headers: { 'allow-resource-service-restart': mayRestart } });
+}
+
+function restartGroup(world, operator) {
+  write(world, operator, { marks: [], restart: world.dice.pick(GROUPS) });
+}
+
+function stopAndStart({ dice, tables }, operator) {
+  void operator.stopAndStart(dice.pick([...tables.keys()]), dice.chance(0.7) ? dice.between(0, 1500) : undefined);
+}
+
+function write(world, operator, what) {
+  const { dice, master, timeline } = world;
+  const headers = {
+    'rollout-plan': randomPlan(world),
+    'allow-resource-service-restart': dice.chance(0.4),
+    ...(dice.chance(0.15) && { 'blocking-timeout': dice.between(1, 2) }),
+  };
+  void operator.write({ port: master, headers, ...what });
+  if (dice.chance(0.12)) timeline.after(dice.between(0, 900), () => operator.cancelOne());
+}
+
+function hostMark({ name }) {
+  return { host: name, under: [] };
+}
+
+export function randomPlan({ dice, rolling }) {
+  const policies = (dice.chance(0.5) ? GROUPS : GROUPS.toReversed()).map((group) => ({
+    [group]: {
+      'rolling-to-servers': rolling.includes(group) || dice.chance(0.2),
+      ...dice.pick([{}, {}, { 'max-failed-servers': 1 }, { 'max-failure-percentage': 67 }]),
+    },
+  }));
+  return {
+    'in-series': dice.chance(0.5)
+      ? policies.map((policy) => ({ 'server-group': policy }))
+      : [{ 'concurrent-groups': Object.assign({}, ...policies) }],
+    'rollback-across-groups': dice.chance(0.6),
+  };
+}
