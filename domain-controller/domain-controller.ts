@@ -65,7 +65,7 @@ export class DomainController implements Reception {
     const parts = { hosts, locks: new Locks(), activities, clock };
     const onCommit = (revision: Revision): void => this.#remember(revision);
     this.#hosts = hosts;
-    this.#catchUp = new CatchUp(parts);
+    this.#catchUp = new CatchUp({ ...parts, ready: options.ready });
     this.#coordinator = new Coordinator({ ...parts, store, catchUp: this.#catchUp, onCommit, log });
     this.#dispatcher = new Dispatcher({ ...options, hosts, coordinator: this.#coordinator });
     this.#remember(store.current());

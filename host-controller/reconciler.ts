@@ -89,7 +89,7 @@ export class Reconciler {
     return [...committed.model.servers].map(([name, { attributes }]) => {
       const running = fleet.isRunning(name) ? fleet.server(name).status().spec : undefined;
       const group = running?.group ?? (typeof attributes.group === 'string' ? attributes.group : '');
-      if (this.#moves.has(name)) return { name, group, progress: 'moving' };
+      if (this.#isMoving(name)) return { name, group, progress: 'moving' };
       return { name, group, progress: this.#wants(name) === 'a-turn' ? 'waiting' : 'settled' };
     });
   }
@@ -98,7 +98,10 @@ export class Reconciler {
   async settle(name: string, turn: boolean): Promise<void> {
     if (turn && this.#wants(name)) this.#begin(name, true);
     this.reconcile();
-    for (let move = this.#moves.get(name); move; move = this.#moves.get(name)) await move;
+    while (this.#isMoving(name)) {
+      await (this.#moves.get(name) ?? this.options.fleet.locks.acquire([name]).then((lease) => lease.release()));
+      this.reconcile();
+    }
   }
 
   /** Starts the servers that have `auto-start`, unless they run or an operator has stopped them. */
@@ -116,11 +119,16 @@ export class Reconciler {
     }
   }
 
+  /** A change that holds a server may have it down, and a master that has restarted knows nothing of that. */
+  #isMoving(name: string): boolean {
+    return this.#moves.has(name) || this.options.fleet.locks.isHeld(name);
+  }
+
   #wants(name: string): 'now' | 'a-turn' | undefined {
     const { fleet, committed, state } = this.options;
     if (committed.revision === 0 || this.#retired || !fleet.isRunning(name)) return undefined;
     // Whoever holds a server reconciles again when they let go.
-    if (this.#moves.has(name) || this.#resting.has(name) || fleet.locks.isHeld(name)) return undefined;
+    if (this.#isMoving(name) || this.#resting.has(name)) return undefined;
     const due = dueOf(name, fleet.server(name), committed.model, state);
     return due && (due.needsTurn ? 'a-turn' : 'now');
   }

@@ -15,6 +15,8 @@ export interface CatchUpOptions {
   /** Those that rollouts take. */
   readonly locks: Locks;
   readonly activities: Activities;
+  /** Slaves may join before the master's own host has told which of its servers are down. */
+  readonly ready?: Promise<void>;
   readonly clock: Clock;
 }
 
@@ -64,6 +66,7 @@ export class CatchUp {
     const groups = new Set([group]);
     let last: Place | undefined;
     this.#groups.add(group);
+    await this.options.ready;
     while (!signal.aborted) {
       const [next] = this.#find(groups, 'waiting');
       if (!next) break;

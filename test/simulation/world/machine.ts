@@ -49,7 +49,9 @@ export class Machine {
     const host = new HostController({ ...shared, file: disk.hostFile(life), state, runtime });
     const store = disk.openStore(life, isMaster ? undefined : () => host.domain);
     const rosterFile = isMaster ? world.availability.watchRoster(disk.stateFile(life, 'roster')) : undefined;
-    const domain = new DomainController({ ...shared, store, rosterFile, pulse: PULSE });
+    let open;
+    const ready = new Promise((resolve) => (open = resolve));
+    const domain = new DomainController({ ...shared, store, rosterFile, pulse: PULSE, ready });
     await host.fleet.adopt();
     this.listening = { life, log, host, domain, activities, runtime };
     await life.sleep(world.dice.latency());
@@ -63,6 +65,7 @@ export class Machine {
     const registration = isMaster ? host.registration() : { ...host.registration(), servers: [] };
     await domain.admit(registration, host, (welcome) => isMaster && host.welcome(welcome, ownEnd));
     this.running = this.listening;
+    open();
     if (isMaster) return;
     const dials = [(timeout) => this.route.dial(life, timeout)];
     await new MasterLink({ dials, host, pulse: PULSE, clock: life, random: world.dice.random, log }).run();

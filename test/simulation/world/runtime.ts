@@ -55,7 +55,7 @@ class SimulatedDriver {
   }
 
   async run(plan, { replace, goal, onFailure }) {
-    if (this.#supervisor?.plan.inputs !== plan.inputs || replace.length > 0) this.#retire('stop');
+    if (this.#supervisor?.plan.inputs !== plan.inputs || replace.length > 0) this.#retire('stop', this.save());
     const supervisor = (this.#supervisor ??= new SimulatedSupervisor(this, plan));
     Object.assign(supervisor, { plan, onFailure });
     const outcomes = [...this.#retiring.values()];
@@ -123,13 +123,19 @@ class SimulatedDriver {
     return true;
   }
 
-  #retire(how) {
+  /** `recorded` comes first, where a crash must not leave a process that is ending on record as a good one. */
+  #retire(how, recorded = Promise.resolve()) {
     const supervisor = this.#supervisor;
     if (!supervisor) return;
     this.#supervisor = supervisor.onFailure = undefined;
+    supervisor.isRetired = true;
     const { child } = supervisor.run;
-    supervisor.handle({ type: how });
-    if (child) this.#awaitEnd(child, supervisor.until('stopped'));
+    const halt = () => {
+      supervisor.handle({ type: how });
+      return supervisor.until('stopped');
+    };
+    if (child) this.#awaitEnd(child, recorded.then(halt));
+    else void halt();
   }
 
   #awaitEnd(child, end) {

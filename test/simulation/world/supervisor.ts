@@ -7,6 +7,7 @@ export class SimulatedSupervisor {
   state = STOPPED;
   /** One attempt to run the process. Whatever is heard of an earlier one is dropped. */
   run = {};
+  isRetired = false;
   onFailure;
   #failure;
   #callOff;
@@ -48,7 +49,7 @@ export class SimulatedSupervisor {
     if (state.phase.name === 'stopped' || state.phase.name === 'waiting') this.run = {};
     if (hasReached(state, 'healthy')) this.#failure = undefined;
     if (this.isHealthy !== wasHealthy) void this.driver.save();
-    if (this.isHealthy && !wasHealthy) world.availability.onHealthy(table.server);
+    if (this.isHealthy && !wasHealthy && !this.isRetired) world.availability.onHealthy(table.server);
     for (const effect of effects) this.#perform(effect, wasHealthy);
     this.#waiters.onStep(this.state);
   }
@@ -67,7 +68,7 @@ export class SimulatedSupervisor {
   async #spawn(run) {
     await this.driver.vacated();
     await this.driver.save();
-    if (run !== this.run) return;
+    if (run !== this.run || this.isRetired) return;
     this.#watch(run, this.driver.table.spawn(this.plan));
     this.handle({ type: 'spawned' }, run);
     void this.driver.save();
