@@ -66,7 +66,7 @@ export class HostController implements HostEnd {
     const { controller, machine, control, file, content, activities, state, log } = options;
     const committed = { model: new HostModel(controller.hostName, machine, file.tree), revision: 0 };
     const reconcile = (): void => reconciler.reconcile();
-    const supply = new ContentSupply(content, () => this.#master, log);
+    const supply = new ContentSupply(content, () => this.#master, log, options.clock);
     const held = new HeldChanges({
       hostName: controller.hostName,
       activities: controller.master ? undefined : activities,

@@ -99,7 +99,8 @@ export class Reconciler {
     if (turn && this.#wants(name)) this.#begin(name, true);
     this.reconcile();
     while (this.#isMoving(name)) {
-      await (this.#moves.get(name) ?? this.options.fleet.locks.acquire([name]).then((lease) => lease.release()));
+      await (this.#moves.get(name) ??
+        this.options.fleet.locks.acquire([name]).then((lease) => lease.release()));
       this.reconcile();
     }
   }

@@ -93,6 +93,8 @@ export class CatchUp {
     activity.locks = lease;
     try {
       await this.untilStill(groups, activity, signal);
+      // The next master must know which hosts to wait for before it gives another turn.
+      await this.options.hosts.roster.saved();
       const [place] = this.#find(groups, 'waiting');
       if (place && !signal.aborted) await this.#settle(place, true, activity);
       return place;

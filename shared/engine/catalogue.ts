@@ -21,15 +21,22 @@ type Operations = Readonly<Record<string, OperationDefinition>>;
 
 /** The operation that a resource has by this name: its own, or a global one. */
 export function operationNamed(declaration: Declaration, name: string): OperationDefinition {
-  const operations = operationsOf(declaration);
-  const operation = Object.hasOwn(operations, name) ? operations[name] : undefined;
+  // Every request comes through here several times, so the tables are not merged.
+  const tables: Operations[] = [
+    ownOperations(declaration),
+    declaration.view ? {} : GLOBAL_WRITES,
+    GLOBAL_READS,
+  ];
+  const operation = tables.find((operations) => Object.hasOwn(operations, name))?.[name];
   if (operation) return operation;
   const at = formatAddress(declaration.address);
   if (declaration.view && ['add', 'remove', ...Object.keys(GLOBAL_WRITES)].includes(name)) {
     throw new OperationError(`${at} is a read-only view. Change the domain or the host that it comes from.`);
   }
   if (isForeign(declaration.definition)) throw insideForeign(declaration.address, `operation '${name}'`);
-  throw new OperationError(`${at} has no operation '${name}'. ${choices(Object.keys(operations))}`);
+  throw new OperationError(
+    `${at} has no operation '${name}'. ${choices(Object.keys(operationsOf(declaration)))}`,
+  );
 }
 
 function operationsOf(declaration: Declaration): Operations {

@@ -4,7 +4,9 @@ import { PULSE } from './world/machine.ts';
 const MOMENTS = [
   ...['prepare', 'update', 'revert', 'stage', 'commit', 'abort', 'settle', 'welcome', 'boot'],
   ...['updating', 'updated', 'rolling-back', 'spawn', 'signal'],
-  ...['intent', 'rollout', 'verdict', 'host state', 'staged host file', 'host file'].map((it) => `${it} written`),
+  ...['intent', 'rollout', 'verdict', 'host state', 'staged host file', 'host file'].map(
+    (it) => `${it} written`,
+  ),
 ];
 
 /** Each does its harm to a machine, and returns what mends it. */

@@ -24,7 +24,9 @@ export class Operator {
     const { world } = this;
     if (!port.running) return undefined;
     const number = this.writes.length + 1;
-    const addressed = marks.map((mark) => (mark.group ? mark : { ...mark, address: [...mark.under, ['system-property', `p${number}`]] }));
+    const addressed = marks.map((mark) =>
+      mark.group ? mark : { ...mark, address: [...mark.under, ['system-property', `p${number}`]] },
+    );
     const write = { number, marks: addressed, states: new Map(), outcome: undefined, warnings: '' };
     this.writes.push(write);
     if (flaw) world.flaws.set(number, flaw);
@@ -35,14 +37,22 @@ export class Operator {
       : addressed.map((mark) => stepFor(mark, number));
     const request = steps.length > 1 ? operation([], 'composite', { steps }) : steps[0];
     world.trace('operator', `write ${number} at ${port.name}`, { marks, restart, flaw, headers });
-    const response = await this.#ask(port, { ...request, 'operation-headers': headers }, ({ server, state }) => {
-      write.states.set(server, state);
-      world.moment(state, 'master', `${server} in write ${number}`);
-    });
+    const response = await this.#ask(
+      port,
+      { ...request, 'operation-headers': headers },
+      ({ server, state }) => {
+        write.states.set(server, state);
+        world.moment(state, 'master', `${server} in write ${number}`);
+      },
+    );
     write.outcome = response.outcome === 'success' ? 'success' : 'failed';
     write.warnings = (response['response-headers']?.warnings ?? []).map(({ warning }) => warning).join('\n');
     write.failure = response['failure-description'];
-    world.note(`write ${port.isMaster ? '' : "at a slave's port "}${response.outcome}`, 'operator', [number, write.warnings, write.failure]);
+    world.note(`write ${port.isMaster ? '' : "at a slave's port "}${response.outcome}`, 'operator', [
+      number,
+      write.warnings,
+      write.failure,
+    ]);
     if (write.warnings.includes('is not running on')) world.note('server left behind');
     if ([...write.states.values()].includes('rolled-back')) world.note('rollout rolled back');
     if (/blocking-timeout|did not finish/.test(JSON.stringify(write.failure))) world.note('deadline missed');
@@ -82,7 +92,10 @@ export class Operator {
     if (!port.running) return false;
     this.wanted.set(server, 'either');
     world.trace('operator', `${name} ${server} at ${port.name}`);
-    const address = [['host', host], ['server-config', server]];
+    const address = [
+      ['host', host],
+      ['server-config', server],
+    ];
     const { outcome } = await this.#ask(port, operation(address, name, { blocking: true }));
     world.note(`${name} ${outcome}`, 'operator', server);
     if (outcome === 'success') this.wanted.set(server, goal);

@@ -31,7 +31,11 @@ export function describeFailure({ seed, check, message }) {
 }
 
 async function runThread(code, workerData) {
-  const worker = new Worker(code, { eval: true, workerData, resourceLimits: { maxYoungGenerationSizeMb: 96 } });
+  const worker = new Worker(code, {
+    eval: true,
+    workerData,
+    resourceLimits: { maxYoungGenerationSizeMb: 96 },
+  });
   const [result] = await once(worker, 'message');
   await worker.terminate();
   return result;

@@ -15,7 +15,9 @@ export async function runSeed(seed, counts, lines) {
   const onFault = (error) => world.violate('no-fault', `Nothing handles ${error?.stack ?? error}`);
   process.on('unhandledRejection', onFault);
   let isOver = false;
-  void story(world).catch(onFault).finally(() => (isOver = true));
+  void story(world)
+    .catch(onFault)
+    .finally(() => (isOver = true));
   await world.timeline.runUntil(() => isOver || world.violation).catch(onFault);
   // Node reports a rejection as unhandled only between two turns of its loop.
   await new Promise(setImmediate);
@@ -30,8 +32,8 @@ async function story(world) {
   await converge(world, operator);
 
   const faults = new Faults(world);
-  for (let round = dice.between(2, 5); round > 0; round--) {
-    for (let count = dice.between(0, 3); count > 0; count--) faults.add();
+  for (let round = dice.between(3, 6); round > 0; round--) {
+    for (let count = dice.between(1, 3); count > 0; count--) faults.add();
     startWork(world, operator);
     await timeline.sleep(dice.between(0, dice.pick([30, 1000, 4000])));
   }
@@ -49,13 +51,20 @@ async function converge(world, operator) {
     await world.timeline.sleep(500);
     const found = unrest(world, operator);
     if (!found) return world.trace('CHECK', 'all is at rest');
-    if (world.timeline.time > deadline) return world.violate('converges', found);
+    if (world.timeline.time < deadline) continue;
+    // A write that is lost, or shows, is the likelier cause and the graver fault.
+    checkWrites(world, operator.writes);
+    return world.violate('converges', found);
   }
 }
 
 async function deployOnceMore(world, operator) {
   const marks = GROUPS.map((group) => ({ group }));
-  const written = operator.write({ port: world.master, marks, headers: { 'rollout-plan': randomPlan(world) } });
+  const written = operator.write({
+    port: world.master,
+    marks,
+    headers: { 'rollout-plan': randomPlan(world) },
+  });
   const write = await Promise.race([written, world.timeline.sleep(TIME_TO_CONVERGE)]);
   if (write?.outcome !== 'success') {
     return world.violate('converges', `A new deployment does not succeed: ${JSON.stringify(write?.failure)}`);

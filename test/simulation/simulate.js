@@ -13,10 +13,16 @@ const { seed, seeds: count = 1000, from = 1, jobs = availableParallelism() } = r
 const isReplay = seed !== undefined;
 const seeds = isReplay ? [seed] : seedsFrom(from, count);
 const started = performance.now();
-const { counts, failures, traces } = await simulate({ seeds, jobs: Math.min(jobs, seeds.length), traced: isReplay });
+const { counts, failures, traces } = await simulate({
+  seeds,
+  jobs: Math.min(jobs, seeds.length),
+  traced: isReplay,
+});
 const seconds = (performance.now() - started) / 1000;
 
-const tally = Object.keys(counts).sort().map((situation) => `${String(counts[situation]).padStart(9)}  ${situation}`);
+const tally = Object.keys(counts)
+  .sort()
+  .map((situation) => `${String(counts[situation]).padStart(9)}  ${situation}`);
 console.log(`${(isReplay ? traces : tally).join('\n')}\n`);
 for (const failure of failures.slice(0, FAILURES_SHOWN)) console.log(describeFailure(failure));
 console.log(`${seeds.length - failures.length} of ${seeds.length} passed, in ${seconds.toFixed(1)} s.`);

@@ -1,7 +1,18 @@
 import { GROUPS } from './world/models.ts';
 
 /** Each kind of work, as often as it is to be chosen. */
-const KINDS = [deploy, deploy, deploy, deploy, setProperty, setProperties, setProperties, useOwnPort, stopAndStart, restartGroup];
+const KINDS = [
+  deploy,
+  deploy,
+  deploy,
+  deploy,
+  setProperty,
+  setProperties,
+  setProperties,
+  useOwnPort,
+  stopAndStart,
+  restartGroup,
+];
 
 /** Sets off one random piece of work, and does not wait for it. */
 export function startWork(world, operator) {
@@ -11,7 +22,10 @@ export function startWork(world, operator) {
 function deploy(world, operator) {
   const { dice, tables } = world;
   const groups = dice.pick([['a'], ['a'], ['b'], GROUPS, GROUPS]);
-  const marks = [...groups.map((group) => ({ group })), ...(dice.chance(0.2) ? [hostMark(dice.pick(world.machines))] : [])];
+  const marks = [
+    ...groups.map((group) => ({ group })),
+    ...(dice.chance(0.2) ? [hostMark(dice.pick(world.machines))] : []),
+  ];
   const servers = [...tables.keys()];
   const flaw = dice.chance(0.35) && {
     kind: dice.pick(['exits', 'exits', 'falters', 'hangs']),
@@ -21,21 +35,31 @@ function deploy(world, operator) {
 }
 
 function setProperty(world, operator) {
-  const mark = world.dice.pick([{ under: [] }, { under: [['server-group', 'a']] }, { under: [['server-group', 'b']] }]);
+  const mark = world.dice.pick([
+    { under: [] },
+    { under: [['server-group', 'a']] },
+    { under: [['server-group', 'b']] },
+  ]);
   write(world, operator, { marks: [mark] });
 }
 
 function setProperties(world, operator) {
   const { dice, machines } = world;
   const hosts = machines.filter(() => dice.chance(0.6));
-  write(world, operator, { marks: [...hosts.map(hostMark), ...(hosts.length === 0 || dice.chance(0.5) ? [{ under: [] }] : [])] });
+  write(world, operator, {
+    marks: [...hosts.map(hostMark), ...(hosts.length === 0 || dice.chance(0.5) ? [{ under: [] }] : [])],
+  });
 }
 
 /** A slave's own port knows nothing of other hosts, so it restarts no server of a rolling group. */
 function useOwnPort(world, operator) {
   const port = world.dice.pick(world.slaves);
   const mayRestart = port.servers.every(([group]) => !world.rolling.includes(group));
-  void operator.write({ port, marks: [hostMark(port)], headers: { 'allow-resource-service-restart': mayRestart } });
+  void operator.write({
+    port,
+    marks: [hostMark(port)],
+    headers: { 'allow-resource-service-restart': mayRestart },
+  });
 }
 
 function restartGroup(world, operator) {
@@ -43,7 +67,10 @@ function restartGroup(world, operator) {
 }
 
 function stopAndStart({ dice, tables }, operator) {
-  void operator.stopAndStart(dice.pick([...tables.keys()]), dice.chance(0.7) ? dice.between(0, 1500) : undefined);
+  void operator.stopAndStart(
+    dice.pick([...tables.keys()]),
+    dice.chance(0.7) ? dice.between(0, 1500) : undefined,
+  );
 }
 
 function write(world, operator, what) {

@@ -107,6 +107,7 @@ function linkedHost(name, master, versions, parts) {
 
   const host = {
     fleet: controller.fleet,
+    registration: () => controller.registration(),
     /** The types of the commands that it has answered. */
     answered: [],
     async join() {

@@ -122,3 +122,14 @@ test('a blocking start of a server that is restarting waits for it', async () =>
   restart.open();
   expect((await started).result).toBe('STARTED');
 });
+
+test('a host that registers reports a server that a held change has down as moving', async () => {
+  const { a1, replace } = await linkedDomain('a1');
+  const update = holdAt(a1, 'v2');
+  const response = replace('v2');
+  await update.reached;
+  expect(a1.registration().servers).toMatchObject([{ name: 'a1', progress: 'moving' }]);
+  update.open();
+  await response;
+  expect(a1.registration().servers).toMatchObject([{ name: 'a1', progress: 'settled' }]);
+});

@@ -34,7 +34,8 @@ export class Availability {
 
   onHealthy(server) {
     const { host, serving } = this.world.tables.get(server);
-    if (serving && !(this.#lost.has(host) && this.#excuses.get(server) === 'abandoned')) this.#excuses.delete(server);
+    if (serving && !(this.#lost.has(host) && this.#excuses.get(server) === 'abandoned'))
+      this.#excuses.delete(server);
   }
 
   onSent(host, { command, welcome }) {

@@ -22,14 +22,17 @@ function unrestOfHost({ master }, { name, running, servers, disk }) {
   if (!master.running?.domain.hostNames.includes(name)) return 'is not connected';
   if (host.domain.revision !== revision) return `has revision ${host.domain.revision}, not ${revision}`;
   const [activity] = activities.list();
-  if (activity) return `is busy with ${activity.subject.name}, waiting for [${activity.waits.map(({ what }) => what)}]`;
+  if (activity)
+    return `is busy with ${activity.subject.name}, waiting for [${activity.waits.map(({ what }) => what)}]`;
   const { pending, servers: reports } = host.registration();
   if (pending.length > 0 || !host.isIdle(true) || !domain.isIdle) return 'holds a change';
   if ([...servers, '/host'].some((key) => host.fleet.locks.isHeld(key))) return 'holds a lock';
   const unsettled = reports.find(({ progress }) => progress !== 'settled');
   if (unsettled) return `has ${unsettled.name} ${unsettled.progress}`;
-  if (changesBetween(tree, host.domain.tree).length > 0) return "has another domain under the master's revision";
-  if (changesBetween(disk.hostTree, host.fleet.options.committed.model.host).length > 0) return 'has a change that is not in its file';
+  if (changesBetween(tree, host.domain.tree).length > 0)
+    return "has another domain under the master's revision";
+  if (changesBetween(disk.hostTree, host.fleet.options.committed.model.host).length > 0)
+    return 'has a change that is not in its file';
   return undefined;
 }
 
@@ -52,6 +55,7 @@ function unrestOfServer(world, operator, table) {
   const versions = world.master.disk.revisions.map(({ tree }) => versionIn(tree, server[0]));
   const committed = versions.at(-1);
   if (!versions.includes(version)) return `runs v${version}, which was never committed`;
-  if (version === committed || table.failedOn.has(committed) || operator.knowsLeftBehind(server, committed)) return undefined;
+  if (version === committed || table.failedOn.has(committed) || operator.knowsLeftBehind(server, committed))
+    return undefined;
   return `runs v${version}, not v${committed}`;
 }

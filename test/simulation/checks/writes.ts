@@ -14,7 +14,10 @@ export function checkWrites(world, writes) {
     } else if (write.outcome === 'failed' && present.length > 0) {
       world.violate('failed-is-absent', `${name} failed, and shows in ${present.join(', ')}.`);
     } else if (present.length > 0 && absent.length > 0) {
-      world.violate('whole-or-absent', `${name} is in ${present.join(', ')}, and not in ${absent.join(', ')}.`);
+      world.violate(
+        'whole-or-absent',
+        `${name} is in ${present.join(', ')}, and not in ${absent.join(', ')}.`,
+      );
     }
     if (!write.outcome) world.note(`write with no answer, ${present.length > 0 ? 'whole' : 'absent'}`);
   }
@@ -26,9 +29,13 @@ function placesOf(world, { host, address, group }, { number }) {
     // Only a later deployment may replace it, so no version ever comes back.
     const versions = revisions.map(({ tree }) => versionIn(tree, group));
     const since = versions.slice(versions.indexOf(number));
-    const isUndone = since.some((version) => version !== number && versions.indexOf(version) < versions.indexOf(number));
+    const isUndone = since.some(
+      (version) => version !== number && versions.indexOf(version) < versions.indexOf(number),
+    );
     return [{ place: `deployment ${group}`, shows: versions.includes(number) && !isUndone }];
   }
   const tree = host ? world.machine(host).disk.hostTree : revisions.at(-1).tree;
-  return [{ place: host ? `the file of ${host}` : 'the domain', shows: resourceAt(tree, address) !== undefined }];
+  return [
+    { place: host ? `the file of ${host}` : 'the domain', shows: resourceAt(tree, address) !== undefined },
+  ];
 }

@@ -66,8 +66,9 @@ export class Disk {
   repository(life) {
     return {
       has: async (hash) => this.content.has(hash),
-      add: async (download, hash) => {
-        await download;
+      isDamaged: async () => false,
+      add: async (pieces, hash) => {
+        await pieces.next();
         await this.write(life, 'content', () => this.content.add(hash));
       },
     };

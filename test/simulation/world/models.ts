@@ -12,7 +12,9 @@ export const LAYOUTS = [
   { master: ['a1'], east: ['a2', 'b1'], west: ['a3', 'b2'] },
   { master: [], east: ['a1', 'a2'], west: ['a3', 'b1'] },
   { master: ['a1', 'b1'], east: ['a2'], west: ['b2'] },
-].map((layout) => Object.entries(layout).map(([name, servers]) => ({ name, servers, tree: hostTree(servers) })));
+].map((layout) =>
+  Object.entries(layout).map(([name, servers]) => ({ name, servers, tree: hostTree(servers) })),
+);
 
 export const DOMAIN_TREE = read(
   DOMAIN,
@@ -52,7 +54,8 @@ function groupXml(name) {
 
 function hostTree(servers) {
   const elements = servers.map(
-    (name, index) => `<server name="${name}" group="${name[0]}"><socket-bindings port-offset="${index}"/></server>`,
+    (name, index) =>
+      `<server name="${name}" group="${name[0]}"><socket-bindings port-offset="${index}"/></server>`,
   );
   return read(
     HOST,

@@ -75,7 +75,7 @@ class Connection {
       name: 'master',
       messages: { [Symbol.asyncIterator]: () => ({ next: () => this.#next() }) },
       send: (message) => this.toMaster.send(message),
-      fetchContent: () => this.#download(),
+      fetchContent: () => this.#fetch(),
       close: () => {
         this.toMaster.close();
         this.#hear(END);
@@ -102,6 +102,10 @@ class Connection {
   async #next() {
     if (this.#inbox.length === 0) await new Promise((resolve) => (this.#wake = resolve));
     return this.#inbox[0] === END ? { done: true } : { value: this.#inbox.shift() };
+  }
+
+  async *#fetch() {
+    yield await this.#download();
   }
 
   #download() {

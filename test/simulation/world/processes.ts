@@ -47,7 +47,9 @@ export class ProcessTable {
     this.world.moment('signal', this.host, `${this.server} v${child.version} ${signal}`);
     this.world.availability.check(this.server);
     const { dice, timeline } = this.world;
-    timeline.after(dice.chance(0.02) ? 10_000 : dice.between(1, this.world.drainTime), () => this.#exit(child));
+    timeline.after(dice.chance(0.02) ? 10_000 : dice.between(1, this.world.drainTime), () =>
+      this.#exit(child),
+    );
   }
 
   die(child) {

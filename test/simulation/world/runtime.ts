@@ -55,7 +55,8 @@ class SimulatedDriver {
   }
 
   async run(plan, { replace, goal, onFailure }) {
-    if (this.#supervisor?.plan.inputs !== plan.inputs || replace.length > 0) this.#retire('stop', this.save());
+    if (this.#supervisor?.plan.inputs !== plan.inputs || replace.length > 0)
+      this.#retire('stop', this.save());
     const supervisor = (this.#supervisor ??= new SimulatedSupervisor(this, plan));
     Object.assign(supervisor, { plan, onFailure });
     const outcomes = [...this.#retiring.values()];

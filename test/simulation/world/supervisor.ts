@@ -40,7 +40,11 @@ export class SimulatedSupervisor {
     const { life, world, table } = this.driver;
     const rules = this.plan.spec.deployments[0].process;
     const wasHealthy = this.isHealthy;
-    const { state, effects } = step(this.state, event, { now: life.now(), jitter: world.dice.random(), rules });
+    const { state, effects } = step(this.state, event, {
+      now: life.now(),
+      jitter: world.dice.random(),
+      rules,
+    });
     this.state = state;
 
     this.#callOff?.();
