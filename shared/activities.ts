@@ -19,6 +19,7 @@ export interface Wait {
 
 export interface Subject extends Pick<Operation, 'name' | 'address'> {
   readonly caller: Caller;
+  readonly readOnly?: boolean;
 }
 
 /** An operator has called an operation off. */
@@ -47,6 +48,11 @@ export class Activities {
   /** Oldest first. */
   list(): Activity[] {
     return [...this.#running.values()];
+  }
+
+  /** In milliseconds, by the clock that times the activities. */
+  since(time: number): number {
+    return Math.max(0, this.clock.now() - time);
   }
 
   /** Returns why nothing was cancelled, if nothing was. */
@@ -89,6 +95,7 @@ export class Activity {
     return this.#cancellation.signal;
   }
 
+  /** Oldest first. */
   get waits(): Wait[] {
     return [...this.#waits].map((wait) => ({ ...wait, what: wait.what() }));
   }

@@ -18,7 +18,7 @@ export class Connection {
 
   constructor(
     readonly flags: Flags,
-    private readonly prompter?: Prompter,
+    readonly prompter?: Prompter,
   ) {}
 
   get controller(): Controller | undefined {
@@ -63,12 +63,10 @@ export class Connection {
   }
 
   /** Fails the requests under way, and all that follow until `resume`. */
-  interrupt(): void {
-    this.interruption.abort(
-      new Interrupted(
-        'Interrupted. A change that was sent may still take effect: check before you repeat it.',
-      ),
-    );
+  interrupt(
+    message = 'Interrupted. A change that was sent may still take effect: check before you repeat it.',
+  ): void {
+    this.interruption.abort(new Interrupted(message));
   }
 
   resume(): void {

@@ -4,8 +4,10 @@ import type { ManagementClient } from '../../shared/management/client.ts';
 export function interruptible(client: ManagementClient, signal: AbortSignal): ManagementClient {
   return {
     ...client,
-    execute: (request, onProgress) =>
-      untilAborted(signal, () => client.execute(request, (step) => signal.aborted || onProgress?.(step))),
+    execute: (request, onProgress, onStart) =>
+      untilAborted(signal, () =>
+        client.execute(request, (step) => signal.aborted || onProgress?.(step), onStart),
+      ),
     upload: (bytes) => untilAborted(signal, () => client.upload(cutOff(bytes, signal))),
   };
 }

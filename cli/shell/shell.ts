@@ -1,5 +1,3 @@
-import { operationValue } from '../../shared/engine/request.ts';
-import { Refusal } from '../../shared/errors.ts';
 import type { Address } from '../../shared/model/address.ts';
 import type { Operation } from '../../shared/model/operation.ts';
 import { toJson } from '../../shared/values/json.ts';
@@ -12,10 +10,10 @@ import type { Expressions } from './expressions.ts';
 import { at, describeFailure, OperationFailure, succeeded } from './failure.ts';
 import { fieldsOf } from './results.ts';
 import type { Line } from './script.ts';
+import { send } from './sending.ts';
 import type { Arguments } from './syntax/arguments.ts';
 import { formatPath, type Path, ROOT } from './syntax/path.ts';
 import type { Output, Streams } from './terminal/output.ts';
-import { LiveProgress } from './terminal/progress.ts';
 
 /** How lines are understood. It is passed in, since the commands that it knows have lines of their own to run. */
 export interface Language {
@@ -84,17 +82,8 @@ export class Shell {
   }
 
   /** Gives the response, whatever its outcome. */
-  async execute(operation: Operation): Promise<ValueObject> {
-    const { screen } = this.output;
-    const progress = screen && new LiveProgress(screen);
-    try {
-      const response = this.connection.client.execute(operationValue(operation), (event) =>
-        progress?.update(event),
-      );
-      return await (this.commandTimeout > 0 ? within(this.commandTimeout, response) : response);
-    } finally {
-      progress?.finish();
-    }
+  execute(operation: Operation): Promise<ValueObject> {
+    return send(this, operation);
   }
 
   /** Runs an operation for a command: a failure is thrown, and warnings are printed. */
@@ -122,12 +111,4 @@ export class Shell {
   async children(address: Address, type: string, how: ValueObject = {}): Promise<Map<string, Value>> {
     return fieldsOf(await this.read(address, 'read-children-resources', { 'child-type': type, ...how }));
   }
-}
-
-function within(seconds: number, response: Promise<ValueObject>): Promise<ValueObject> {
-  return new Promise((resolve, reject) => {
-    const fault = `No response came within the command timeout of ${seconds} s. The operation may still take effect.`;
-    const timer = setTimeout(() => reject(new Refusal(fault)), seconds * 1000);
-    response.then(resolve, reject).finally(() => clearTimeout(timer));
-  });
 }

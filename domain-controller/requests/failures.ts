@@ -33,5 +33,5 @@ export function hostFailure(byHost: ValueObject): ValueObject {
 }
 
 export function cancellation(description: string): ValueObject {
-  return { ...failure(description), outcome: 'cancelled' };
+  return { ...failure(description, { result: {} }), outcome: 'cancelled' };
 }

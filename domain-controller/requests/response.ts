@@ -80,8 +80,10 @@ export function leftBehind({ groups }: Conclusion): string[] {
 
 function refusal({ plan, groups }: Conclusion, cause: Cause): ValueObject {
   if (cause.type === 'domain') return domainFailure(cause.message);
-  if (cause.type === 'cancelled')
-    return cancellation([cause.message, ...causes(groups.flatMap(({ servers }) => servers))].join('\n'));
+  if (cause.type === 'cancelled') {
+    const servers = groups.flatMap((group) => group.servers);
+    return cancellation([`${cause.message} ${undoing(servers)}`, ...causes(servers)].join('\n'));
+  }
   if (cause.type === 'servers') return failure(rolloutReport(groups));
   const byHost = [...cause.faults].map(([host, { message, step }]): [string, Value] => {
     const refused = step === undefined ? undefined : plan.hostSteps.get(host)?.[step];
@@ -93,7 +95,6 @@ function refusal({ plan, groups }: Conclusion, cause: Cause): ValueObject {
 function rolloutReport(groups: readonly GroupRecord[]): string {
   const servers = groups.flatMap((group) => group.servers);
   const first = servers.find((server) => server.failure !== undefined);
-  const undone = servers.filter(({ state }) => state === 'rolled-back' || state === 'failed').length;
   const verdicts = groups
     .filter(hasFailed)
     .map(
@@ -102,10 +103,16 @@ function rolloutReport(groups: readonly GroupRecord[]): string {
     );
   const summary = [
     ...(verdicts.length > 0 ? verdicts : ['No server kept the change.']),
-    `${counted(undone, 'server')} ${undone === 1 ? 'was' : 'were'} rolled back, and the model is unchanged.`,
+    undoing(servers),
     ...(first ? [`Full log: logs ${first.host}/${first.server}`] : []),
   ];
   return [...causes(servers), summary.join(' ')].join('\n');
+}
+
+function undoing(servers: readonly ServerRecord[]): string {
+  const undone = servers.filter(({ state }) => state === 'rolled-back' || state === 'failed').length;
+  if (servers.every(({ state }) => state === 'waiting')) return 'Nothing was changed.';
+  return `${counted(undone, 'server')} ${undone === 1 ? 'was' : 'were'} rolled back, and the model is unchanged.`;
 }
 
 function causes(servers: readonly ServerRecord[]): string[] {

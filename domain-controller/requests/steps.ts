@@ -1,5 +1,8 @@
+import { DOMAIN } from '../../shared/definitions/domain.ts';
+import { kindOf } from '../../shared/engine/engine.ts';
 import { parseOperation } from '../../shared/engine/request.ts';
 import { formatAddress } from '../../shared/model/address.ts';
+import type { OperationKind } from '../../shared/model/definition.ts';
 import { type Answer, type Operation, OperationError } from '../../shared/model/operation.ts';
 import { field, isList, type Value, type ValueObject } from '../../shared/values/value.ts';
 
@@ -44,6 +47,14 @@ export function leavesOf(step: Step): Step[] {
   return step.steps ? step.steps.flatMap(leavesOf) : [step];
 }
 
+export function kindOfStep({ operation }: Step): OperationKind {
+  return kindOf(DOMAIN, operation);
+}
+
+export function isWrite(step: Step): boolean {
+  return kindOfStep(step) === 'write';
+}
+
 /** The response to a request whose steps have all succeeded. */
 export function successOf(step: Step, answers: ReadonlyMap<Step, Answer>): ValueObject {
   if (step.steps)
@@ -79,7 +90,7 @@ export function failedSteps(step: Step, answers: ReadonlyMap<Step, Answer>, fail
       outcome: 'failed',
       ...(result !== null && { result }),
       ...(isCause && { 'failure-description': descriptionOf(inner, failure) }),
-      'rolled-back': true,
+      'rolled-back': !leaves.some((leaf) => answers.has(leaf) && kindOfStep(leaf) === 'runtime'),
     };
   });
 }

@@ -1,4 +1,5 @@
 import type { ResourceDefinition } from '../model/definition.ts';
+import { HOST_CONNECTION } from '../operations/host-connections.ts';
 import { childrenOf, resource, type Resource } from '../model/resource.ts';
 import { field, type Value } from '../values/value.ts';
 import { itemsOf, orNull, valueList } from '../xml/codecs.ts';
@@ -110,7 +111,7 @@ export const DOMAIN_MANAGEMENT: ResourceDefinition = {
   description: 'Management settings that hold for the whole domain.',
   fixed: true,
   attributes: {},
-  children: [AUTHORIZATION],
+  children: [AUTHORIZATION, HOST_CONNECTION],
   xml: { path: '' },
 };
 

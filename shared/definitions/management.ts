@@ -1,4 +1,5 @@
 import type { ResourceDefinition } from '../model/definition.ts';
+import { MANAGEMENT_OPERATIONS } from '../operations/active-operations.ts';
 import { elementAt, elementsAt } from '../xml/element.ts';
 import type { XmlCodec } from '../xml/mapping.ts';
 import { integer, truth, word } from './attributes.ts';
@@ -60,7 +61,14 @@ export const MANAGEMENT: ResourceDefinition = {
     audited: truth('Whether the file turns an audit log on.', { hidden: true, xml: AUDITED_XML }),
     'always-local': truth('Whether every realm admits local users.', { hidden: true, xml: ALWAYS_LOCAL_XML }),
   },
-  children: [IDENTITY, CONFIGURATION_CHANGES, SECURITY_REALM, NATIVE_INTERFACE, HTTP_INTERFACE],
+  children: [
+    IDENTITY,
+    CONFIGURATION_CHANGES,
+    MANAGEMENT_OPERATIONS,
+    SECURITY_REALM,
+    NATIVE_INTERFACE,
+    HTTP_INTERFACE,
+  ],
   xml: {
     path: '',
     order: [

@@ -1,3 +1,4 @@
+import { Cancelled } from '../activities.ts';
 import { type Address, formatAddress, hostOf } from '../model/address.ts';
 import type {
   OperationDefinition,
@@ -6,6 +7,7 @@ import type {
   Place,
   ResourceDefinition,
 } from '../model/definition.ts';
+import type { KnownHost } from '../model/known-hosts.ts';
 import { type Answer, type Operation, OperationError } from '../model/operation.ts';
 import { type Resource, resourceAt } from '../model/resource.ts';
 import type { HostAccess, Scope } from '../model/scope.ts';
@@ -14,7 +16,8 @@ import type { ValueObject } from '../values/value.ts';
 import { attributePath } from './attribute-path.ts';
 import { textOf } from './attributes.ts';
 import { operationNamed } from './catalogue.ts';
-import { choices, noSuchResource, noSuchType } from './errors.ts';
+import { cutOffError, cutOffHost, cutOffNotice, isKnownToMaster, STAND_IN, standIn } from './cut-off.ts';
+import { choices, isMissing, noSuchResource, noSuchType } from './errors.ts';
 import { isForeign, requireKnownSubsystem } from './foreign.ts';
 import {
   type Declaration,
@@ -51,8 +54,10 @@ export async function runOperation(
   if (scope.hosts && host !== undefined && !isWildcard(host)) {
     const definition = declared(root, operation);
     const isConnected = scope.hosts.names().includes(host);
-    if (isConnected && !definition?.gathers) return scope.hosts.execute(host, operation);
+    if (isConnected && !definition?.gathers) return askHost(scope, scope.hosts, host, operation);
     const needsNoHost = address.length === 1 && (!definition || definition.describes);
+    const cutOff = isConnected ? undefined : cutOffHost(scope, host);
+    if (cutOff && !(needsNoHost && definition)) return answerFor(cutOff, operation, scope);
     if (!isConnected && !needsNoHost) throw notConnected(scope.hosts, address);
     if (!isConnected && definition) return run({ ...top, address, definition: ABSENT_HOST }, operation);
   }
@@ -62,6 +67,9 @@ export async function runOperation(
     if (isForeign(declarationAt(root, subsystem).definition)) requireKnownSubsystem(tree, subsystem);
   }
   const declaration = declarationAt(root, address);
+  const isOnOneHost = !isWildcard(host ?? '');
+  if (isOnOneHost && declaration.definition.operations?.[operation.name]?.addressOnly)
+    return run({ ...top, ...declaration }, operation);
   if (hasWildcard(address)) return runOnMatches(top, declaration, operation);
 
   const definition = operationNamed(declaration, operation.name);
@@ -87,6 +95,28 @@ function declared(root: ResourceDefinition, operation: Operation): OperationDefi
   }
 }
 
+/** A read that loses its host on the way is answered like one that comes a moment later. */
+async function askHost(scope: Scope, hosts: HostAccess, host: string, operation: Operation): Promise<Answer> {
+  try {
+    return await hosts.execute(host, operation);
+  } catch (error) {
+    const cutOff = cutOffHost(scope, host);
+    if (!cutOff || error instanceof Cancelled || !isKnownToMaster(operation)) throw error;
+    return answerFor(cutOff, operation, scope);
+  }
+}
+
+async function answerFor(host: KnownHost, operation: Operation, scope: Scope): Promise<Answer> {
+  if (!isKnownToMaster(operation)) throw cutOffError(host, scope);
+  try {
+    const answer = await runOperation(STAND_IN, standIn(host), operation, { ...scope, hosts: undefined });
+    return withWarnings(answer, [cutOffNotice(host, scope)]);
+  } catch (error) {
+    // The host may have been given that server through its own port.
+    throw isMissing(error) ? cutOffError(host, scope) : error;
+  }
+}
+
 /** As in WildFly, the types below a host come and go with that host. */
 function notConnected(hosts: HostAccess, address: Address): OperationError {
   const advice = `No host '${hostOf(address)}' is connected. ${choices(hosts.names())}`;
@@ -95,7 +125,8 @@ function notConnected(hosts: HostAccess, address: Address): OperationError {
 
 async function runOnMatches(top: Place, declaration: Declaration, operation: Operation): Promise<Answer> {
   const { name, address } = operation;
-  const { hosts, controller } = top.scope;
+  const { scope } = top;
+  const { hosts } = scope;
   const everyHost = isWildcard(hostOf(address) ?? '');
   if (kindOf(top.definition, operation) !== 'read') {
     const advice = `Only reads take '*' or a list for a name: name the one resource to run '${name}' on.`;
@@ -108,7 +139,12 @@ async function runOnMatches(top: Place, declaration: Declaration, operation: Ope
   // Of the descriptions, WildFly gives only this one in the shape of a wildcard's result.
   const isOneAnswer = definition.describes ? name !== 'read-resource-description' : definition.gathers;
   if (isOneAnswer) return run({ ...top, ...declaration }, operation);
-  if (everyHost && hosts) return readEveryHost(hosts, operation, controller.hostName);
+  if (everyHost && hosts) {
+    return readEveryHost(scope, operation, (host, read) => {
+      const cutOff = cutOffHost(scope, host);
+      return cutOff ? answerFor(cutOff, read, scope) : askHost(scope, hosts, host, read);
+    });
+  }
   if (!definition.describes) return readMatches(top, operation, (place) => run(place, operation));
   const descriptions = declarationsAt(top.definition, address).map(async (each) =>
     entry(each.address, await run({ ...top, ...each }, operation)),

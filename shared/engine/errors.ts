@@ -35,6 +35,11 @@ export function isMissing(error: unknown): boolean {
   );
 }
 
+/** Whether an operation was refused for its address, before it could do anything. */
+export function isMisaddressed(error: unknown): boolean {
+  return isMissing(error) || (error instanceof OperationError && error.message.startsWith(NO_SUCH_TYPE));
+}
+
 export function isNoSuchResource(error: unknown): boolean {
   return error instanceof OperationError && error.message.startsWith(NO_SUCH_RESOURCE);
 }

@@ -15,10 +15,13 @@ export const RECURSION: Definitions = {
   },
 };
 
-/** What a running server has beside its configuration. */
-const RUNTIME_TYPES = ['core-service', 'log-file'];
+/** What a view has beside its configuration. */
+const RUNTIME_TYPES = ['core-service', 'log-file', 'active-operation'];
 /** These are listed from an attribute of their parent, which is stored. */
 const STORED_TYPES = ['static-discovery', 'discovery-option', 'include', 'exclude'];
+
+/** WildFly names these in every read, and holds back only their attributes. */
+const NAMED_TYPES = ['host-connection'];
 
 /** A depth alone turns recursion on, and `recursive=false` turns it off whatever the depth. */
 export function depthOf({ recursive, 'recursive-depth': depth }: ValueObject): number {
@@ -44,7 +47,9 @@ export function isShown(parent: Place, [type, name]: AddressStep, options: Value
   if (isOtherProcess) return depthOf(options) === 0 || options.proxies === true;
   const isComputed = childDefinition(parent.definition, type, name)?.list !== undefined;
   const isRuntime =
-    isComputed && !STORED_TYPES.includes(type) && (!parent.view || RUNTIME_TYPES.includes(type));
+    isComputed &&
+    ![...STORED_TYPES, ...NAMED_TYPES].includes(type) &&
+    (!parent.view || RUNTIME_TYPES.includes(type));
   return !isRuntime || options['include-runtime'] === true;
 }
 

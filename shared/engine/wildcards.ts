@@ -1,12 +1,16 @@
+import { Cancelled } from '../activities.ts';
 import { Refusal } from '../errors.ts';
 import { type Address, hostOf } from '../model/address.ts';
 import type { Place } from '../model/definition.ts';
+import type { KnownHost } from '../model/known-hosts.ts';
 import type { Answer, Operation } from '../model/operation.ts';
-import type { HostAccess } from '../model/scope.ts';
+import type { Scope } from '../model/scope.ts';
 import { isList, isObject, type Value, type ValueObject } from '../values/value.ts';
+import { cutOffHosts, cutOffNotice, isKnownToMaster } from './cut-off.ts';
 import { isMissing } from './errors.ts';
 import { ANY, childPlace, childPlaces, hasWildcard, isWildcard, listedNames, parentPlace } from './places.ts';
 import { addressValue } from './request.ts';
+import { withWarnings } from './warnings.ts';
 
 /** What one address gave: its entries in a wildcard's result, or its refusal. */
 type Outcome = { readonly entries: readonly Value[]; readonly refusal?: Refusal };
@@ -29,27 +33,41 @@ export async function readMatches(
   return merge(await Promise.all(outcomes));
 }
 
-/** Asks every host that matches, at once. One that lacks the resource adds nothing. */
+/** Asks every host that matches, at once. One that lacks the resource adds nothing, and one that is cut off a warning. */
 export async function readEveryHost(
-  hosts: HostAccess,
+  scope: Scope,
   operation: Operation,
-  ownHost: string,
+  ask: (host: string, operation: Operation) => Promise<Answer>,
 ): Promise<Answer> {
-  const connected = hosts.names();
-  const named = listedNames(hostOf(operation.address) ?? ANY)?.filter((host) => connected.includes(host));
-  const outcomes = (named ?? connected).map(async (host): Promise<Outcome> => {
-    const address: Address = [['host', host], ...operation.address.slice(1)];
-    try {
-      const answer = await hosts.execute(host, { ...operation, address });
-      const { result } = answer;
-      const entries =
-        hasWildcard(address) && isList(result) ? result : entriesFor(operation.name, address, answer, 0);
-      return { entries: host === ownHost ? entries : entries.map(withoutRolledBack) };
-    } catch (error) {
-      return isMissing(error) ? { entries: [] } : failure(address, error);
-    }
-  });
-  return merge(await Promise.all(outcomes));
+  const ownHost = scope.controller.hostName;
+  const listed = listedNames(hostOf(operation.address) ?? ANY);
+  const cutOff = cutOffHosts(scope).filter(({ name }) => listed?.includes(name) ?? true);
+  const standIns = isKnownToMaster(operation) ? cutOff.map(({ name }) => name) : [];
+  const known = [...(scope.hosts?.names() ?? []), ...standIns].sort();
+  const outcomes = (listed?.filter((host) => known.includes(host)) ?? known).map(
+    async (host): Promise<Outcome> => {
+      const address: Address = [['host', host], ...operation.address.slice(1)];
+      if (standIns.includes(host) && !mayMatch(cutOff, host, address)) return { entries: [] };
+      try {
+        const answer = await ask(host, { ...operation, address });
+        const { result } = answer;
+        const entries =
+          hasWildcard(address) && isList(result) ? result : entriesFor(operation.name, address, answer, 0);
+        return { entries: host === ownHost ? entries : entries.map(withoutRolledBack) };
+      } catch (error) {
+        return isMissing(error) ? { entries: [] } : failure(address, error);
+      }
+    },
+  );
+  const warnings = cutOff.map((host) => cutOffNotice(host, scope));
+  return withWarnings(merge(await Promise.all(outcomes)), warnings);
+}
+
+/** A server that is sought by name on every host is not reported as failed on a host that never had it. */
+function mayMatch(cutOff: readonly KnownHost[], host: string, address: Address): boolean {
+  const sought = address[1]?.[1] ?? ANY;
+  const servers = cutOff.find(({ name }) => name === host)?.servers ?? [];
+  return isWildcard(sought) || servers.some(({ name }) => name === sought);
 }
 
 /** One resource's part in the result of a wildcard read. */
@@ -87,7 +105,7 @@ function matches(from: Place, [step, ...rest]: Address): Place[] {
 }
 
 function failure(address: Address, error: unknown): Outcome {
-  if (!(error instanceof Refusal)) throw error;
+  if (!(error instanceof Refusal) || error instanceof Cancelled) throw error;
   const failed = { address: addressValue(address), outcome: 'failed', 'failure-description': error.message };
   return { entries: [failed], refusal: error };
 }

@@ -3,7 +3,7 @@ import { callFailure, Unreachable } from '../rpc/failures.ts';
 import { openSession, type Session, type SessionOptions } from '../rpc/session.ts';
 import { fromWire, toWire } from '../rpc/values.ts';
 import { isObject, type Value, type ValueObject } from '../values/value.ts';
-import type { Progress } from './management.ts';
+import type { Progress, Start } from './management.ts';
 import {
   managementDefinition,
   type ExecuteEvent,
@@ -13,7 +13,11 @@ import {
 
 export interface ManagementClient {
   /** A failed operation is a response too. It rejects only where no response came. */
-  execute(request: Value, onProgress?: (progress: Progress) => void): Promise<ValueObject>;
+  execute(
+    request: Value,
+    onProgress?: (progress: Progress) => void,
+    onStart?: (start: Start) => void,
+  ): Promise<ValueObject>;
   /** Gives the content's SHA-1 in hex. */
   upload(bytes: AsyncIterable<Uint8Array> | Iterable<Uint8Array>): Promise<string>;
   close(): void;
@@ -44,7 +48,7 @@ export async function connect(given: SessionOptions): Promise<ManagementClient> 
   }
 
   return {
-    execute: async (request, onProgress) => execute(await current(), request, onProgress),
+    execute: async (request, onProgress, onStart) => execute(await current(), request, onProgress, onStart),
     upload: async (bytes) => upload(await current(), bytes),
     close() {
       closed = true;
@@ -57,6 +61,7 @@ async function execute(
   session: Session,
   request: Value,
   onProgress?: (progress: Progress) => void,
+  onStart?: (start: Start) => void,
 ): Promise<ValueObject> {
   const events = session.read<ExecuteRequest, ExecuteEvent>(managementDefinition(), 'Execute', {
     request: toWire(request),
@@ -64,6 +69,7 @@ async function execute(
   let response: Value = null;
   try {
     for await (const event of events as AsyncIterable<ExecuteEvent>) {
+      if (event.start) onStart?.(event.start);
       if (event.progress) onProgress?.(withoutEmptyDetail(event.progress));
       if (event.response) response = fromWire(event.response);
     }

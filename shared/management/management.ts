@@ -4,9 +4,21 @@ import type { Value, ValueObject } from '../values/value.ts';
 /** What a management port serves, over gRPC and HTTP alike. */
 export interface Management {
   /** Takes a request and gives a response, both in WildFly's shape. A failure is a response too. */
-  execute(request: Value, caller: Caller, onProgress?: (progress: Progress) => void): Promise<ValueObject>;
+  execute(
+    request: Value,
+    caller: Caller,
+    onProgress?: (progress: Progress) => void,
+    onStart?: (start: Start) => void,
+  ): Promise<ValueObject>;
   /** Stores content and returns its SHA-1 in hex. */
   addContent(bytes: AsyncIterable<Uint8Array>, caller: Caller): Promise<string>;
+}
+
+/** An operation has begun, and is listed by this id among the active operations of this host. */
+export interface Start {
+  readonly id: string;
+  readonly host: string;
+  readonly readOnly: boolean;
 }
 
 /** A server has moved on in a rollout. Every affected server is first reported as `waiting`. */

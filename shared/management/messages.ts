@@ -1,7 +1,7 @@
 import type { ServiceDefinition } from '@grpc/grpc-js';
 import { loadService } from '../rpc/protos.ts';
 import type { WireValue } from '../rpc/values.ts';
-import type { Progress } from './management.ts';
+import type { Progress, Start } from './management.ts';
 
 /** The messages of proto/management.proto. */
 export interface ExecuteRequest {
@@ -9,6 +9,7 @@ export interface ExecuteRequest {
 }
 
 export interface ExecuteEvent {
+  readonly start?: Start;
   readonly progress?: Progress;
   readonly response?: WireValue;
 }

@@ -22,7 +22,12 @@ export function managementService(management: Management): GuardedService {
       if (call.writable) call.write(event);
     };
     const request = fromWire(call.request.request);
-    const response = await management.execute(request, caller, (progress) => send({ progress }));
+    const response = await management.execute(
+      request,
+      caller,
+      (progress) => send({ progress }),
+      (start) => send({ start }),
+    );
     send({ response: toWire(response) });
     call.end();
   }

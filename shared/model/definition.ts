@@ -83,6 +83,8 @@ export interface OperationDefinition {
   readonly reply?: ValueDefinition;
   /** Answers from the declaration alone, so the resource need not exist. */
   readonly describes?: boolean;
+  /** Finds what its address names by itself, so the resource need not exist, and may be `*`. */
+  readonly addressOnly?: boolean;
   /** A read that is described as asking the running system, not the model. */
   readonly runtimeOnly?: boolean;
   /** Its parameter `name` names an attribute, or a part of one. */

@@ -1,6 +1,8 @@
 import { textOf } from '../engine/attributes.ts';
+import { cutOffHost, cutOffNotice } from '../engine/cut-off.ts';
 import { choices, noSuchResource } from '../engine/errors.ts';
 import { nameOf } from '../engine/places.ts';
+import { withWarnings } from '../engine/warnings.ts';
 import { messageOf } from '../errors.ts';
 import type { OperationDefinition, OperationResult, Place } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
@@ -20,7 +22,8 @@ interface Level {
   readonly parameters?: Definitions;
   /** The one group that is meant, if any. */
   readonly group: (place: Place, parameters: ValueObject) => string | undefined;
-  readonly carryOut: (place: Place, order: Order) => Promise<void>;
+  /** Gives warnings. */
+  readonly carryOut: (place: Place, order: Order) => Promise<string[]>;
 }
 
 interface Order {
@@ -76,8 +79,7 @@ function lifecycleOf(level: Level): Operations {
 function immediateOperation(level: Level, name: string, verb: Verb): [string, OperationDefinition] {
   const run = async (place: Place, parameters: ValueObject): Promise<OperationResult> => {
     const group = level.group(place, parameters);
-    await level.carryOut(place, { name, verb, group, parameters });
-    return {};
+    return withWarnings({}, await level.carryOut(place, { name, verb, group, parameters }));
   };
   const description = `${verb.description} of every server of ${level.subject}.`;
   return [
@@ -86,7 +88,7 @@ function immediateOperation(level: Level, name: string, verb: Verb): [string, Op
   ];
 }
 
-async function tellHosts({ scope }: Place, { name, group, parameters: given }: Order): Promise<void> {
+async function tellHosts({ scope }: Place, { name, group, parameters: given }: Order): Promise<string[]> {
   const { hosts, controller } = scope;
   if (!hosts || !controller.master) {
     throw new OperationError(
@@ -98,14 +100,29 @@ async function tellHosts({ scope }: Place, { name, group, parameters: given }: O
     ...(given['start-mode'] === 'suspend' && { 'start-mode': 'suspend' }),
     ...(group !== undefined && { 'server-group': group }),
   };
-  await tryAll(
-    hosts.names(),
-    (host) => host,
-    (host) => hosts.execute(host, { name, address: [['host', host]], parameters, headers: {} }),
-  );
+  const warnings = (scope.knownHosts?.list() ?? [])
+    .filter(({ presence }) => presence !== 'connected')
+    .filter(({ servers }) => servers.some((server) => group === undefined || server.group === group))
+    .map((host) => {
+      const why = host.presence === 'left' ? `Host ${host.name} has shut down.` : cutOffNotice(host, scope);
+      return `${why} ${name} has not reached its servers, and is not repeated when it returns.`;
+    });
+  const tell = async (host: string): Promise<void> => {
+    try {
+      await hosts.execute(host, { name, address: [['host', host]], parameters, headers: {} });
+    } catch (error) {
+      const cutOff = cutOffHost(scope, host);
+      if (!cutOff) throw error;
+      warnings.push(
+        `${cutOffNotice(cutOff, scope)} It has not answered ${name}, and may or may not carry it out.`,
+      );
+    }
+  };
+  await tryAll(hosts.names(), (host) => host, tell);
+  return warnings;
 }
 
-async function tellServers(host: Place, { verb, group, parameters }: Order): Promise<void> {
+async function tellServers(host: Place, { verb, group, parameters }: Order): Promise<string[]> {
   const servers = serversOf(host);
   const names = [...childrenOf(host.resource, 'server-config')]
     .filter(([, config]) => group === undefined || config.attributes.group === group)
@@ -115,6 +132,7 @@ async function tellServers(host: Place, { verb, group, parameters }: Order): Pro
     (server) => `${nameOf(host)}/${server}`,
     (server) => verb.apply(servers, server, parameters),
   );
+  return [];
 }
 
 /** Tries all side by side, and then fails with every failure, each under its label. */

@@ -111,8 +111,9 @@ export const RUNNING_SERVER_LIFECYCLE: Readonly<Record<string, OperationDefiniti
 
 export const SERVER_STATUS: AttributeDefinition = {
   type: 'STRING',
-  description: 'The state of the server. DISABLED is a stopped one whose auto-start is false.',
-  allowed: ['DISABLED', 'STARTING', 'STARTED', 'STOPPING', 'STOPPED', 'FAILED'],
+  description:
+    'The state of the server. DISABLED is a stopped one whose auto-start is false, and UNKNOWN one whose host is cut off.',
+  allowed: ['DISABLED', 'STARTING', 'STARTED', 'STOPPING', 'STOPPED', 'FAILED', 'UNKNOWN'],
   required: true,
   runtime: true,
   metric: true,

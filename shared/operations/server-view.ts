@@ -106,11 +106,11 @@ export const SERVER: ResourceDefinition = {
     'launch-type': runtimeAttribute('STRING', 'Always DOMAIN: it is started by a host controller.'),
     'server-state': {
       ...runtimeAttribute('STRING', 'Its state. With restart-required it runs, but on older settings.'),
-      allowed: [...Object.values(STATES), 'restart-required'],
+      allowed: [...Object.values(STATES), 'restart-required', 'UNKNOWN'],
     },
     'runtime-configuration-state': {
       ...runtimeAttribute('STRING', "The same as 'server-state', in lower case and with ok for running."),
-      allowed: [...Object.values(CONFIGURATION_STATES), 'restart-required'],
+      allowed: [...Object.values(CONFIGURATION_STATES), 'restart-required', 'unknown'],
     },
     'suspend-state': {
       ...runtimeAttribute(

@@ -2,14 +2,13 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { rolling, startDomain } from '../support/domain.ts';
+import { heldAt } from '../support/operations.ts';
 
 /** Starts a rolling replacement, and returns once it waits at `server` for a file to appear. */
 async function heldRollout(domain, server, plan) {
   const gate = join(domain.folder, 'gate');
   const seen = [];
-  const before = `while (server === '${server}' && !require('node:fs').existsSync(${JSON.stringify(gate)}))
-    Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 20);`;
-  const response = domain.replace('v2', { before }, plan, (it) => seen.push(`${it.server} ${it.state}`));
+  const response = domain.replace('v2', heldAt(server, gate), plan, (it) => seen.push(`${it.server} ${it.state}`));
   await expect.poll(() => seen).toContain(`${server} updating`);
   return { response, finish: () => (writeFileSync(gate, ''), response) };
 }

@@ -1,35 +1,36 @@
 import { field, isList, type Value } from '../../../shared/values/value.ts';
 import { plainText } from '../results.ts';
+import { duration } from '../terminal/duration.ts';
 import { harmless } from '../terminal/harmless.ts';
 import { table } from '../terminal/table.ts';
 
 const HEADINGS = 'HOST SERVER GROUP STATE DEPLOYMENT VERSION HEALTH PID UPTIME RESTARTS PORTS'.split(' ');
 const SHORT_HASH = 8;
-const UNITS = [
-  ['d', 86_400],
-  ['h', 3600],
-  ['m', 60],
-  ['s', 1],
-] as const;
+const WAITS_SHOWN = 10;
 
-/** A row for each deployment of each server, and below the table whatever has failed. */
-export function statusReport(hosts: readonly Value[]): string {
+/** A row for each deployment of each server, and below the table whatever has failed or is running. */
+export function statusReport(hosts: readonly Value[], operations: readonly Value[]): string {
   // Every row has every cell, so that awk and cut find a column by its number.
   const rows = hosts.flatMap(hostRows).map((row) => HEADINGS.map((_, column) => row[column] || '-'));
-  return [table([HEADINGS, ...rows]).join('\n'), ...hosts.flatMap(hostFailures)].join('\n\n');
+  return [
+    table([HEADINGS, ...rows]).join('\n'),
+    ...hosts.flatMap(hostFailures),
+    ...operations.map(change),
+  ].join('\n\n');
 }
 
 function hostRows(host: Value): string[][] {
   const rows = items(host, 'servers').flatMap(serverRows);
   if (rows.length > 0) return rows.map((row) => [cell(host, 'name'), ...row]);
-  return [[cell(host, 'name'), '', '', cell(host, 'failure') && 'unknown']];
+  return [[cell(host, 'name'), '', '', cell(host, 'failure') && 'UNKNOWN']];
 }
 
 function serverRows(server: Value): string[][] {
+  const state = cell(server, 'server-state');
   const start = [
     cell(server, 'name'),
     cell(server, 'server-group'),
-    cell(server, 'server-state').toLowerCase(),
+    state === 'UNKNOWN' ? state : state.toLowerCase(),
   ];
   const rows = items(server, 'deployments').map((deployment) => [
     ...start,
@@ -67,15 +68,19 @@ function failure(place: string, facts: Value): string[] {
   return [harmless(lines.join('\n'))];
 }
 
-/** In its two largest units, such as `3h12m`. */
-function duration(milliseconds: number): string {
-  let seconds = Math.max(0, Math.floor(milliseconds / 1000));
-  const parts: string[] = [];
-  for (const [unit, size] of UNITS) {
-    if (seconds >= size || parts.length > 0) parts.push(`${Math.floor(seconds / size)}${unit}`);
-    seconds %= size;
-  }
-  return parts.slice(0, 2).join('') || '0s';
+function change(operation: Value): string {
+  const text = (name: string): string => cell(operation, name);
+  const state = text('execution-status') + (text('cancelled') === 'true' ? ', cancelled' : '');
+  const waits = items(operation, 'waiting-for').map(
+    (wait) => `  waits for ${cell(wait, 'what')} (${duration(Number(cell(wait, 'waiting-time')))})`,
+  );
+  const lines = [
+    `Running for ${duration(Number(text('running-time')))}: ${text('address')}:${text('operation')} by ${text('caller')}`,
+    `  id ${text('id')}, ${state}`,
+    ...waits.slice(0, WAITS_SHOWN),
+    ...(waits.length > WAITS_SHOWN ? [`  and for ${waits.length - WAITS_SHOWN} more`] : []),
+  ];
+  return harmless(lines.join('\n'));
 }
 
 function cell(facts: Value, name: string): string {

@@ -1,32 +1,95 @@
+import { parseAddress } from '../../../shared/engine/request.ts';
+import { type Address, formatAddress } from '../../../shared/model/address.ts';
 import { field, isList, type Value, type ValueObject } from '../../../shared/values/value.ts';
-import { describeFailure, OperationFailure } from '../failure.ts';
-import { fieldsOf } from '../results.ts';
+import { millisecondsIn, operationsOn, waitsIn } from '../active-operations.ts';
+import { describeFailure, succeeded } from '../failure.ts';
+import { fieldsOf, plainText } from '../results.ts';
 import type { Shell } from '../shell.ts';
 import type { Command } from './command.ts';
 import { statusReport } from './status-report.ts';
 
 const PROCESS_FACTS = ['pid', 'uptime', 'restarts', 'bound-ports', 'failure', 'next-attempt'];
+/** How long a slave gets to answer. It may be frozen, and not yet given up. */
+const PATIENCE_SECONDS = 4;
 
 export const STATUS: Command = {
   name: 'status',
-  description: 'Shows every host and server, with versions and health.',
+  description: 'Shows every host and server, with versions and health, and the changes that are running.',
   async run(shell) {
-    const names = await shell.childNames([], 'host');
-    const hosts = await Promise.all(names.map((name) => readHost(shell, name)));
-    shell.output.print(shell.json ? shell.format({ hosts }) : statusReport(hosts));
+    const [connected, connections, ownHost] = await Promise.all([
+      shell.childNames([], 'host'),
+      readChildren(shell, [['core-service', 'management']], 'host-connection').then(childrenIn),
+      shell.read([], 'read-attribute', { name: 'local-host-name' }).then(plainText),
+    ]);
+    const cutOff = [...connections].filter(([, host]) => field(host, 'cut-off-since') !== null);
+    const names = [...new Set([...connected, ...cutOff.map(([name]) => name)])].sort();
+    const [operations, ...hosts] = await Promise.all([
+      readChanges(shell, ownHost),
+      ...names.map((name) => readHost(shell, name, connections.get(name) ?? null, name === ownHost)),
+    ]);
+    shell.output.print(shell.json ? shell.format({ hosts, operations }) : statusReport(hosts, operations));
   },
 };
 
 /** A host that cannot answer is reported as such, and hides none of the others. */
-async function readHost(shell: Shell, name: string): Promise<ValueObject> {
-  try {
-    const how = { recursive: true, 'include-runtime': true };
-    const servers = await shell.children([['host', name]], 'server', how);
-    return { name, failure: null, servers: [...servers].map(serverFacts) };
-  } catch (error) {
-    if (!(error instanceof OperationFailure)) throw error;
-    return { name, failure: describeFailure(field(error.response, 'failure-description')), servers: [] };
+async function readHost(shell: Shell, name: string, connection: Value, isOwn: boolean): Promise<ValueObject> {
+  const since = field(connection, 'cut-off-since');
+  const known = field(connection, 'servers');
+  const unknown = (failure: string): ValueObject => ({
+    name,
+    failure,
+    'cut-off-since': since,
+    servers: (isList(known) ? known : []).map((server) =>
+      serverFacts([
+        plainText(field(server, 'name')),
+        { 'server-group': field(server, 'group'), 'server-state': 'UNKNOWN' },
+      ]),
+    ),
+  });
+  if (since !== null) {
+    const outlook = field(connection, 'presence') === 'expected' ? 'wait for it' : 'go on without it';
+    return unknown(
+      `cut off since ${plainText(since)}. Its servers may still be running. Changes ${outlook}.`,
+    );
   }
+
+  const headers: ValueObject = isOwn ? {} : { 'blocking-timeout': PATIENCE_SECONDS };
+  const response = await readChildren(shell, [['host', name]], 'server', headers);
+  if (!succeeded(response))
+    return unknown(`not answering. ${describeFailure(field(response, 'failure-description'))}`);
+  return { name, failure: null, 'cut-off-since': null, servers: [...childrenIn(response)].map(serverFacts) };
+}
+
+async function readChanges(shell: Shell, host: string): Promise<ValueObject[]> {
+  const active = childrenIn(await readChildren(shell, operationsOn(host), 'active-operation'));
+  return [...active]
+    .filter(([, operation]) => field(operation, 'read-only') === false)
+    .map(([id, operation]) => ({
+      id,
+      address: formatAddress(parseAddress(field(operation, 'address'))),
+      ...pick(operation, ['operation', 'caller', 'execution-status', 'cancelled']),
+      'running-time': millisecondsIn(field(operation, 'running-time')),
+      'waiting-for': waitsIn(field(operation, 'waiting-for')).map(({ what, host, milliseconds }) => ({
+        what,
+        host,
+        'waiting-time': milliseconds,
+      })),
+    }))
+    .sort((a, b) => b['running-time'] - a['running-time']);
+}
+
+function readChildren(
+  shell: Shell,
+  address: Address,
+  type: string,
+  headers: ValueObject = {},
+): Promise<ValueObject> {
+  const parameters = { 'child-type': type, recursive: true, 'include-runtime': true };
+  return shell.execute({ address, name: 'read-children-resources', parameters, headers });
+}
+
+function childrenIn(response: ValueObject): Map<string, Value> {
+  return fieldsOf(field(response, 'result'));
 }
 
 function serverFacts([name, server]: [string, Value]): ValueObject {

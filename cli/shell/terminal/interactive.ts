@@ -4,6 +4,7 @@ import { commandsIn, type Line } from '../script.ts';
 import type { Shell } from '../shell.ts';
 import { formatPath } from '../syntax/path.ts';
 import { endsInEscape } from '../syntax/scanner.ts';
+import { onNextCtrlC } from './ctrl-c.ts';
 import type { Prompter } from './prompter.ts';
 
 /** The lines that a person types, until Ctrl-D. Ctrl-C drops the command being typed, or the wait for one. */
@@ -16,11 +17,11 @@ export async function* interactiveLines(shell: Shell, prompter: Prompter): Async
   for (let lines; (lines = await typeCommand(shell, prompter));) {
     for await (const { text } of commandsIn(lines)) historyOf(shell).add(text, formatPath(shell.path));
     // Heard once only, so that a second Ctrl-C ends the program whatever it waits for.
-    process.once('SIGINT', interrupt);
+    const withdraw = onNextCtrlC(interrupt);
     try {
       yield* lines;
     } finally {
-      process.off('SIGINT', interrupt);
+      withdraw();
       shell.connection.resume();
     }
   }

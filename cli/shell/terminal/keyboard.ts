@@ -29,11 +29,13 @@ export class Keyboard {
     this.stdin.setRawMode?.(false);
   }
 
-  /** Undefined once the terminal is gone. */
-  async next(): Promise<Stroke | undefined> {
-    while (!this.isAhead && !this.stdin.readableEnded) {
+  /** Undefined once the terminal is gone, or `until` has fired. */
+  async next(until?: AbortSignal): Promise<Stroke | undefined> {
+    until?.addEventListener('abort', this.notify);
+    while (!this.isAhead && !this.stdin.readableEnded && !until?.aborted) {
       await new Promise<void>((resolve) => (this.wake = resolve));
     }
+    until?.removeEventListener('abort', this.notify);
     return this.strokes.shift();
   }
 

@@ -41,6 +41,11 @@ export class Output {
     return stderr.isTTY && env.TERM !== 'dumb' ? { stream: stderr, colour: !env.NO_COLOR } : undefined;
   }
 
+  /** Whether a person would see a question. */
+  get isTerminal(): boolean {
+    return this.streams.stderr.isTTY === true;
+  }
+
   get env(): Streams['env'] {
     return this.streams.env;
   }

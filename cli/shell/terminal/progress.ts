@@ -1,4 +1,5 @@
 import type { Progress, ProgressState } from '../../../shared/management/management.ts';
+import { harmlessLine } from './harmless.ts';
 import type { Screen } from './output.ts';
 import { table } from './table.ts';
 
@@ -21,41 +22,76 @@ const STATES = [...COLOURS.keys()];
 const FRAME_MS = 50;
 const [WRAP_OFF, WRAP_ON, ERASE_LINE, ERASE_BELOW] = ['\x1b[?7l', '\x1b[?7h', '\x1b[2K', '\x1b[J'];
 
-/** A row for each server of a rollout, redrawn in place. Nothing is drawn until a server is reported. */
+/** Requests may run side by side, and only one at a time can redraw its lines. */
+const drawers = new WeakMap<Screen['stream'], LiveProgress>();
+
+/** A row for each server of a rollout, and what is waited for, redrawn in place. Nothing is drawn before there is either. */
 export class LiveProgress {
   private readonly servers = new Map<string, Progress>();
   private height = 0;
   private timer?: NodeJS.Timeout;
+  private awaited?: string;
+  private state: 'live' | 'paused' | 'finished' = 'live';
 
   constructor(private readonly screen: Screen) {}
 
   update(progress: Progress): void {
     this.servers.set(JSON.stringify([progress.host, progress.server]), progress);
-    this.timer ??= setTimeout(() => this.draw(), FRAME_MS);
+    this.schedule();
+  }
+
+  waitFor(what: string | undefined): void {
+    if (what === this.awaited) return;
+    this.awaited = what;
+    this.schedule();
+  }
+
+  /** Leaves what is drawn where it is, so that other lines can follow it. */
+  pause(): void {
+    if (this.timer || this.height > 0) this.draw();
+    this.state = 'paused';
+    this.height = 0;
+  }
+
+  resume(): void {
+    if (this.state === 'paused') this.state = 'live';
+    this.schedule();
   }
 
   /** Leaves the last state on the screen. */
   finish(): void {
-    if (this.timer) this.draw();
+    const isStale = this.timer !== undefined || this.awaited !== undefined;
+    this.awaited = undefined;
+    if (isStale && this.state === 'live') this.draw();
+    this.state = 'finished';
+    if (drawers.get(this.screen.stream) === this) drawers.delete(this.screen.stream);
+  }
+
+  private schedule(): void {
+    if (this.state === 'live') this.timer ??= setTimeout(() => this.draw(), FRAME_MS);
   }
 
   private draw(): void {
     clearTimeout(this.timer);
     this.timer = undefined;
-    const lines = frame([...this.servers.values()], this.screen);
+    const { stream } = this.screen;
+    const notes = this.awaited === undefined ? [] : [`Waiting for ${harmlessLine(this.awaited)}`];
+    const lines = frame([...this.servers.values()], notes, this.screen);
+    if (lines.length + this.height === 0 || (drawers.get(stream) ?? this) !== this) return;
+    drawers.set(stream, this);
     const up = this.height > 0 ? `\x1b[${this.height}A` : '';
     // Lines are erased one by one: tmux copies a whole window that is erased into its history.
     const body = lines.map((line) => `${ERASE_LINE}${line}\n`).join('');
     // Wide characters take two cells. Were a line to wrap, the next frame would start too low.
-    this.screen.stream.write(`${up}\r${WRAP_OFF}${body}${WRAP_ON}${ERASE_BELOW}`);
+    stream.write(`${up}\r${WRAP_OFF}${body}${WRAP_ON}${ERASE_BELOW}`);
     this.height = lines.length;
   }
 }
 
 /** The cursor cannot go up past the top of the window, so a frame is always lower than that. */
-function frame(servers: readonly Progress[], { stream, colour }: Screen): string[] {
+function frame(servers: readonly Progress[], notes: readonly string[], { stream, colour }: Screen): string[] {
   const width = (stream.columns || 80) - 1;
-  const shown = mostUrgent(servers, Math.max(0, (stream.rows || 24) - 2));
+  const shown = mostUrgent(servers, Math.max(0, (stream.rows || 24) - 2 - notes.length));
   const rows = shown.map(({ group, host, server, state, detail = '' }) => [
     `${host}/${server}`,
     state,
@@ -67,7 +103,8 @@ function frame(servers: readonly Progress[], { stream, colour }: Screen): string
     const code = colour && state ? COLOURS.get(state) : undefined;
     return code ? `\x1b[${code}m${clip(line, width)}\x1b[0m` : clip(line, width);
   });
-  return [...lines, clip(summary(servers), width)];
+  const below = [...(servers.length > 0 ? [summary(servers)] : []), ...notes];
+  return [...lines, ...below.map((line) => clip(line, width))];
 }
 
 function mostUrgent(servers: readonly Progress[], room: number): Progress[] {

@@ -15,6 +15,8 @@ export interface Editing {
   /** Gets the text before the cursor. */
   readonly complete?: (text: string) => Promise<Completion>;
   readonly hidden?: boolean;
+  /** Withdraws the question, as Ctrl-D would. */
+  readonly until?: AbortSignal;
 }
 
 const MOST_CHOICES = 300;
@@ -74,7 +76,7 @@ export class Prompter {
     return editor;
   }
 
-  private async type(editor: Interface, { complete }: Editing): Promise<string | NoLine> {
+  private async type(editor: Interface, { complete, until }: Editing): Promise<string | NoLine> {
     let answer: string | NoLine | undefined;
     editor.on('line', (line) => (answer = line));
     editor.on('close', () => (answer ??= { by: 'end' }));
@@ -83,7 +85,7 @@ export class Prompter {
       answer = { by: 'interrupt' };
     });
     while (answer === undefined) {
-      const stroke = await this.keyboard.next();
+      const stroke = await this.keyboard.next(until);
       if (stroke === undefined) return { by: 'end' };
       if (typeof stroke === 'string') editor.write(stroke);
       else if (stroke.name !== 'tab') editor.write(null, stroke);

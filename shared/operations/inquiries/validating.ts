@@ -1,4 +1,5 @@
 import { operationNamed } from '../../engine/catalogue.ts';
+import { cutOffError, cutOffHost } from '../../engine/cut-off.ts';
 import { choices } from '../../engine/errors.ts';
 import {
   childPlace,
@@ -54,6 +55,8 @@ async function verdictOn(place: Place, address: Address): Promise<Value> {
   const { hosts } = place.scope;
   const host = place.address.length === 0 ? hostOf(address) : undefined;
   if (!hosts || host === undefined || isWildcard(host)) return verdict(problemWith(place, address));
+  const cutOff = cutOffHost(place.scope, host);
+  if (cutOff) throw cutOffError(cutOff, place.scope);
   if (!hosts.names().includes(host))
     return verdict(`No host '${host}' is connected. ${choices(hosts.names())}`);
   const { result = null } = await hosts.execute(host, {

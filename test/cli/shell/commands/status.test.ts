@@ -11,6 +11,7 @@ const crashed = {
 const server = (state, deployment) => ({ 'server-group': 'web', 'server-state': state, deployment });
 const DOMAIN = {
   'read-children-names': success(['away', 'empty', 'main']),
+  '/:read-attribute': success('main'),
   '/host=away:read-children-resources': failure('It did not answer.'),
   '/host=empty:read-children-resources': success({}),
   '/host=main:read-children-resources': success({
@@ -30,13 +31,13 @@ test('status shows every host and server, and what has failed', async () => {
   const { command } = await controller(DOMAIN);
   expect((await command('status')).stdout).toBe(`\
 HOST   SERVER  GROUP  STATE    DEPLOYMENT  VERSION   HEALTH  PID  UPTIME  RESTARTS  PORTS
-away   -       -      unknown  -           -         -       -    -       -         -
+away   -       -      UNKNOWN  -           -         -       -    -       -         -
 empty  -       -      -        -           -         -       -    -       -         -
 main   one     web    running  shop        1.2       ok      41   1h2m    0         8080,8443
 main   two     web    failed   shop        abababab  failed  -    -       3         -
 main   three   web    stopped  -           -         -       -    -       -         -
 
-away: It did not answer.
+away: not answering. It did not answer.
 
 main/two, shop: exited with code 1
   | \\u001b[2Jboom
@@ -47,7 +48,12 @@ Next attempt: 2030-01-01T00:00:00Z
 test('status gives the same facts as JSON', async () => {
   const { cli } = await controller(DOMAIN);
   const { hosts } = JSON.parse((await cli(['--output-json', 'status'])).stdout);
-  expect(hosts[0]).toEqual({ name: 'away', failure: 'It did not answer.', servers: [] });
+  expect(hosts[0]).toEqual({
+    name: 'away',
+    failure: 'not answering. It did not answer.',
+    'cut-off-since': null,
+    servers: [],
+  });
   expect(hosts[2].servers[0].deployments).toMatchObject([
     { name: 'shop', hash: 'ab'.repeat(20), uptime: 3_725_000 },
   ]);

@@ -1,0 +1,87 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { operationValue } from '../../shared/engine/request.ts';
+import { messageOf } from '../../shared/errors.ts';
+import type { ManagementClient } from '../../shared/management/client.ts';
+import type { Start } from '../../shared/management/management.ts';
+import { field, isList } from '../../shared/values/value.ts';
+import { addressOfActive } from './active-operations.ts';
+import { describeFailure } from './failure.ts';
+import { formatPath } from './syntax/path.ts';
+import { onNextCtrlC, passOnCtrlC } from './terminal/ctrl-c.ts';
+import type { Output } from './terminal/output.ts';
+import type { LiveProgress } from './terminal/progress.ts';
+import type { Prompter } from './terminal/prompter.ts';
+
+/** Ctrl-C may come before the operation's id. A controller that takes longer than this is not answering. */
+const START_PATIENCE_MS = 2000;
+const QUESTION = 'Cancel it? y cancels and waits for the rollback, n leaves it running: ';
+
+export interface OfferOptions {
+  readonly client: ManagementClient;
+  readonly output: Output;
+  readonly progress?: LiveProgress;
+  /** Absent where nobody can be asked. */
+  readonly prompter?: Prompter;
+  readonly over: AbortSignal;
+}
+
+/** What Ctrl-C does while the controller runs a change. Only an answer of yes cancels anything. */
+export class CancelOffer {
+  #dialogue?: Promise<void>;
+  #withdraw?: () => void;
+
+  constructor(private readonly options: OfferOptions) {}
+
+  open(started: Promise<Start>): void {
+    this.#withdraw = onNextCtrlC(() => void (this.#dialogue = this.#offer(started)));
+  }
+
+  /** Comes once the operation is over. Waits until the terminal is free, and says whether Ctrl-C was pressed. */
+  async close(): Promise<boolean> {
+    this.#withdraw?.();
+    await this.#dialogue;
+    return this.#dialogue !== undefined;
+  }
+
+  async #offer(started: Promise<Start>): Promise<void> {
+    const { output, progress, over } = this.options;
+    const tooLate = sleep(START_PATIENCE_MS, undefined, { signal: over }).catch(() => undefined);
+    const start = await Promise.race([started, tooLate]);
+    if (!start || start.readOnly) return passOnCtrlC();
+    progress?.pause();
+    // The terminal has echoed ^C.
+    output.screen?.stream.write('\r');
+    const wanted = await this.#ask();
+    if (over.aborted) return output.complain('The operation has ended meanwhile.');
+    if (!wanted) {
+      const cancel = `${formatPath({ address: addressOfActive(start) })}:cancel`;
+      output.complain(`The operation goes on. To cancel it, run:\n${cancel}`);
+      return passOnCtrlC();
+    }
+    output.complain('Cancelling. Ctrl-C leaves at once, and the rollback goes on.');
+    const refusal = await this.#cancel(start).catch(messageOf);
+    if (refusal !== undefined) output.complain(refusal);
+    progress?.resume();
+  }
+
+  async #ask(): Promise<boolean> {
+    const { prompter, output, over } = this.options;
+    if (!prompter) return false;
+    prompter.discardPasted();
+    output.complain('The operation is still running.');
+    for (;;) {
+      const answer = (await prompter.ask(QUESTION, { until: over }))?.trim() ?? 'no';
+      if (/^(y|yes|n|no)$/i.test(answer)) return /^y/i.test(answer);
+    }
+  }
+
+  /** Returns why nothing was cancelled, if nothing was. */
+  async #cancel(start: Start): Promise<string | undefined> {
+    const cancel = { address: addressOfActive(start), name: 'cancel', parameters: {}, headers: {} };
+    const response = await this.options.client.execute(operationValue(cancel));
+    if (field(response, 'result') === true) return undefined;
+    const warnings = field(field(response, 'response-headers'), 'warnings');
+    const warning = isList(warnings) ? field(warnings[0], 'warning') : null;
+    return describeFailure(warning ?? field(response, 'failure-description'));
+  }
+}

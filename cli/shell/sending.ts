@@ -1,0 +1,50 @@
+import { operationValue } from '../../shared/engine/request.ts';
+import { Refusal } from '../../shared/errors.ts';
+import type { Start } from '../../shared/management/management.ts';
+import type { Operation } from '../../shared/model/operation.ts';
+import type { ValueObject } from '../../shared/values/value.ts';
+import { CancelOffer } from './cancel-offer.ts';
+import type { Connection } from './connection.ts';
+import type { Output } from './terminal/output.ts';
+import { LiveProgress } from './terminal/progress.ts';
+import { showWaits } from './watch.ts';
+
+export interface Sender {
+  readonly connection: Connection;
+  readonly output: Output;
+  /** Seconds to wait for a response. Zero is no limit. */
+  readonly commandTimeout: number;
+}
+
+/** Sends an operation, and until its response shows how it goes and answers Ctrl-C. */
+export async function send(sender: Sender, operation: Operation): Promise<ValueObject> {
+  const { connection, output, commandTimeout } = sender;
+  const { client } = connection;
+  const progress = output.screen && new LiveProgress(output.screen);
+  const ending = new AbortController();
+  const over = ending.signal;
+  const prompter = output.isTerminal ? connection.prompter : undefined;
+  const offer = new CancelOffer({ client, output, progress, prompter, over });
+  let onStart: (start: Start) => void = () => undefined;
+  const started = new Promise<Start>((resolve) => (onStart = resolve));
+  if (!operation.name.startsWith('read-') && !connection.isEmbedded) offer.open(started);
+  if (progress && !connection.isEmbedded) void showWaits({ client, progress, started, over });
+  try {
+    const response = client.execute(operationValue(operation), (event) => progress?.update(event), onStart);
+    return await (commandTimeout > 0 ? within(commandTimeout, response) : response);
+  } finally {
+    ending.abort();
+    const wasInterrupted = await offer.close();
+    progress?.finish();
+    // However the operation has ended, whoever pressed Ctrl-C does not want the next one sent.
+    if (wasInterrupted) connection.interrupt('Interrupted. Nothing more was sent.');
+  }
+}
+
+function within(seconds: number, response: Promise<ValueObject>): Promise<ValueObject> {
+  return new Promise((resolve, reject) => {
+    const fault = `No response came within the command timeout of ${seconds} s. The operation may still take effect.`;
+    const timer = setTimeout(() => reject(new Refusal(fault)), seconds * 1000);
+    response.then(resolve, reject).finally(() => clearTimeout(timer));
+  });
+}

@@ -1,0 +1,168 @@
+import type { Logger } from 'pino';
+import { Cancelled } from '../../shared/activities.ts';
+import { DOMAIN } from '../../shared/definitions/domain.ts';
+import { runOperation } from '../../shared/engine/engine.ts';
+import { isMisaddressed } from '../../shared/engine/errors.ts';
+import { messageOf, Refusal } from '../../shared/errors.ts';
+import { formatAddress, hostOf } from '../../shared/model/address.ts';
+import type { Answer } from '../../shared/model/operation.ts';
+import type { ValueObject } from '../../shared/values/value.ts';
+import type { Store } from '../store/store.ts';
+import type { Coordinator, Write } from '../transaction/coordinator.ts';
+import type { Conclusion } from '../transaction/run.ts';
+import { cancellation, changeFailure, domainFailure, failure, stepFailure } from './failures.ts';
+import { misdirection } from './misdirection.ts';
+import { abortedResponse, leftBehind, serverGroups, withWarnings } from './response.ts';
+import { settledServers } from './settled-servers.ts';
+import { descriptionOf, isWrite, kindOfStep, leavesOf, type Step, StepFailure, successOf } from './steps.ts';
+
+/** On a host, WildFly answers these as it does a change. */
+const SNAPSHOT_CHANGES = ['take-snapshot', 'delete-snapshot'];
+
+const PLAN_IGNORED =
+  'The rollout plan has no effect here: starting and stopping are immediate, and not undone.';
+const SAVED_ANYWAY =
+  "The composite's changes to the model are saved. Only a step that acts at once, such as a start, has failed.";
+
+interface Parts {
+  readonly store: Store;
+  readonly coordinator: Coordinator;
+  readonly log: Logger;
+}
+
+/** One request, from its first step to its response. */
+export class Request {
+  readonly #root: Step;
+  readonly #answers = new Map<Step, Answer>();
+  /** The runtime steps that have been set off. Nothing takes them back. */
+  readonly #launched = new Set<Step>();
+
+  constructor(
+    private readonly given: Omit<Write, 'steps'>,
+    private readonly parts: Parts,
+  ) {
+    this.#root = given.request;
+  }
+
+  async respond(): Promise<ValueObject> {
+    const steps = leavesOf(this.#root);
+    const response = await (steps.some(isWrite) ? this.#write(steps) : this.#act(steps)).catch(
+      (error: unknown) => {
+        if (error instanceof Cancelled) return cancellation(error.message);
+        throw error;
+      },
+    );
+    if (response.outcome === 'success' || this.#launched.size === 0) return response;
+    const lasting = { ...response, 'rolled-back': false };
+    if (response.outcome !== 'cancelled') return lasting;
+    const description =
+      `${messageOf(this.given.activity.signal.reason)} No change to the model was made, but what had been ` +
+      `set off goes on and is not undone: ${namesOf([...this.#launched])}.`;
+    return { ...lasting, 'failure-description': description };
+  }
+
+  async #act(steps: readonly Step[]): Promise<ValueObject> {
+    const [root, answers] = [this.#root, this.#answers];
+    const { headers, scope } = this.given;
+    const failed = await this.#runEach(steps);
+    const host = hostOf(root.operation.address) ?? '';
+    if (SNAPSHOT_CHANGES.includes(root.operation.name) && scope.hosts?.names().includes(host)) {
+      return failed
+        ? changeFailure(root, failed)
+        : { outcome: null, result: null, ...successOf(root, answers), 'server-groups': null };
+    }
+    if (failed) return stepFailure(root, answers, failed);
+    const ignoresPlan = headers.plan && steps.some(isRuntime);
+    return withWarnings(successOf(root, answers), ignoresPlan ? [PLAN_IGNORED] : []);
+  }
+
+  /**
+   * Runtime operations cannot be undone, so they stay outside the transaction: those in front of the
+   * first write run before it, and the others once it has committed.
+   */
+  async #write(all: readonly Step[]): Promise<ValueObject> {
+    const root = this.#root;
+    const first = all.findIndex(isWrite);
+    const steps = all.slice(first).filter((step) => !isRuntime(step));
+
+    const misdirected = all.map((step) => misdirection(step, this.given.scope)).find(Boolean);
+    if (misdirected) return failure(descriptionOf(root, misdirected));
+    const early = await this.#runEach(all.slice(0, first));
+    if (early) return changeFailure(root, early);
+
+    const conclusion = await this.parts.coordinator
+      .run({ ...this.given, steps })
+      .catch((error: unknown) => (error instanceof Refusal ? error : Promise.reject(error as Error)));
+    if (conclusion instanceof Refusal) return this.#refused(steps, conclusion);
+    this.#log(conclusion.cause ? 'was undone' : 'is done');
+    if (conclusion.cause) return abortedResponse(conclusion, conclusion.cause);
+    return this.#finish(conclusion, all.slice(first).filter(isRuntime));
+  }
+
+  #refused(steps: readonly Step[], refusal: Refusal): ValueObject {
+    const { signal } = this.given.activity;
+    if (signal.aborted) return cancellation(`${messageOf(signal.reason)} Nothing was changed.`);
+    if (!(refusal instanceof StepFailure)) return domainFailure(refusal.message);
+    const changesDomain = steps.some((step) => isWrite(step) && hostOf(step.operation.address) === undefined);
+    if (changesDomain) return changeFailure(this.#root, refusal);
+    for (const step of steps.slice(0, steps.indexOf(refusal.step))) this.#answers.set(step, {});
+    return stepFailure(this.#root, this.#answers, refusal);
+  }
+
+  /** The change is saved, and its activity refuses a cancel, so nothing here ends as cancelled. */
+  async #finish(conclusion: Conclusion, last: readonly Step[]): Promise<ValueObject> {
+    const [root, answers] = [this.#root, this.#answers];
+    for (const [step, answer] of conclusion.answers) answers.set(step, answer);
+    const late = await this.#runEach(last);
+    const response = late
+      ? failure(descriptionOf(root, late), { 'rolled-back': false })
+      : { result: null, ...successOf(root, answers) };
+    const servers = serverGroups(conclusion, await settledServers(conclusion.plan));
+    return withWarnings({ outcome: null, ...response, 'server-groups': servers }, [
+      ...(late ? [SAVED_ANYWAY] : []),
+      ...leftBehind(conclusion),
+      ...conclusion.warnings,
+    ]);
+  }
+
+  /** Stops at the first failure, and returns it. A cancel is thrown. All the steps see one revision. */
+  async #runEach(steps: readonly Step[]): Promise<StepFailure | undefined> {
+    const { scope, activity } = this.given;
+    const { tree } = this.parts.store.current();
+    for (const step of steps) {
+      activity.signal.throwIfAborted();
+      const misdirected = misdirection(step, scope);
+      if (misdirected) return misdirected;
+      try {
+        if (isRuntime(step)) this.#launched.add(step);
+        this.#answers.set(step, await runOperation(DOMAIN, tree, step.operation, scope));
+      } catch (error) {
+        if (!(error instanceof Refusal)) throw error;
+        // A step that asks several hosts reports the cancel as so many failures.
+        activity.signal.throwIfAborted();
+        if (isMisaddressed(error)) this.#launched.delete(step);
+        return new StepFailure(step, error.message);
+      }
+    }
+    return undefined;
+  }
+
+  #log(ending: string): void {
+    const { caller } = this.given.scope;
+    const { revision } = this.parts.store.current();
+    this.parts.log.info(
+      { caller, revision },
+      `${namesOf(leavesOf(this.#root))} by ${caller.user} ${ending}.`,
+    );
+  }
+}
+
+/** Parameters are left out, since they may be passwords. */
+function namesOf(steps: readonly Step[]): string {
+  const names = steps.map(({ operation }) => `${formatAddress(operation.address)}:${operation.name}`);
+  return names.slice(0, 3).join(', ') + (names.length > 3 ? ` and ${names.length - 3} more` : '');
+}
+
+function isRuntime(step: Step): boolean {
+  return kindOfStep(step) === 'runtime';
+}
