@@ -8,7 +8,9 @@ import { heldAt } from '../support/operations.ts';
 async function heldRollout(domain, server, plan) {
   const gate = join(domain.folder, 'gate');
   const seen = [];
-  const response = domain.replace('v2', heldAt(server, gate), plan, (it) => seen.push(`${it.server} ${it.state}`));
+  const response = domain.replace('v2', heldAt(server, gate), plan, (it) =>
+    seen.push(`${it.server} ${it.state}`),
+  );
   await expect.poll(() => seen).toContain(`${server} updating`);
   return { response, finish: () => (writeFileSync(gate, ''), response) };
 }
