@@ -108,7 +108,7 @@ test('closing the port ends calls and connections, and a client comes back to it
   await controller.close();
   await silent;
   expect(await response).toBeInstanceOf(Unreachable);
-  expect(readdirSync(controller.authFolder)).toEqual([]);
+  expect(readdirSync(controller.authFolder)).toEqual([expect.stringMatching(/\.spare$/)]);
 
   const successor = await openController({ port: controller.port });
   await client.execute('second');

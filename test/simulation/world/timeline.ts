@@ -20,6 +20,8 @@ export class Timeline {
   }
 
   async runUntil(isOver) {
+    // A thread's first seed is started by plain code, whose ticks come before the promises that it has settled.
+    await Promise.resolve();
     for (;;) {
       // A tick that a promise asks for comes only when no promise is left to run.
       await new Promise(process.nextTick);
