@@ -94,15 +94,16 @@ export class Reconciler {
     });
   }
 
-  /** Resolves when the server has stopped moving, and the master has been told so. */
+  /**
+   * Resolves when whatever moves the server now has ended. It waits for no later holder of the server's
+   * lock, or restarts at the host's own port could keep the master's changes out for ever.
+   */
   async settle(name: string, turn: boolean): Promise<void> {
     if (turn && this.#wants(name)) this.#begin(name, true);
     this.reconcile();
-    while (this.#isMoving(name)) {
-      await (this.#moves.get(name) ??
-        this.options.fleet.locks.acquire([name]).then((lease) => lease.release()));
-      this.reconcile();
-    }
+    if (this.#isMoving(name)) (await this.options.fleet.locks.acquire([name])).release();
+    this.reconcile();
+    while (this.#moves.has(name)) await this.#moves.get(name);
   }
 
   /** Starts the servers that have `auto-start`, unless they run or an operator has stopped them. */

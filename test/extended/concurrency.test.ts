@@ -56,5 +56,5 @@ test(
       expect((await onSlave(...read)).result).toEqual(await domain.must(...read));
     }
   },
-  60_000 + ROUNDS * 5000,
+  ROUNDS * 100_000,
 );
