@@ -21,6 +21,7 @@ import { waitFor } from './wait.ts';
 const LONGEST_REJOIN = 6000;
 
 export interface Controller {
+  readonly isMaster: boolean;
   /** Resolves when an operator has asked for a reload or a shutdown. */
   readonly ending: Promise<Ending>;
   /** Ends management first, so that no rollout mistakes a server that is being stopped for one to skip. */
@@ -84,6 +85,7 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
   void link?.run();
 
   return {
+    isMaster: controller.master,
     ending: control.ending,
     kill: () => host.fleet.close('kill'),
     async stop(keepServers) {

@@ -93,7 +93,8 @@ export class Control implements ControllerAccess {
     const { file, settings } = await readHostFile(next, silent);
     if (!settings.master) await readDomainFile(next, silent);
     await checkListeners(settings.listeners, listeners, file.origin.source);
-    return next;
+    // A slave has no domain file to put on record, so it can reload on a full disk.
+    return settings.master ? { ...next, domain: undefined } : next;
   }
 
   async #endWhenIdle(ending: Ending): Promise<void> {

@@ -5,8 +5,10 @@ import { existsSync, readFileSync, renameSync, rmSync, writeFileSync } from 'nod
 import { join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { codeOf, messageOf, Refusal } from '../../shared/errors.ts';
+import { writeFault } from '../../shared/storage/disk-full.ts';
 import { labelled, type Origin } from '../../shared/storage/history/layout.ts';
 import { type FileKind, originOf } from './origin.ts';
+import { promotedOrigin } from './promotion.ts';
 import type { Setup } from './setup.ts';
 
 type Course = Pick<Setup, 'adminOnly' | 'host' | 'domain'>;
@@ -48,9 +50,22 @@ export function planCourse(setup: Setup): void {
     writeFileSync(draft, JSON.stringify(stored), { mode: 0o600 });
     renameSync(draft, planned);
   } catch (error) {
+    rmSync(draft, { force: true });
     throw new Refusal(
-      `${planned}, which says how to carry on after a crash, cannot be saved: ${messageOf(error)}`,
+      `${planned}, which says how to carry on after a crash, cannot be saved: ${writeFault(error)}.`,
     );
+  }
+}
+
+/** A backup that crashes between the change to its host file and the reload comes back promoted. */
+export function planPromotion(setup: Setup): void {
+  const domain = promotedOrigin(setup);
+  if (!domain) return;
+  const { host } = courseOf(setup);
+  try {
+    planCourse({ ...setup, host: host && settled(host), domain });
+  } catch {
+    // On a full disk, such a start is refused instead, and says which file to move.
   }
 }
 

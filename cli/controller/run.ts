@@ -5,7 +5,7 @@ import { readMachine } from '../../shared/spec/read-machine.ts';
 import { copyTemplates, foldersOf } from './base-folder.ts';
 import { boot } from './boot.ts';
 import type { Ending } from './control.ts';
-import { planCourse, reachCourse, resumeCourse } from './course.ts';
+import { planCourse, planPromotion, reachCourse, resumeCourse } from './course.ts';
 import type { Flags } from './flags.ts';
 import { EXIT, type Launcher, ownLauncher } from './launcher.ts';
 import { claim, InUse, type Role } from './lock.ts';
@@ -91,6 +91,7 @@ async function serve(first: Setup, firstStation: Station, life: Life): Promise<n
     const controller = await boot(setup, station);
     life.isInCharge = true;
     reachCourse(setup);
+    if (!controller.isMaster) planPromotion(setup);
     holdInstallation();
     signals.onSecondStop = () => void controller.kill();
     const ending: Ending = await Promise.race([signals.first(), controller.ending]);

@@ -1,4 +1,4 @@
-import { existsSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, renameSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { app } from '../support/app.ts';
 import { rolling, startDomain } from '../support/domain.ts';
@@ -15,6 +15,8 @@ import {
 } from '../support/slaves.ts';
 
 const registeredAt = (port) => `Registered with the master at 127.0.0.1:${port}`;
+/** Keeps the link of a slave that has little patience. */
+const OFTEN = '-Djboss.as.domain.ping.interval=250';
 
 test('a slave passes over a dead address, a slave, an admin-only master and a Java class', async () => {
   const domain = await startDomain({ master: [], other: [], slave: [] });
@@ -56,7 +58,7 @@ test('a backup is promoted with all the domain, and a slave follows it and refus
   await Promise.all([controllers.slave.stop(), controllers.backup.stop()]);
   writeFileSync(domain.file('backup', 'configuration/domain.xml'), '<domain xmlns="urn:jboss:domain:20.0"/>');
   setDiscovery(domain, 'slave', ['master', 'backup'].map(managementPort));
-  await Promise.all([domain.start('slave'), domain.start('backup', ['--backup'])]);
+  await Promise.all([domain.start('slave'), domain.start('backup', ['--backup', OFTEN])]);
 
   const [v1, spare, overlay] = [await app('v1', TELLS_PID), await app('spare'), Buffer.from('overlaid')];
   await assign(domain, 'app.zip', v1, 'a');
@@ -99,7 +101,7 @@ test('a backup is promoted with all the domain, and a slave follows it and refus
   const patient = '-Djboss.as.domain.ping.timeout=60000';
   await domain.start('slave', [patient], { wait: registeredAt(managementPort('backup')) });
   expect(controllers.slave.output()).toContain('This master has been replaced by a newer one');
-  expect(await domain.served()).toEqual({ v2: 'a1' });
+  await expect.poll(() => domain.served()).toEqual({ v2: 'a1' });
 });
 
 test('a slave does not become the master on a domain.xml of its own while it has a copy', async () => {
@@ -119,4 +121,27 @@ test('a slave does not become the master on a domain.xml of its own while it has
   expect(await domain.controllers.slave.exited()).toBe(1);
   renameSync(copyPath(domain), own);
   await domain.start('slave', [], { wait: 'Master slave is up' });
+});
+
+test('a backup that crashes in the middle of its promotion comes back as the master, and keeps later changes', async () => {
+  const domain = await startDomain({ master: [], slave: [] }, { flags: ['--backup'] });
+  const { master, slave } = domain.controllers;
+  const own = (target, parameters) => mustOn(domain, 'slave', target, parameters);
+  const properties = () => own('/:read-children-names', { 'child-type': 'system-property' });
+  await domain.must('/system-property=earlier:add', { value: 'x' });
+  await copied(domain);
+  await master.stop();
+  writeFileSync(domain.file('slave', 'configuration/domain.xml'), '<domain xmlns="urn:jboss:domain:20.0"/>');
+  const copy = readFileSync(copyPath(domain));
+
+  await own('/host=slave:write-local-domain-controller');
+  await slave.crash();
+  await slave.says('Master slave is up');
+  await own('/system-property=later:add', { value: 'y' });
+
+  writeFileSync(copyPath(domain), copy);
+  await slave.crash();
+  await slave.says("has kept a copy of another master's domain");
+  rmSync(copyPath(domain));
+  await expect.poll(properties).toEqual(['earlier', 'later']);
 });

@@ -12,9 +12,9 @@ const HOSTS = Object.keys(SERVERS);
 /** More than a page, so that each record or file that holds it needs room of its own. */
 const long = (text) => text.padEnd(5000, '.');
 
-async function startOnSmallDisk(context, host) {
+async function startOnSmallDisk(context, host, flags = []) {
   needMounts(context);
-  const domain = await startDomain({ master: ['a1'], slave: ['a2'] });
+  const domain = await startDomain({ master: ['a1'], slave: ['a2'] }, { flags });
   await domain.deploy('v0');
   await domain.must('/system-property=d:add', { value: long('v0') });
   await domain.must(`/host=${host}/system-property=h:add`, { value: long('v0') });
@@ -50,7 +50,7 @@ async function expectWhole(domain, host, version) {
 }
 
 test.for(HOSTS)(
-  'with each number of pages free on the %s, a change is whole or says where the disk is full',
+  'S1: with each number of pages free on the %s, a change is whole or says where the disk is full',
   { timeout: 240_000 },
   async (host, context) => {
     const { domain, disk } = await startOnSmallDisk(context, host);
@@ -75,10 +75,10 @@ test.for(HOSTS)(
 );
 
 test.for(HOSTS)(
-  'on a full disk the %s supervises, restarts, lets an operator in, and recovers',
+  'S1: on a full disk the %s supervises, restarts, lets an operator in, and recovers',
   { timeout: 240_000 },
   async (host, context) => {
-    const { domain, disk } = await startOnSmallDisk(context, host);
+    const { domain, disk } = await startOnSmallDisk(context, host, ['--backup']);
     const server = SERVERS[host];
     const config = `/host=${host}/server-config=${server}`;
     const pidOnHost = async () =>
