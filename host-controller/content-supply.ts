@@ -22,6 +22,8 @@ const BEAT = 250;
 export class ContentSupply {
   /** The hashes that were asked for since the clean-up last emptied this. */
   readonly provided = new Set<string>();
+  /** False while the host runs on its copy of the domain: no link is about to come back. */
+  expectsMaster = true;
   readonly #fetches = new Map<string, Promise<void>>();
 
   constructor(
@@ -75,6 +77,7 @@ export class ContentSupply {
     for (let waited = 0; waited <= MASTER_WAIT; waited += BEAT) {
       const master = this.master();
       if (master) return master;
+      if (!this.expectsMaster) break;
       await this.#beat();
     }
     throw new Error('the master is not connected.');

@@ -40,6 +40,7 @@ export async function openBackup(
 
   host.onDomain = (domain) => {
     search.abort();
+    host.supply.expectsMaster = true;
     keeper.offer({ ...domain, epoch: host.registration().epoch });
   };
   if (cachedBoot) void hasMaster(targets, search).then((found) => found || cachedBoot.attempt());

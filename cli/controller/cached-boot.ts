@@ -50,6 +50,7 @@ export class CachedBoot {
       `No master can be reached, so this host runs on its copy of the domain from ${mtime.toISOString()}, ` +
         `${domain.source}. It goes on trying the master.`,
     );
+    this.host.supply.expectsMaster = false;
     this.host.restore({ revision: SOME_REVISION, tree });
   }
 

@@ -87,7 +87,9 @@ test('without a copy, a slave that loses its master is managed at its own port',
   // Its next controller has no domain at all.
   await domain.controllers.slave.kill();
   await domain.start('slave', ['--cached-dc'], { wait: `There is no ${copyPath(domain)}.` });
-  expect(await own('/host=slave/server-config=a1:read-attribute', { name: 'status' })).toBe('STARTED');
+  await expect
+    .poll(() => own('/host=slave/server-config=a1:read-attribute', { name: 'status' }))
+    .toBe('STARTED');
   await own('/host=slave/system-property=shape:add', { value: 'round' });
   await own('/host=slave/server-config=a1:stop', BLOCKING);
   const start = await executeOn(domain, 'slave', '/host=slave/server-config=a1:start', BLOCKING);

@@ -54,6 +54,16 @@ test('the wait for a master has an end', async () => {
   await expect(supplyFrom(undefined).supply.provide(spec)).rejects.toThrow('the master is not connected');
 });
 
+test('a host that runs on its copy of the domain does not wait for a master', async () => {
+  const [repository, stoppedClock] = [
+    new ContentRepository(scratchFolder()),
+    { after: () => () => undefined },
+  ];
+  const supply = new ContentSupply(repository, () => undefined, pino({ enabled: false }), stoppedClock);
+  supply.expectsMaster = false;
+  await expect(supply.provide(spec)).rejects.toThrow('content of app: the master is not connected');
+});
+
 test('a damaged copy is fetched again, and refused where there is no master', async () => {
   const [linked, alone] = [
     supplyFrom(async function* () {
