@@ -26,7 +26,7 @@ async function cleanUp(domain, ...hosts) {
   for (const host of [...hosts, ...hosts]) await domain.must(`/host=${host}:clean-obsolete-content`);
 }
 
-test('after 300 good revisions and a clean-up, a bad one brings back the 300th, a server at a time', async () => {
+test('R5: after 300 good revisions and a clean-up, a bad one brings back the 300th, a server at a time', async () => {
   const flags = [grace(0), '-Djboss.domain.content.revisions-kept=2'];
   const domain = await startDomain({ master: ['a1'], slave: ['a2', 'a3'] }, { flags });
   await domain.must('/deployment=app.zip:add', { content: [{ bytes: await app('v1') }] });
@@ -52,7 +52,7 @@ test('after 300 good revisions and a clean-up, a bad one brings back the 300th, 
   expect(rolledBack).toEqual(expect.arrayContaining(['a1', 'a2']));
 }, 240_000);
 
-test('a clean-up during an upload and a rollout deletes nothing current, in flight or kept for rollback', async () => {
+test('S2: a clean-up during an upload and a rollout deletes nothing current, in flight or kept for rollback', async () => {
   const flags = [grace(0), '-Djboss.domain.content.revisions-kept=0', '-Djboss.domain.content.upload-time=0'];
   const domain = await startDomain({ master: ['a1'], slave: ['a2', 'a3'] }, { flags });
   await domain.deploy('v0');

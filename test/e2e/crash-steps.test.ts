@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { startCrashingDomain } from '../support/crash-sweep.ts';
 
 test(
-  'a change is undone if the master dies before its verdict, and finished if anyone dies after it',
+  'R7: a change is undone if the master dies before its verdict, and finished if anyone dies after it',
   { timeout: 240_000 },
   async () => {
     const crashAt = await startCrashingDomain();

@@ -13,7 +13,7 @@ const ROLLING_OUT = /^rename .*data\/servers\//;
 const STAGING = /^sync .*configuration\/\.\w+\.xml\./;
 const RESTART = { 'operation-headers': { 'allow-resource-service-restart': true } };
 
-test('an edit made during a rollout, or while its file is staged, fails the change and stays', async () => {
+test('S3: an edit made during a rollout, or while its file is staged, fails the change and stays', async () => {
   const domain = await startTrappedDomain(LAYOUT);
   await domain.deploy('v1');
   for (const { host, name, owner } of FILES) {

@@ -3,7 +3,7 @@ import { startTrappedDomain, unfinishedIn } from '../support/traps.ts';
 
 const JOURNAL = /^write .*journal\.jsonl$/;
 
-test('a change that meets a full disk is undone and says where, and succeeds once there is room', async () => {
+test('S1: a change that meets a full disk is undone and says where, and succeeds once there is room', async () => {
   const domain = await startTrappedDomain({ master: [], slave: ['a1'] });
   await domain.deploy('v1');
   const before = domain.xml('master', 'domain.xml');

@@ -15,7 +15,7 @@ const STEPS = {
 };
 
 test.each(['master', 'slave'])(
-  'a change is whole at whichever step the %s dies',
+  'R7: a change is whole at whichever step the %s dies',
   { timeout: 900_000 },
   async (host) => {
     const crashAt = await startCrashingDomain();
