@@ -29,6 +29,7 @@ export interface OfferOptions {
 export class CancelOffer {
   #dialogue?: Promise<void>;
   #withdraw?: () => void;
+  #isAnswered = false;
 
   constructor(private readonly options: OfferOptions) {}
 
@@ -37,7 +38,8 @@ export class CancelOffer {
   }
 
   /** Comes once the operation is over. Waits until the terminal is free, and says whether Ctrl-C was pressed. */
-  async close(): Promise<boolean> {
+  async close(isAnswered: boolean): Promise<boolean> {
+    this.#isAnswered = isAnswered;
     this.#withdraw?.();
     await this.#dialogue;
     return this.#dialogue !== undefined;
@@ -52,15 +54,24 @@ export class CancelOffer {
     // The terminal has echoed ^C.
     output.screen?.stream.write('\r');
     const wanted = await this.#ask();
-    if (over.aborted) return output.complain('The operation has ended meanwhile.');
+    if (over.aborted) {
+      // Without an answer the operation may well go on, and the error that follows says so.
+      if (!this.#isAnswered) return;
+      output.complain('The operation has ended meanwhile, and was not cancelled from here.');
+      return progress?.resume();
+    }
     if (!wanted) {
       const cancel = `${formatPath({ address: addressOfActive(start) })}:cancel`;
       output.complain(`The operation goes on. To cancel it, run:\n${cancel}`);
       return passOnCtrlC();
     }
     output.complain('Cancelling. Ctrl-C leaves at once, and the rollback goes on.');
+    progress?.resume();
     const refusal = await this.#cancel(start).catch(messageOf);
-    if (refusal !== undefined) output.complain(refusal);
+    // Whatever has broken the connection is reported for the operation itself.
+    if (refusal === undefined || (over.aborted && !this.#isAnswered)) return;
+    progress?.pause();
+    output.complain(refusal);
     progress?.resume();
   }
 

@@ -29,12 +29,14 @@ export async function send(sender: Sender, operation: Operation): Promise<ValueO
   const started = new Promise<Start>((resolve) => (onStart = resolve));
   if (!operation.name.startsWith('read-') && !connection.isEmbedded) offer.open(started);
   if (progress && !connection.isEmbedded) void showWaits({ client, progress, started, over });
+  let answer: ValueObject | undefined;
   try {
     const response = client.execute(operationValue(operation), (event) => progress?.update(event), onStart);
-    return await (commandTimeout > 0 ? within(commandTimeout, response) : response);
+    answer = await (commandTimeout > 0 ? within(commandTimeout, response) : response);
+    return answer;
   } finally {
     ending.abort();
-    const wasInterrupted = await offer.close();
+    const wasInterrupted = await offer.close(answer !== undefined);
     progress?.finish();
     // However the operation has ended, whoever pressed Ctrl-C does not want the next one sent.
     if (wasInterrupted) connection.interrupt('Interrupted. Nothing more was sent.');
