@@ -3,18 +3,21 @@ import { expect, onTestFinished, test } from 'vitest';
 import { cli } from '../support/controllers.ts';
 import { OPERATIONS, startProxiedDomain } from '../support/proxied-domain.ts';
 
-/** Returns the CLI once its rollout waits for `a1`. A busy machine may miss the short deadline before that. */
+/**
+ * Returns the CLI once `a1` has a process that is held, so that the rollout cannot end even by its way
+ * back. A busy machine may miss the short deadline before that.
+ */
 async function deployUntilHeld(domain) {
   const file = domain.file('app.zip');
   writeFileSync(file, await domain.build('v2'));
   const command = `deploy ${file} --force --headers={blocking-timeout=2;rollout a(rolling-to-servers=true)}`;
   let running;
   onTestFinished(() => void running?.kill('SIGKILL'));
-  const waits = async () => {
+  const starts = () => {
     if (running?.exitCode !== null) running = cli(domain.managementPort('master'), [`--command=${command}`]);
-    return JSON.stringify((await domain.changes()).map((change) => change['waiting-for'][0]?.what));
+    return domain.starts().join();
   };
-  await expect.poll(waits, { timeout: 60_000 }).toContain('server a1');
+  await expect.poll(starts, { timeout: 60_000 }).toContain('a1 ');
   return { running };
 }
 
@@ -33,7 +36,6 @@ test('R6: a frozen host misses its deadline and is named, while all else answers
     .toMatchObject([{ 'execution-status': 'rolling-back', 'waiting-for': [waiting] }]);
   const [stuck] = await domain.changes();
   const status = await domain.cli('status');
-  console.log(status.all);
   expect(status.stdout).toContain(waiting.what);
   expect(await domain.status('a2')).toBe('STARTED');
 
