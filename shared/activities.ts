@@ -1,10 +1,11 @@
 import { setMaxListeners } from 'node:events';
-import type { Clock } from './clock.ts';
+import { type Clock, pause } from './clock.ts';
 import type { Lease } from './locks.ts';
 import { type Operation, OperationError } from './model/operation.ts';
-import type { Caller } from './model/scope.ts';
+import type { Caller, Scope } from './model/scope.ts';
 
 const ENDED_KEPT = 1000;
+const ENDED = new Error('The operation has ended.');
 
 export type ActivityStatus =
   'executing' | 'awaiting-other-operation' | 'awaiting-stability' | 'completing' | 'rolling-back';
@@ -20,6 +21,11 @@ export interface Wait {
 export interface Subject extends Pick<Operation, 'name' | 'address'> {
   readonly caller: Caller;
   readonly readOnly?: boolean;
+}
+
+/** The scope of a request at a management port. Work that can take long shows its wait, and heeds a cancel. */
+export interface ActiveScope extends Scope {
+  readonly activity?: Activity;
 }
 
 /** An operator has called an operation off. */
@@ -71,6 +77,7 @@ export class Activity {
   locks?: Lease;
 
   readonly #cancellation = new AbortController();
+  readonly #ending = new AbortController();
   readonly #waits = new Set<{
     readonly what: () => string;
     readonly host?: string;
@@ -87,12 +94,22 @@ export class Activity {
   ) {
     this.startedAt = clock.now();
     // A read of every host listens once for each.
-    setMaxListeners(0, this.signal);
+    setMaxListeners(0, this.signal, this.over);
   }
 
   /** Fires with a `Cancelled`. */
   get signal(): AbortSignal {
     return this.#cancellation.signal;
+  }
+
+  /** Fires at its end, however that comes. */
+  get over(): AbortSignal {
+    return this.#ending.signal;
+  }
+
+  /** In milliseconds. */
+  get age(): number {
+    return this.clock.now() - this.startedAt;
   }
 
   /** Oldest first. */
@@ -111,9 +128,22 @@ export class Activity {
     return work.finally(() => this.#waits.delete(wait));
   }
 
+  /** Rejects as soon as it is cancelled. */
+  async pause(delay: number): Promise<void> {
+    await pause(this.clock, delay, this.signal);
+    this.signal.throwIfAborted();
+  }
+
   /** From now on a cancel is refused with this reason. Without one, it is honoured again. */
   seal(reason?: string): void {
     this.#sealed = reason;
+  }
+
+  /** Refuses a cancel with this reason for as long as `work` takes. */
+  async sealedDuring<T>(reason: string, work: () => Promise<T>): Promise<T> {
+    const before = this.#sealed;
+    this.seal(before ?? reason);
+    return work().finally(() => this.seal(before));
   }
 
   cancel(by: Caller): string | undefined {
@@ -129,6 +159,8 @@ export class Activity {
   }
 
   end(): void {
-    if (--this.#holders === 0) this.onEnd();
+    if (--this.#holders > 0) return;
+    this.onEnd();
+    this.#ending.abort(ENDED);
   }
 }

@@ -74,6 +74,7 @@ export class Dispatcher implements Management {
         file,
         control,
         activities,
+        activity,
         knownHosts: controller.master ? hosts.roster : undefined,
         hosts: hosts.accessFor(activity, headers.deadline),
       };

@@ -6,10 +6,12 @@ import { isMisaddressed } from '../../shared/engine/errors.ts';
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import { formatAddress, hostOf } from '../../shared/model/address.ts';
 import type { Answer } from '../../shared/model/operation.ts';
+import type { Resource } from '../../shared/model/resource.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
 import type { Store } from '../store/store.ts';
 import type { Coordinator, Write } from '../transaction/coordinator.ts';
 import type { Conclusion } from '../transaction/run.ts';
+import { hostEndedBy, untilFreeToEnd } from './endings.ts';
 import { cancellation, changeFailure, domainFailure, failure, stepFailure } from './failures.ts';
 import { misdirection } from './misdirection.ts';
 import { abortedResponse, leftBehind, serverGroups, withWarnings } from './response.ts';
@@ -46,9 +48,11 @@ export class Request {
 
   async respond(): Promise<ValueObject> {
     const steps = leavesOf(this.#root);
+    const { signal } = this.given.activity;
+    signal.addEventListener('abort', () => this.#log(`is called off. ${messageOf(signal.reason)}`));
     const response = await (steps.some(isWrite) ? this.#write(steps) : this.#act(steps)).catch(
       (error: unknown) => {
-        if (error instanceof Cancelled) return cancellation(error.message);
+        if (error instanceof Cancelled) return cancellation(`${error.message} Nothing was changed.`);
         throw error;
       },
     );
@@ -56,7 +60,7 @@ export class Request {
     const lasting = { ...response, 'rolled-back': false };
     if (response.outcome !== 'cancelled') return lasting;
     const description =
-      `${messageOf(this.given.activity.signal.reason)} No change to the model was made, but what had been ` +
+      `${messageOf(signal.reason)} No change to the model was made, but what had been ` +
       `set off goes on and is not undone: ${namesOf([...this.#launched])}.`;
     return { ...lasting, 'failure-description': description };
   }
@@ -94,7 +98,7 @@ export class Request {
       .run({ ...this.given, steps })
       .catch((error: unknown) => (error instanceof Refusal ? error : Promise.reject(error as Error)));
     if (conclusion instanceof Refusal) return this.#refused(steps, conclusion);
-    this.#log(conclusion.cause ? 'was undone' : 'is done');
+    this.#log(conclusion.cause ? 'was undone.' : 'is done.');
     if (conclusion.cause) return abortedResponse(conclusion, conclusion.cause);
     return this.#finish(conclusion, all.slice(first).filter(isRuntime));
   }
@@ -134,8 +138,7 @@ export class Request {
       const misdirected = misdirection(step, scope);
       if (misdirected) return misdirected;
       try {
-        if (isRuntime(step)) this.#launched.add(step);
-        this.#answers.set(step, await runOperation(DOMAIN, tree, step.operation, scope));
+        this.#answers.set(step, await this.#run(step, tree));
       } catch (error) {
         if (!(error instanceof Refusal)) throw error;
         // A step that asks several hosts reports the cancel as so many failures.
@@ -147,13 +150,23 @@ export class Request {
     return undefined;
   }
 
+  async #run(step: Step, tree: Resource): Promise<Answer> {
+    const { scope, activity } = this.given;
+    const launch = (): Promise<Answer> => {
+      if (isRuntime(step)) this.#launched.add(step);
+      return runOperation(DOMAIN, tree, step.operation, scope);
+    };
+    const host = hostEndedBy(step.operation);
+    if (host === undefined) return launch();
+    await untilFreeToEnd(host, this.given, this.parts.coordinator);
+    activity.signal.throwIfAborted();
+    return activity.sealedDuring(`host ${host} has already been sent the ${step.operation.name}.`, launch);
+  }
+
   #log(ending: string): void {
     const { caller } = this.given.scope;
     const { revision } = this.parts.store.current();
-    this.parts.log.info(
-      { caller, revision },
-      `${namesOf(leavesOf(this.#root))} by ${caller.user} ${ending}.`,
-    );
+    this.parts.log.info({ caller, revision }, `${namesOf(leavesOf(this.#root))} by ${caller.user} ${ending}`);
   }
 }
 

@@ -1,10 +1,11 @@
 import { createReadStream } from 'node:fs';
 import { stat } from 'node:fs/promises';
+import type { ActiveScope } from '../activities.ts';
 import { textOf } from '../engine/attributes.ts';
 import { messageOf } from '../errors.ts';
 import type { ValueDefinition } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
-import type { ContentAccess, Scope } from '../model/scope.ts';
+import type { Scope } from '../model/scope.ts';
 import { field, isList, type Value, type ValueObject } from '../values/value.ts';
 
 const STORED_SOURCES = ['hash', 'bytes', 'url'];
@@ -49,12 +50,12 @@ export async function storeContent(parameters: ValueObject, scope: Scope): Promi
 }
 
 /** The hash of what `source` gives as `hash`, `bytes` or `url`, once the repository has it. */
-export async function storeSource(source: Value, { content }: Scope): Promise<Uint8Array> {
+export async function storeSource(source: Value, scope: Scope): Promise<Uint8Array> {
   const [hash, bytes] = [field(source, 'hash'), field(source, 'bytes')];
   if (hash instanceof Uint8Array) return hash;
   const hex = await (bytes instanceof Uint8Array
-    ? content.add([bytes])
-    : storeFrom(textOf(source, 'url') ?? '', content));
+    ? scope.content.add([bytes])
+    : storeFrom(textOf(source, 'url') ?? '', scope));
   return new Uint8Array(Buffer.from(hex, 'hex'));
 }
 
@@ -80,16 +81,18 @@ export async function storedPath(hash: Value, scope: Scope): Promise<string> {
   return content.path(Buffer.from(await requireStored(hash, scope)).toString('hex'));
 }
 
-async function storeFrom(text: string, content: ContentAccess): Promise<string> {
+async function storeFrom(text: string, { content, activity }: ActiveScope): Promise<string> {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (!url || !['file:', 'http:', 'https:'].includes(url.protocol)) {
     throw new OperationError("'url' must be a whole file:, http: or https: URL.");
   }
+  // Credentials and the query may be secret.
+  const shown = `${url.protocol}//${url.host}${url.pathname}`;
   try {
-    return await content.add(await (url.protocol === 'file:' ? openFile(url) : download(url)));
+    const opening = url.protocol === 'file:' ? openFile(url) : download(url, activity?.over);
+    const storing = opening.then((bytes) => content.add(bytes));
+    return await (activity?.wait(`the content of ${shown}`, storing) ?? storing);
   } catch (error) {
-    // Credentials and the query may be secret.
-    const shown = `${url.protocol}//${url.host}${url.pathname}`;
     const cause = error instanceof TypeError ? (error.cause ?? error) : error;
     throw new OperationError(`The master could not store the content of ${shown}: ${messageOf(cause)}.`);
   }
@@ -103,12 +106,16 @@ async function openFile(url: URL): Promise<AsyncIterable<Uint8Array>> {
   })();
 }
 
-async function download(url: URL): Promise<AsyncIterable<Uint8Array> | Uint8Array[]> {
+async function download(url: URL, over?: AbortSignal): Promise<AsyncIterable<Uint8Array> | Uint8Array[]> {
   // fetch refuses credentials in a URL, with a message that shows them.
   const account = Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString('base64');
+  const abandonment = new AbortController();
+  const tooLong = new Error(`it took more than ${DOWNLOAD_MINUTES} minutes`);
+  const timer = setTimeout(() => abandonment.abort(tooLong), DOWNLOAD_MINUTES * 60_000).unref();
+  over?.addEventListener('abort', () => (clearTimeout(timer), abandonment.abort()));
   const response = await fetch(url.origin + url.pathname + url.search, {
     headers: url.username ? { authorization: `Basic ${account}` } : {},
-    signal: AbortSignal.timeout(DOWNLOAD_MINUTES * 60_000),
+    signal: abandonment.signal,
   });
   if (response.ok) return response.body ?? [];
   await response.body?.cancel();

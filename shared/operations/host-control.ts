@@ -4,6 +4,9 @@ import type { ControllerAccess, FileChoice } from '../model/scope.ts';
 import { field, type ValueObject } from '../values/value.ts';
 import { HOST_ROLE } from './host-role.ts';
 
+/** The operations that end a host's controller. */
+export const HOST_ENDINGS = ['reload', 'shutdown'];
+
 export const HOST_CONTROL: Readonly<Record<string, OperationDefinition>> = {
   ...HOST_ROLE,
   reload: {

@@ -1,5 +1,7 @@
 import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
 import { closeSync, openSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
 import { app } from '../support/app.ts';
@@ -50,6 +52,18 @@ test('a change is cancelled in its wait for a lock, and a rollout in its middle'
   const there = await domain.cliOn('slave', `${operationsOn('slave')}/active-operation=${running.id}:cancel`);
   expect(there.stdout).toContain('only the master decides');
 
+  // Neither host may shut down once the rollout is over, as the reads at the end show.
+  for (const host of ['master', 'slave']) {
+    const shutdown = domain.execute(`/host=${host}:shutdown`);
+    await cancel(domain, (await awaited(domain, `the changes under way on host ${host} to end`)).id);
+    expect(await shutdown).toMatchObject({ outcome: 'cancelled', 'rolled-back': true });
+    await domain.controllers.master.says(`/host=${host}:shutdown by $local is called off.`);
+  }
+  const impatient = await domain.execute('/host=master:reload', {
+    'operation-headers': { 'blocking-timeout': 1 },
+  });
+  expect(impatient['failure-description']).toContain('still being rolled out');
+
   const find = `${operationsOn('master')}:find-non-progressing-operation`;
   expect(await domain.must(find, { 'stability-timeout': 3600 })).toBeNull();
   expect(await domain.must(find, { 'stability-timeout': 0 })).toBe(running.id);
@@ -72,10 +86,24 @@ test('a change is cancelled in its wait for a lock, and a rollout in its middle'
   expect(await domain.read('a4', 'pid')).toBe(untouched);
   expect(domain.xml('master', 'domain.xml')).not.toContain('name="x"');
   expect([await activeOn(domain, 'master'), await activeOn(domain, 'slave')]).toEqual([[], []]);
+  const states = await domain.must('/host=*:read-attribute', { name: 'host-state' });
+  expect(states.map(({ result }) => result)).toEqual(['running', 'running']);
 });
 
-test('a change is cancelled while a host fetches its content', async () => {
+test('a change is cancelled while the master downloads its content, or a host fetches it', async () => {
   const domain = await startDomain({ master: [], slave: ['a1'] }, PATIENT);
+  const endless = createServer((_, response) => response.write('a start')).listen(0, '127.0.0.1');
+  onTestFinished(() => void endless.close());
+  await once(endless, 'listening');
+  const [url, asked] = [`http://127.0.0.1:${endless.address().port}/app.zip`, once(endless, 'request')];
+  const download = domain.execute('/:upload-deployment-url', { url: `${url}?token=secret` });
+  const [{ socket }] = await asked;
+  const downloading = await awaited(domain, `the content of ${url}`);
+  expect(downloading['waiting-for'].map(({ what }) => what).join()).not.toContain('secret');
+  await cancel(domain, downloading.id);
+  expect(await download).toMatchObject({ outcome: 'cancelled' });
+  await expect.poll(() => socket.destroyed).toBe(true);
+
   await domain.must('/deployment=app.zip:add', { content: [{ bytes: await app('v1') }] });
   const [{ hash }] = await domain.must('/deployment=app.zip:read-attribute', { name: 'content' });
   const hex = Buffer.from(hash).toString('hex');

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { startDomain } from '../support/domain.ts';
-import { awaited, PATIENT, warningsOf } from '../support/operations.ts';
+import { awaited, operationsOn, PATIENT, warningsOf } from '../support/operations.ts';
 
 const CONNECTION = '/core-service=management/host-connection';
 const CUT_OFF = /Host slave has been cut off from the master since \d{4}-\S+Z\./;
@@ -13,6 +13,13 @@ test('a frozen host holds up neither status nor the other hosts, and once cut of
   const stop = domain.execute('/server-group=a:stop-servers', { blocking: true });
   const underWay = domain.execute('/host=slave/server-config=a2:read-attribute', { name: 'status' });
   const { id } = await awaited(domain, 'host slave to answer stop-servers');
+  const reload = domain.execute('/host=slave:reload');
+  const sent = await awaited(domain, 'host slave to answer reload');
+  const tooLate = await domain.execute(`${operationsOn('master')}/active-operation=${sent.id}:cancel`);
+  expect([tooLate.result, warningsOf(tooLate)]).toEqual([
+    false,
+    expect.stringContaining('already been sent'),
+  ]);
   await expect.poll(() => domain.read('a1', 'server-state')).toBe('STOPPED');
   const frozen = (await domain.cli('status')).stdout;
   expect(frozen).toMatch(/^slave +a2 +a +UNKNOWN/m);
@@ -22,6 +29,7 @@ test('a frozen host holds up neither status nor the other hosts, and once cut of
 
   await domain.controllers.slave.kill();
   expect(warningsOf(await stop)).toContain('may or may not carry it out');
+  expect((await reload).outcome).toBe('failed');
   expect((await underWay).result).toBe('UNKNOWN');
   expect(await domain.read('a2', 'server-state')).toBe('UNKNOWN');
   const all = await domain.must('/host=*/server-config=*:read-attribute', { name: 'status' });
@@ -39,6 +47,8 @@ test('a frozen host holds up neither status nor the other hosts, and once cut of
     expect((await domain.execute(target, parameters))['failure-description'], target).toMatch(CUT_OFF);
   }
   expect(warningsOf(await domain.execute('/:start-servers'))).toMatch(CUT_OFF);
+  const resolved = await domain.execute('/:resolve-expression-on-domain', { expression: 'text' });
+  expect(warningsOf(resolved)).toMatch(CUT_OFF);
 
   expect(warningsOf(await domain.execute(`${CONNECTION}=*:prune-disconnected`))).toContain('still expected');
   const known = await connection(domain);

@@ -1,7 +1,9 @@
 import { INTERFACE } from '../../definitions/interface.ts';
 import { settableAttributes, textOf } from '../../engine/attributes.ts';
+import { cutOffHosts, cutOffNotice } from '../../engine/cut-off.ts';
 import { nameOf } from '../../engine/places.ts';
 import { parseAddress } from '../../engine/request.ts';
+import { withWarnings } from '../../engine/warnings.ts';
 import { Refusal } from '../../errors.ts';
 import { type Address, formatAddress, hostOf } from '../../model/address.ts';
 import type { OperationDefinition, Place } from '../../model/definition.ts';
@@ -61,20 +63,24 @@ interface RunningServer {
   readonly name: string;
 }
 
-async function resolveOnServers(
-  { address, scope: { hosts } }: Place,
-  parameters: ValueObject,
-): Promise<Answer> {
+async function resolveOnServers({ address, scope }: Place, parameters: ValueObject): Promise<Answer> {
+  const { hosts } = scope;
   if (!hosts) throw new OperationError('Servers cannot be asked as a step of a change. Send this alone.');
   const named = hostOf(address);
-  const asked = hosts.names().filter((host) => named === undefined || named === host || named === '*');
+  const isMeant = (host: string): boolean => named === undefined || named === host || named === '*';
+  const asked = hosts.names().filter(isMeant);
+  const cutOff = cutOffHosts(scope).filter(({ name }) => isMeant(name));
   const servers = (await Promise.all(asked.map((host) => runningServers(hosts, host)))).flat();
   const results = await Promise.all(servers.map((server) => resolveOnServer(hosts, server, parameters)));
   const serverGroups = servers.reduce<ValueObject>((groups, { group, host, name }, index) => {
     const response = { outcome: 'success', result: results[index] ?? null };
     return withNested(groups, [group, 'host', host, name], { response });
   }, {});
-  return { result: null, ...(servers.length > 0 && { serverGroups }) };
+  const answer = { result: null, ...(servers.length > 0 && { serverGroups }) };
+  return withWarnings<Answer>(
+    answer,
+    cutOff.map((host) => cutOffNotice(host, scope)),
+  );
 }
 
 async function runningServers(hosts: HostAccess, host: string): Promise<RunningServer[]> {
