@@ -190,6 +190,7 @@ export class HostController implements HostEnd {
   masterLost(): void {
     this.#master = undefined;
     this.#held.setHasMaster(false);
+    this.#reconciler.giveUpTurns();
   }
 
   async handle({ id, epoch, command }: Envelope): Promise<Reply> {

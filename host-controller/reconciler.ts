@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
-import type { Clock } from '../shared/clock.ts';
+import { type Clock, pause } from '../shared/clock.ts';
 import { messageOf } from '../shared/errors.ts';
 import type { ServerReport } from '../shared/link/commands.ts';
 import { OperationError } from '../shared/model/operation.ts';
@@ -9,10 +9,12 @@ import { dueOf } from './due.ts';
 import type { Fleet } from './fleet.ts';
 import type { Committed } from './host-model.ts';
 import type { HostState } from './host-state.ts';
-import { Interrupted } from './servers/runtime.ts';
+import { Interrupted, type Server } from './servers/runtime.ts';
 
 const FIRST_REST = 2000;
 const LONGEST_REST = 60_000;
+/** As long as one health check may take. */
+const FIRST_CHECK = 5000;
 
 export interface ReconcilerOptions {
   readonly committed: Committed;
@@ -32,6 +34,8 @@ export class Reconciler {
   readonly #moves = new Map<string, Promise<void>>();
   /** Servers that could not even be tried, as when content is missing or the disk is full. */
   readonly #resting = new Set<string>();
+  /** The servers whose moves may take them down. */
+  readonly #turns = new Set<string>();
   #rest = FIRST_REST;
   #callOffRest?: () => void;
   #reported: readonly ServerReport[] = [];
@@ -66,6 +70,11 @@ export class Reconciler {
     this.reconcile();
   }
 
+  /** A master that has lost this host gives its turns to others. */
+  giveUpTurns(): void {
+    this.#turns.clear();
+  }
+
   /** The master may have missed a report, so the next one is sent whatever it says. */
   reportAfresh(): void {
     this.#reported = [];
@@ -89,7 +98,9 @@ export class Reconciler {
     return [...committed.model.servers].map(([name, { attributes }]) => {
       const running = fleet.isRunning(name) ? fleet.server(name).status().spec : undefined;
       const group = running?.group ?? (typeof attributes.group === 'string' ? attributes.group : '');
-      if (this.#isMoving(name)) return { name, group, progress: 'moving' };
+      // Only the domain can tell what becomes of an adopted trial, whose server may be down meanwhile.
+      const isUndecided = running && committed.revision === 0 && fleet.server(name).trial();
+      if (isUndecided || this.#isMoving(name)) return { name, group, progress: 'moving' };
       return { name, group, progress: this.#wants(name) === 'a-turn' ? 'waiting' : 'settled' };
     });
   }
@@ -137,7 +148,8 @@ export class Reconciler {
 
   #begin(name: string, hasTurn: boolean): void {
     const { log } = this.options;
-    const move = this.#move(name, hasTurn)
+    if (hasTurn) this.#turns.add(name);
+    const move = this.#move(name)
       .catch((error: unknown) => {
         if (error instanceof Interrupted) return;
         log.warn({ server: name }, `Server ${name} stays on its last good spec. ${messageOf(error)}`);
@@ -145,20 +157,23 @@ export class Reconciler {
       })
       .finally(() => {
         this.#moves.delete(name);
+        this.#turns.delete(name);
         this.reconcile();
       });
     this.#moves.set(name, move);
   }
 
-  async #move(name: string, hasTurn: boolean): Promise<void> {
+  async #move(name: string): Promise<void> {
     const { fleet, committed, state, log } = this.options;
     const server = fleet.server(name);
     const lease = await fleet.locks.acquire([name]);
     try {
+      await this.#untilKnown(server);
       const first = dueOf(name, server, committed.model, state);
       if (first?.type === 'move') await fleet.provide(first.spec, true);
       const due = dueOf(name, server, committed.model, state);
-      if (!due || this.#retired || (due.needsTurn && !hasTurn) || due.spec !== first?.spec) return;
+      if (!due || this.#retired || due.spec !== first?.spec) return;
+      if (due.needsTurn && !this.#turns.has(name)) return;
 
       if (due.type === 'keep') return await server.keep();
       if (due.needsTurn) {
@@ -170,5 +185,12 @@ export class Reconciler {
     } finally {
       lease.release();
     }
+  }
+
+  /** An adopted server may be serving, though the crash came before its record could say so. */
+  async #untilKnown(server: Server): Promise<void> {
+    const known = new AbortController();
+    const arrival = server.trial()?.arrival?.then(() => known.abort());
+    if (arrival) await pause(this.options.clock, FIRST_CHECK, known.signal);
   }
 }

@@ -5,6 +5,7 @@ import type { Locks } from '../../shared/locks.ts';
 import type { Caller } from '../../shared/model/scope.ts';
 import { unlessAborted } from '../../shared/signals.ts';
 import type { HostRegistry } from './registry.ts';
+import type { Member } from './roster.ts';
 
 const MASTER: Caller = { user: '$master', realm: '', origin: '' };
 /** Keeps a host whose server asks again at once from holding its group's lock all the time. */
@@ -52,13 +53,20 @@ export class CatchUp {
    */
   async untilStill(groups: ReadonlySet<string>, activity: Activity, signal: AbortSignal): Promise<void> {
     const { roster } = this.options.hosts;
-    const returns = roster.list().flatMap(({ name, servers }) => {
-      const back = servers.some(({ group }) => groups.has(group)) && roster.expectation(name);
-      return back ? activity.wait(`host ${name} to reconnect`, back, name) : [];
-    });
-    if (returns.length > 0) await unlessAborted(Promise.all(returns), signal);
-    const moves = this.#find(groups, 'moving').map((place) => this.#settle(place, false, activity));
-    if (moves.length > 0) await unlessAborted(Promise.all(moves), signal);
+    const members = (): Member[] =>
+      roster.list().filter(({ servers }) => servers.some(({ group }) => groups.has(group)));
+    // A host that comes or goes during the wait may have another server on the move.
+    let seen = new Set<Member['events']>();
+    while (members().some(({ events }) => !seen.has(events))) {
+      seen = new Set(members().map(({ events }) => events));
+      const returns = members().flatMap(({ name }) => {
+        const back = roster.expectation(name);
+        return back ? activity.wait(`host ${name} to reconnect`, back, name) : [];
+      });
+      if (returns.length > 0) await unlessAborted(Promise.all(returns), signal);
+      const moves = this.#find(groups, 'moving').map((place) => this.#settle(place, false, activity));
+      if (moves.length > 0) await unlessAborted(Promise.all(moves), signal);
+    }
   }
 
   async #giveTurns(group: string): Promise<void> {

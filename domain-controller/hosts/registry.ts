@@ -115,7 +115,10 @@ export class HostRegistry {
       let missed = false;
       const callOff = clock.after(deadline, () => {
         missed = true;
-        reject(new HostRefusal(`Host ${name} did not finish within ${Math.round(deadline / 1000)} s.`));
+        const later = command.type === 'execute' ? ' It may still carry the operation out.' : '';
+        reject(
+          new HostRefusal(`Host ${name} did not finish within ${Math.round(deadline / 1000)} s.${later}`),
+        );
       });
       this.#deliver(name, { id: newId(), epoch, command }, () => !missed && persists?.() === true)
         .finally(callOff)

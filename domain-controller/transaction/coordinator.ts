@@ -115,8 +115,10 @@ export class Coordinator {
     let keys: string[] = [];
     const keysOf = (plan: Plan): string[] => (this.#drafts.set(write, plan.draft), (keys = lockKeys(plan)));
     try {
+      const plan = planner(write, store, hosts, patience.signal);
+      keysOf(await plan());
       activity.status = 'awaiting-other-operation';
-      const locking = lockFor(locks, planner(write, store, hosts, patience.signal), keysOf, patience.signal);
+      const locking = lockFor(locks, plan, keysOf, patience.signal);
       const turn = await activity.wait(() => this.#holdersOf(keys), locking);
       Object.assign(activity, { status: 'executing', lockedAt: clock.now(), locks: turn.lease });
       try {

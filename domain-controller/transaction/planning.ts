@@ -3,10 +3,10 @@ import type { Proposal } from '../../shared/link/commands.ts';
 import { hostOf } from '../../shared/model/address.ts';
 import { changesBetween } from '../../shared/model/changes.ts';
 import { OperationError } from '../../shared/model/operation.ts';
-import type { Resource } from '../../shared/model/resource.ts';
+import { childrenOf, type Resource } from '../../shared/model/resource.ts';
 import { unlessAborted } from '../../shared/signals.ts';
 import { sameValue } from '../../shared/values/value.ts';
-import type { HostRegistry } from '../hosts/registry.ts';
+import { Disconnected, type HostRegistry } from '../hosts/registry.ts';
 import type { Step } from '../requests/steps.ts';
 import type { Store } from '../store/store.ts';
 import type { Plan, Write } from './coordinator.ts';
@@ -50,7 +50,9 @@ async function plan(write: Write, base: Resource, hosts: HostRegistry): Promise<
       const reply = hosts.send(host, { type: 'preview', proposal: proposalFor(host) }, { deadline });
       return write.activity.wait(`host ${host} to preview the change`, reply, host).then(
         ({ groups }) => groups ?? [],
-        () => [],
+        // One that is cut off may be back by then, with servers in any group.
+        (error: unknown) =>
+          error instanceof Disconnected ? [...childrenOf(base, 'server-group').keys()] : [],
       );
     }),
   );

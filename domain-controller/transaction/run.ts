@@ -164,7 +164,7 @@ export class Run {
       cause,
       answers,
       groups,
-      warnings: cause ? [] : [...commitWarnings(this.#transaction, groups), ...warnings],
+      warnings: cause ? [] : [...commitWarnings(this.#transaction, groups, this.plan.draft), ...warnings],
     });
   }
 }

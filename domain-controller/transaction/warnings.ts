@@ -1,10 +1,19 @@
 import type { GroupRecord } from '../rollout/rollout.ts';
+import type { Draft } from './draft.ts';
 import type { Transaction } from './transaction.ts';
 
 /** Where a change that has committed went untried, or did not last, though no server counts as failed. */
-export function commitWarnings({ skipped, lost }: Transaction, groups: readonly GroupRecord[]): string[] {
+export function commitWarnings(
+  { skipped, lost }: Transaction,
+  groups: readonly GroupRecord[],
+  { changes }: Draft,
+): string[] {
   const servers = groups.flatMap((group) => group.servers);
-  const away = skipped.map((host) => `Host ${host} is disconnected, and catches up when it returns.`);
+  const fate =
+    changes.length > 0
+      ? 'catches up when it returns'
+      : 'its servers are left as they are, even when it returns';
+  const away = skipped.map((host) => `Host ${host} is disconnected, and ${fate}.`);
 
   const died = servers.flatMap(({ host, server, state }) => {
     const failure = lost.find((it) => it.host === host && it.server === server);

@@ -15,11 +15,13 @@ export type Phase =
   | { readonly name: 'waiting'; readonly until: number };
 
 /** `since` is the time of the spawn. `probedAt` is absent while a probe is out. */
-export type Running = { readonly since: number; readonly probedAt: number | undefined } & (
-  | { readonly name: 'starting'; readonly problem: string }
-  | { readonly name: 'proving'; readonly readyAt: number }
-  | { readonly name: 'healthy'; readonly misses: number }
-);
+export type Running = { readonly since: number; readonly probedAt: number | undefined } &
+  /** `overdueAt` is when its start-timeout was found to have passed, and a last probe began. */
+  (
+    | { readonly name: 'starting'; readonly problem: string; readonly overdueAt?: number }
+    | { readonly name: 'proving'; readonly readyAt: number }
+    | { readonly name: 'healthy'; readonly misses: number }
+  );
 
 /** `killAt` is absent once KILL is sent, and `respawnAt` where the process is to stay stopped. */
 export interface Ending {

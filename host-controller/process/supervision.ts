@@ -7,6 +7,7 @@ const MAX_BACK_OFF = 30_000;
 /** Keeps a tiny `min-healthy-time` from turning a crash loop into a busy one. */
 const SHORTEST_GOOD_RUN = 1000;
 const PROVING_INTERVAL = 250;
+const LAST_PROBE = 1000;
 
 /** Supervises one process, with no I/O: events and time go in, effects come out. */
 export function step(state: Supervision, event: Event, moment: Moment): Step {
@@ -35,6 +36,7 @@ export function step(state: Supervision, event: Event, moment: Moment): Step {
 export function wakeAt({ phase }: Supervision, rules: ProcessSpec): number {
   switch (phase.name) {
     case 'starting': {
+      if (phase.overdueAt !== undefined) return phase.overdueAt + LAST_PROBE;
       // A tenth of the time so far: a quick app is seen at once, and a slow one is not pestered.
       const last = phase.probedAt ?? Infinity;
       const pause = Math.min(Math.max((last - phase.since) / 10, 10), 250);
@@ -86,8 +88,10 @@ function whileRunning(state: Supervision, phase: Running, event: Event, moment: 
   }
   if (event.type !== 'tick') return enter(state, phase);
   if (phase.name === 'starting' && now >= phase.since + rules.startTimeout) {
-    const cause = `was not ready within its start-timeout of ${seconds(rules.startTimeout)}`;
-    return fail(state, phase, `${cause}: ${phase.problem}`, moment);
+    if (phase.overdueAt !== undefined) return timeOut(state, phase, phase.problem, moment);
+    // A controller that was frozen or starved must not blame a process that has long been ready.
+    const probes = phase.probedAt === undefined ? [] : [{ type: 'probe', question: 'ready' } as const];
+    return enter(state, { ...phase, probedAt: undefined, overdueAt: now }, ...probes);
   }
   const question = phase.name === 'healthy' ? 'live' : 'ready';
   return enter(state, { ...phase, probedAt: undefined }, { type: 'probe', question });
@@ -104,6 +108,7 @@ function judge(state: Supervision, phase: Running, finding: Finding, moment: Mom
     const checks = misses === 1 ? 'a liveness check' : `${misses} liveness checks in a row`;
     return fail(state, phase, `missed ${checks}: ${finding.problem}`, moment);
   }
+  if (!finding.ok && 'overdueAt' in phase) return timeOut(state, phase, finding.problem, moment);
   if (!finding.ok) return enter(state, { ...run, name: 'starting', problem: finding.problem });
   const readyAt = phase.name === 'proving' ? phase.readyAt : now;
   if (now < readyAt + rules.minHealthyTime) return enter(state, { ...run, name: 'proving', readyAt });
@@ -117,6 +122,11 @@ function whileEnding(state: Supervision, phase: Ending, event: Event, { now }: M
   if (event.type !== 'gone') return enter(state, phase);
   if (phase.respawnAt === undefined) return enter(state, { name: 'stopped' });
   return phase.respawnAt <= now ? respawn(state) : enter(state, { name: 'waiting', until: phase.respawnAt });
+}
+
+function timeOut(state: Supervision, phase: Running, problem: string, moment: Moment): Step {
+  const cause = `was not ready within its start-timeout of ${seconds(moment.rules.startTimeout)}`;
+  return fail(state, phase, `${cause}: ${problem}`, moment);
 }
 
 /** The group is signalled even when its leader has exited, since a wrapper may leave children behind. */

@@ -53,6 +53,8 @@ export interface Server {
 export interface TrialState {
   readonly isOpen: boolean;
   readonly lastGood: ServerSpec;
+  /** For a trial that was adopted: resolves once its processes are ready, or have failed. */
+  readonly arrival?: Promise<void>;
 }
 
 export interface Trial {

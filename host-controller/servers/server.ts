@@ -11,6 +11,7 @@ interface OpenTrial {
   readonly wasDown: boolean;
   /** Tells whoever waits for the trial, or has been told that it succeeded. */
   onFailure: (reason: string) => void;
+  arrival?: Promise<void>;
 }
 
 /** Keeps a server's running and last good spec, over any runtime. It does no I/O and sets no timer. */
@@ -37,7 +38,8 @@ export class DrivenServer<P extends Plan> implements Server {
 
   trial(): TrialState | undefined {
     if (!this.standing || !(this.openTrial ?? this.wayBack)) return undefined;
-    return { isOpen: this.openTrial !== undefined, lastGood: this.standing.lastGood.spec };
+    const { openTrial, standing } = this;
+    return { isOpen: openTrial !== undefined, lastGood: standing.lastGood.spec, arrival: openTrial?.arrival };
   }
 
   canTake(spec: ServerSpec): boolean {
@@ -59,6 +61,7 @@ export class DrivenServer<P extends Plan> implements Server {
   resume(standing: Standing<P>): void {
     if (standing.running !== standing.lastGood) this.openTrial = { wasDown: false, onFailure: ignore };
     const ready = this.run(standing, { replace: [], goal: 'ready' }).catch(ignore);
+    if (this.openTrial) this.openTrial.arrival = ready;
     // It may have been on its way back, which then still holds up the rest of its group.
     if (!this.openTrial && this.status().state === 'starting') this.wayBack = ready;
   }

@@ -59,12 +59,17 @@ export class Operator {
     return write;
   }
 
-  /** From the answer, or from the rollout's progress where the answer was lost with the master. */
+  /**
+   * From an answer, or from the rollout's progress where the answer was lost with the master. A later
+   * write counts too, since a restart brings a server the version that it has missed.
+   */
   knowsLeftBehind(server, version) {
-    const write = this.writes[version - 1];
+    const [write, ...later] = version > 0 ? this.writes.slice(version - 1) : [];
     if (!write) return false;
-    if (write.outcome) return new RegExp(`is not running on [^.]*/${server}`).test(write.warnings);
-    return ['waiting', 'failed', 'rolled-back', 'rollback-failed'].includes(write.states.get(server));
+    const warning = new RegExp(`is not running on [^.]*/${server}`);
+    if ([write, ...later].some(({ warnings }) => warning.test(warnings))) return true;
+    const states = ['waiting', 'failed', 'rolled-back', 'rollback-failed'];
+    return !write.outcome && states.includes(write.states.get(server));
   }
 
   async stopAndStart(server, pause) {

@@ -49,12 +49,23 @@ test('a lapse in readiness starts the minimum time again', () => {
 
 test('a process that is never ready fails at its deadline, with the last finding', () => {
   const run = supervise();
-  while (run.wake().state.phase.name === 'starting') run.send(UNWELL);
+  while (run.state.phase.name === 'starting') run.wake().send(UNWELL);
   expect(run.now).toBe(60_000);
   expect(run.effects).toEqual([
     { type: 'report', cause: 'was not ready within its start-timeout of 60 s: answered 500' },
     { type: 'signal', signal: 'SIGTERM' },
   ]);
+});
+
+test('a controller that wakes after the deadline asks once more before it blames the process', () => {
+  const run = supervise();
+  run.now = 90_000;
+  expect(run.wake().send(WELL).state.phase.name).toBe('proving');
+});
+
+test('a last probe that hangs gets one second', () => {
+  const run = supervise().wake().wake().wake();
+  expect([run.now, run.effects[0].cause]).toEqual([61_000, expect.stringContaining('start-timeout')]);
 });
 
 test('only liveness misses in a row count', () => {
