@@ -93,7 +93,7 @@ export class Fleet implements ServerAccess {
       return { ...status, state: 'starting', restartRequired: false };
     }
     const { model, revision } = this.options.committed;
-    if (status.state !== 'started' || revision === 0 || this.locks.isHeld(name)) {
+    if (status.state !== 'started' || revision === 0 || this.server(name).trial()) {
       return { ...status, restartRequired: false };
     }
     const spec = model.trySpec(name);

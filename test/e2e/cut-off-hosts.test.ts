@@ -64,6 +64,18 @@ test('a frozen host holds up neither status nor the other hosts, and once cut of
   expect((await domain.cli('status')).stdout).toContain(`slave: cut off since ${known['cut-off-since']}.`);
 });
 
+test('a server goes on reading restart-required while a change waits for another host', async () => {
+  const domain = await startDomain({ master: ['a1'], slave: [] }, PATIENT);
+  await domain.deploy('v1');
+  await domain.must('/system-property=first:add', { value: '1' });
+  await domain.controllers.slave.freeze();
+  const second = domain.execute('/system-property=second:add', { value: '2' });
+  await awaited(domain, 'host slave to accept the change and fetch its content');
+  expect(await domain.read('a1', 'server-state')).toBe('restart-required');
+  await domain.controllers.slave.thaw();
+  expect((await second).outcome).toBe('success');
+});
+
 test('a host that has shut down is not unknown, and can be forgotten', async () => {
   const domain = await startDomain({ master: [], slave: ['a1'] }, PATIENT);
   const names = () =>
@@ -72,6 +84,7 @@ test('a host that has shut down is not unknown, and can be forgotten', async () 
   await expect.poll(() => connection(domain)).toMatchObject({ presence: 'left', 'cut-off-since': null });
   expect(await domain.must('/host=*/server-config=*:read-attribute', { name: 'status' })).toEqual([]);
   expect(warningsOf(await domain.execute('/:start-servers'))).toContain('Host slave has shut down.');
+  expect(warningsOf(await domain.execute('/:restart-servers'))).toContain('even when it returns');
   await domain.must(`${CONNECTION}=*:prune-expired`);
   expect(await names()).toEqual(['master', 'slave']);
   await domain.must(`${CONNECTION}=*:prune-disconnected`);
