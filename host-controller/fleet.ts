@@ -6,6 +6,7 @@ import type { ServerAccess } from '../shared/model/server-access.ts';
 import { serverFolders } from '../shared/spec/compute.ts';
 import type { ServerSpec } from '../shared/spec/server-spec.ts';
 import type { LogChunk, LogRequest, ServerStatus, StartMode } from '../shared/spec/server-status.ts';
+import type { ValueObject } from '../shared/values/value.ts';
 import type { ContentSupply } from './content-supply.ts';
 import type { Committed } from './host-model.ts';
 import type { HostState } from './host-state.ts';
@@ -173,6 +174,16 @@ export class Fleet implements ServerAccess {
     const launch = this.#launches.of(name);
     if (launch?.fetching) launch.mode = suspended ? 'suspend' : 'normal';
     else if (this.#used.has(name)) await this.server(name).setSuspended(suspended);
+  }
+
+  async ask(name: string, operation: ValueObject, timeout?: number): Promise<ValueObject> {
+    return this.server(name)
+      .ask(operation, timeout)
+      .catch((error: unknown) => {
+        throw new OperationError(
+          `${this.options.committed.model.name}/${name} cannot be asked: ${messageOf(error)}.`,
+        );
+      });
   }
 
   readLog(name: string, request: LogRequest): Promise<LogChunk> {

@@ -1,7 +1,7 @@
 import { createHash } from 'node:crypto';
 import type { Logger } from 'pino';
 import { messageOf } from '../shared/errors.ts';
-import type { ServerSpec } from '../shared/spec/server-spec.ts';
+import type { RuntimeName, ServerSpec } from '../shared/spec/server-spec.ts';
 import type { StateFile, StateFormat } from '../shared/storage/state-file.ts';
 import { runningContent } from './changes/effects.ts';
 
@@ -26,6 +26,8 @@ export interface SavedHostState {
   /** `stopped` holds only for this boot of the machine. */
   readonly bootId: string;
   readonly stopped: readonly string[];
+  /** By profile. */
+  readonly runtimes?: readonly (readonly [string, RuntimeName])[];
 }
 
 export const HOST_STATE_FORMAT: StateFormat<SavedHostState> = {
@@ -46,6 +48,7 @@ export class HostState {
   #pledges: readonly Pledge[];
   readonly #declined: Map<string, Declined>;
   readonly #stopped: Set<string>;
+  readonly #runtimes: Map<string, RuntimeName>;
   #saving: Promise<void> = Promise.resolve();
 
   constructor(
@@ -57,6 +60,7 @@ export class HostState {
     this.#epoch = saved?.epoch ?? 0;
     this.#pledges = saved?.pledges ?? [];
     this.#declined = new Map(saved?.declined);
+    this.#runtimes = new Map(saved?.runtimes);
     this.#stopped = new Set(saved?.bootId === bootId ? saved.stopped : []);
   }
 
@@ -119,6 +123,19 @@ export class HostState {
     for (const server of this.#stopped) this.setStopped(server, false);
   }
 
+  /** What this host runs each profile on. */
+  get runtimes(): ReadonlyMap<string, RuntimeName> {
+    return this.#runtimes;
+  }
+
+  /** A server has run well. One with no process has settled nothing. */
+  noteRuntime({ profile, runtime, deployments }: ServerSpec): void {
+    const isUsed = runtime === 'wildfly' || deployments.some(({ enabled }) => enabled);
+    if (!isUsed || this.#runtimes.get(profile) === runtime) return;
+    this.#runtimes.set(profile, runtime);
+    this.#save();
+  }
+
   #save(): void {
     this.#saving = this.#write().catch((error: unknown) => this.log.warn(messageOf(error)));
   }
@@ -130,6 +147,7 @@ export class HostState {
       declined: [...this.#declined],
       bootId: this.bootId,
       stopped: [...this.#stopped],
+      runtimes: [...this.#runtimes],
     }));
   }
 }

@@ -58,6 +58,7 @@ export class Reconciler {
         fleet.start(name, false).catch(() => undefined);
       else if (this.#wants(name) === 'now') this.#begin(name, false);
     }
+    this.#noteRuntimes();
     const servers = this.report();
     if (!isDeepStrictEqual(servers, this.#reported)) this.options.onReport(servers);
     this.#reported = servers;
@@ -129,6 +130,16 @@ export class Reconciler {
         await fleet.start(name, false);
       };
       start().catch((error: unknown) => log.error({ server: name }, messageOf(error)));
+    }
+  }
+
+  #noteRuntimes(): void {
+    const { fleet, committed, state } = this.options;
+    for (const name of fleet.names) {
+      const { state: serverState, spec } = fleet.server(name).status();
+      if (!spec || serverState !== 'started' || state.runtimes.get(spec.profile) === spec.runtime) continue;
+      const wanted = committed.model.trySpec(name);
+      if (!(wanted instanceof OperationError) && wanted.runtime === spec.runtime) state.noteRuntime(spec);
     }
   }
 

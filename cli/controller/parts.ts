@@ -43,13 +43,13 @@ export interface Parts {
 export async function openParts(setup: Setup, station: Station, identity: Identity): Promise<Parts> {
   const { content, runtime, log } = station;
   const { file, controller, control, ready } = identity;
-  const { machine, folders } = setup;
-  const [clock, newId, pulse] = [SYSTEM_CLOCK, randomUUID, pulseOf(machine.properties)];
+  const { folders } = setup;
+  const [clock, newId, pulse] = [SYSTEM_CLOCK, randomUUID, pulseOf(setup.machine.properties)];
   const activities = new Activities(clock, newId);
-  const shared = { machine, controller, control, content, activities, clock, newId, log };
-
   const stateFile = await openStateFile(join(folders.data, 'host-state.json'), HOST_STATE_FORMAT, log);
   const state = new HostState(stateFile, bootId(), log);
+  const machine = { ...setup.machine, runtimes: state.runtimes };
+  const shared = { machine, controller, control, content, activities, clock, newId, log };
   const rosterFile = controller.master
     ? await openStateFile(join(folders.data, 'hosts.json'), ROSTER_FORMAT, log)
     : undefined;

@@ -21,7 +21,6 @@ export function groupsReached(
   const byChange = changes.flatMap(({ address: [top] }) => {
     switch (top?.[0]) {
       case undefined:
-      case 'extension':
       case 'management-client-content':
         return [];
       case 'server-group':
@@ -36,7 +35,7 @@ export function groupsReached(
           return typeof profile === 'string' && withIncludes(domain, 'profile', profile).includes(top[1]);
         });
       default:
-        // Any server may use a property, a path, an interface or, by its own choice, a socket binding group.
+        // Any server may use an extension, a property, a path, an interface or, by its own choice, a socket binding group.
         return where(() => true);
     }
   });

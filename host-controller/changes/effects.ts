@@ -2,12 +2,11 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Action } from '../../shared/model/operation.ts';
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { StartMode } from '../../shared/spec/server-status.ts';
+import type { Change } from '../servers/runtime.ts';
 
 /** What a change asks of one server. */
-export interface ServerEffect {
+export interface ServerEffect extends Change {
   readonly spec: ServerSpec;
-  /** The deployments whose processes are replaced even if they are no different. */
-  readonly replace: 'all' | readonly string[];
   /** Whether processes may be stopped for it. If not, what they cannot take waits for a restart. */
   readonly disruptive: boolean;
   readonly mode?: StartMode;
@@ -31,7 +30,12 @@ export function effectOn(
     .map(({ name }) => name);
   if (replace.length === 0 && isDeepStrictEqual(committed, spec)) return undefined;
   const deploys = replace.length > 0 || !committed || isDeployment(committed, spec);
-  return { spec, replace, disruptive: deploys || mayRestart };
+  if (!spec.wildfly || !committed?.wildfly) return { spec, replace, disruptive: deploys || mayRestart };
+
+  // Here the header lets WildFly restart services, and never costs the JVM.
+  const operations = own.flatMap((action) => (action.type === 'forward' ? [action.operation] : []));
+  const forward = operations.length > 0 ? { base: committed, operations } : undefined;
+  return { spec, replace, disruptive: deploys, settingsOnly: !deploys, mayRestart, forward };
 }
 
 /** Other content is put in place at once. A move to another group waits for a restart, as in WildFly. */
@@ -51,8 +55,8 @@ export function runningContent({ deployments }: ServerSpec): unknown {
 }
 
 /** The longest that a server's own timeouts let it take over one replacement. */
-export function budgetOf({ deployments }: ServerSpec): number {
-  return deployments.reduce(
+export function budgetOf({ deployments, wildfly }: ServerSpec): number {
+  return [...deployments, ...(wildfly ? [{ process: wildfly.rules }] : [])].reduce(
     (sum, { process }) => sum + process.stopTimeout + process.startTimeout + process.minHealthyTime,
     0,
   );

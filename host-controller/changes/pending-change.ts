@@ -189,13 +189,14 @@ export class PendingChange {
   async #apply(
     server: Server,
     name: string,
-    { spec, replace, disruptive, mode }: ServerEffect,
+    { spec, disruptive, ...change }: ServerEffect,
   ): Promise<UpdateOutcome> {
     const { state } = server.status();
     if (state === 'stopped' || state === 'stopping') return 'skipped';
-    if (!disruptive && !server.canTake(spec)) return 'restart-required';
+    const adapts = server.adapts(spec);
+    if (!disruptive && !adapts && !server.canTake(spec)) return 'restart-required';
     // A server that is down must not fail a change that is no fault of it. It takes it after the verdict.
-    if (!disruptive && state !== 'started') return 'updated';
+    if (!disruptive && !adapts && state !== 'started') return 'updated';
 
     this.#onTrial.add(name);
     const onLateFailure = (reason: string): void => {
@@ -204,8 +205,8 @@ export class PendingChange {
       this.#lateFailures.set(name, reason);
       this.around.onLateFailure(name, reason);
     };
-    const attempt = server.attempt(spec, { replace, mode, onLateFailure });
-    await (replace === 'all' ? this.around.fleet.restarts.track(name, attempt) : attempt);
-    return 'updated';
+    const attempt = server.attempt(spec, { ...change, onLateFailure });
+    await (change.replace === 'all' ? this.around.fleet.restarts.track(name, attempt) : attempt);
+    return adapts && !disruptive && !server.canTake(spec) ? 'restart-required' : 'updated';
   }
 }

@@ -1,5 +1,5 @@
 import type { Standing } from '../servers/driver.ts';
-import { deploymentOf, enabled, fingerprintOf, type ProcessPlan } from './plan.ts';
+import { fingerprintOf, processesOf, type ProcessPlan } from './plan.ts';
 import type { LaunchRecord, ServerRecord } from './record.ts';
 import type { Records } from './records.ts';
 import type { Stray } from './strays.ts';
@@ -53,11 +53,12 @@ export async function findOrphans(records: Records): Promise<{ orphans: Orphan[]
 function orphanOf(name: string, { standing, launches }: ServerRecord, search: Search): Orphan {
   const survivors = new Map<string, Survivor>();
   const dead = new Set<string>();
+  const processes = standing ? processesOf(standing.running.spec) : [];
   for (const launch of launches) {
     const bearers = search.unclaimed.get(launch.token);
     search.unclaimed.delete(launch.token);
     const leader = leaderOf(launch, bearers);
-    const deployment = standing && deploymentOf(standing.running, launch.deployment);
+    const deployment = processes.find((process) => process.name === launch.deployment);
     const isWanted = deployment && !launch.retiring;
     if (leader && isWanted) {
       survivors.set(launch.deployment, { launch, group: new ProcessGroup(leader, launch.token) });
@@ -69,7 +70,7 @@ function orphanOf(name: string, { standing, launches }: ServerRecord, search: Se
     if (head)
       search.strays.push({ group: new ProcessGroup(head, launch.token), server: name, launch, stopTimeout });
   }
-  for (const deployment of standing ? enabled(standing.running.spec) : []) {
+  for (const deployment of processes) {
     const found =
       standing && !survivors.has(deployment.name) && unrecorded(standing, deployment.name, search);
     if (found) survivors.set(deployment.name, found);

@@ -2,11 +2,13 @@ import { isDeepStrictEqual } from 'node:util';
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import type { DeploymentSpec, ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { DeploymentStatus, LogChunk, LogRequest } from '../../shared/spec/server-status.ts';
-import type { Driver, Order, Standing } from '../servers/driver.ts';
+import type { Backend, Berth } from '../servers/backend.ts';
+import type { Order, Standing } from '../servers/driver.ts';
 import { describeFailure } from '../servers/failure.ts';
 import { OutputLog } from '../servers/output/output-log.ts';
-import type { Trial } from '../servers/runtime.ts';
+import type { Change, Trial } from '../servers/runtime.ts';
 import type { Survivor } from './adoption.ts';
+import { Prober } from './health/prober.ts';
 import { bindingOf } from './launch/environment.ts';
 import { loadSpawn } from './launch/spawn.ts';
 import { checkedLaunch, type Host, ready } from './launcher.ts';
@@ -32,9 +34,8 @@ interface Slot {
 }
 
 /** Runs one server as a process for each enabled deployment. */
-export class ProcessDriver implements Driver<ProcessPlan> {
+export class ProcessDriver implements Backend {
   private current: ProcessPlan | undefined;
-  private standing: Standing<ProcessPlan> | undefined;
   private readonly slots = new Map<string, Slot>();
   /** Those that are being stopped. Nothing is spawned until they are gone, since ports may change hands. */
   private readonly retiring = new Map<Slot, Promise<void>>();
@@ -43,6 +44,7 @@ export class ProcessDriver implements Driver<ProcessPlan> {
   constructor(
     private readonly name: string,
     private readonly host: Host,
+    private readonly berth: Berth,
   ) {
     this.output = new OutputLog(host.log);
   }
@@ -51,7 +53,7 @@ export class ProcessDriver implements Driver<ProcessPlan> {
     return planFor(spec, this.current);
   }
 
-  async prepare(spec: ServerSpec, replace: Trial['replace']): Promise<ProcessPlan> {
+  async prepare(spec: ServerSpec, { replace }: Change): Promise<ProcessPlan> {
     const plan = planFor(spec, this.current, replace);
     await this.forEachChanged(plan, replace, (deployment) => open(plan, deployment, this.host));
     await this.forEachChanged(plan, replace, async (deployment) => {
@@ -90,8 +92,7 @@ export class ProcessDriver implements Driver<ProcessPlan> {
     await Promise.all(outcomes);
   }
 
-  /** Takes over the processes of `plan`, which is to be run next. */
-  adopt(plan: ProcessPlan, survivors: readonly Survivor[]): void {
+  adopt({ running: plan }: Standing<ProcessPlan>, survivors: readonly Survivor[]): void {
     this.current = plan;
     for (const { launch, group } of survivors) {
       const deployment = deploymentOf(plan, launch.deployment);
@@ -103,28 +104,16 @@ export class ProcessDriver implements Driver<ProcessPlan> {
     this.current = undefined;
     for (const { supervisor } of this.retiring.keys()) void supervisor.halt(how);
     for (const name of [...this.slots.keys()]) this.retire(name, how);
-    await Promise.all([...this.retiring.values(), this.host.strays.halt(this.name, how)]);
-    await Promise.all([this.save(), this.current ? undefined : this.output.release()]);
+    await Promise.all(this.retiring.values());
+    if (!this.current) await this.output.release();
   }
 
-  record(standing: Standing<ProcessPlan> | undefined): Promise<void> {
-    this.standing = standing;
-    return this.save();
-  }
-
-  save(): Promise<void> {
+  launches(): LaunchRecord[] {
     const launchesOf = (slots: Iterable<Slot>, retiring: boolean): LaunchRecord[] =>
       [...slots]
         .flatMap(({ supervisor }) => supervisor.launch() ?? [])
         .map((launch) => ({ ...launch, retiring }));
-    return this.host.records.save(this.name, () => ({
-      standing: this.standing,
-      launches: [
-        ...launchesOf(this.slots.values(), false),
-        ...launchesOf(this.retiring.keys(), true),
-        ...this.host.strays.launchesOf(this.name),
-      ],
-    }));
+    return [...launchesOf(this.slots.values(), false), ...launchesOf(this.retiring.keys(), true)];
   }
 
   deployments(): DeploymentStatus[] {
@@ -142,12 +131,8 @@ export class ProcessDriver implements Driver<ProcessPlan> {
   }
 
   /** Whether it runs the unpacked content of that hash, or may go back to it. */
-  needs(hash: string): boolean {
-    const plans = [
-      this.current,
-      this.standing?.lastGood,
-      ...[...this.retiring.keys()].map(({ plan }) => plan),
-    ];
+  needs(hash: string, lastGood: ProcessPlan | undefined): boolean {
+    const plans = [this.current, lastGood, ...[...this.retiring.keys()].map(({ plan }) => plan)];
     return plans.some((plan) =>
       [...(plan?.contents.values() ?? [])].some((content) => [content.hash, content.overlaid].includes(hash)),
     );
@@ -180,14 +165,14 @@ export class ProcessDriver implements Driver<ProcessPlan> {
     const { name } = deployment;
     const supervisor = new Supervisor({
       name,
-      binding: bindingOf(plan.spec, deployment),
+      watch: (group) => new Prober(group, bindingOf(plan.spec, deployment)),
       rules: () => slot.deployment.process,
       ready: async () => {
-        await Promise.all([...this.retiring.values(), this.host.strays.gone()]);
+        await Promise.all([...this.retiring.values(), this.berth.vacated()]);
         if (this.slots.get(name) !== slot) return undefined;
         return ready(slot.plan, slot.deployment, this.host, this.output);
       },
-      record: () => this.save(),
+      record: this.berth.save,
       outputSince: (position) => this.output.since(plan.spec.folders.log, position).catch(() => ''),
       describe: (cause, output) => describeFailure(name, plan.spec, cause, output),
       onFailure: (failure) => {

@@ -13,6 +13,9 @@ export interface ProcessPlan extends Plan {
   readonly contents: Map<string, Content>;
 }
 
+/** The name of a WildFly server's one process. */
+export const JVM = 'WildFly';
+
 /** Takes over from `current` the content that is not deployed anew. */
 export function planFor(
   spec: ServerSpec,
@@ -73,10 +76,17 @@ export function subjectsOf(a: ProcessPlan, b: ProcessPlan, replace: Trial['repla
 
 /** Equal for two plans only if a process of one would do for the other. */
 export function fingerprintOf(plan: ProcessPlan, name: string): string {
-  const inputs = JSON.stringify([plan.spec.name, name, inputsOf(plan, name)], (_, value: unknown) =>
-    value instanceof Map ? [...value] : value,
+  // A WildFly server can be asked what it runs.
+  const inputs = JSON.stringify(
+    [plan.spec.name, name, plan.spec.wildfly ? null : inputsOf(plan, name)],
+    (_, value: unknown) => (value instanceof Map ? [...value] : value),
   );
   return createHash('sha256').update(inputs).digest('hex').slice(0, 16);
+}
+
+/** The processes that a server has, or that its content may turn out to need. */
+export function processesOf(spec: ServerSpec): Pick<DeploymentSpec, 'name' | 'process'>[] {
+  return spec.wildfly ? [{ name: JVM, process: spec.wildfly.rules }] : enabled(spec);
 }
 
 export function enabled(spec: ServerSpec): DeploymentSpec[] {

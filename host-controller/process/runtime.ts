@@ -2,10 +2,10 @@ import { join, resolve } from 'node:path';
 import type { Logger } from 'pino';
 import { messageOf } from '../../shared/errors.ts';
 import type { Runtime } from '../servers/runtime.ts';
+import { ServerDriver } from '../servers/server-driver.ts';
 import { DrivenServer } from '../servers/server.ts';
 import { findOrphans } from './adoption.ts';
 import { Unpacked } from './content/unpacked.ts';
-import { ProcessDriver } from './driver.ts';
 import type { Environment } from './launch/environment.ts';
 import type { Host } from './launcher.ts';
 import type { ProcessPlan } from './plan.ts';
@@ -28,12 +28,12 @@ export interface ProcessRuntime extends Runtime {
 
 interface Entry {
   readonly server: DrivenServer<ProcessPlan>;
-  readonly driver: ProcessDriver;
+  readonly driver: ServerDriver;
 }
 
 const SWEEP_INTERVAL = 10 * 60 * 1000;
 
-/** Runs each deployment as a process group of its own. Call `adopt` before starting any server. */
+/** Runs each deployment, or each WildFly, as a process group of its own. Call `adopt` before starting any server. */
 export function processRuntime(options: ProcessRuntimeOptions): ProcessRuntime {
   const { environment, log } = options;
   const dataFolder = resolve(options.dataFolder);
@@ -51,7 +51,7 @@ export function processRuntime(options: ProcessRuntimeOptions): ProcessRuntime {
   function entryOf(name: string): Entry {
     const known = entries.get(name);
     if (known) return known;
-    const driver = new ProcessDriver(name, host);
+    const driver = new ServerDriver(name, host);
     const entry = { driver, server: new DrivenServer(name, driver, Date.now) };
     entries.set(name, entry);
     return entry;
@@ -67,7 +67,7 @@ export function processRuntime(options: ProcessRuntimeOptions): ProcessRuntime {
         await driver.save();
         continue;
       }
-      driver.adopt(standing.running, survivors);
+      driver.adopt(standing, survivors);
       server.resume(standing);
       // A failure on the way back is logged and shown in the status, like any other.
       if (crashed) server.revert().catch(() => undefined);
@@ -92,7 +92,7 @@ export function processRuntime(options: ProcessRuntimeOptions): ProcessRuntime {
   return {
     server: (name) => entryOf(name).server,
     adopt: () => (adoption ??= adopt()),
-    check: (spec) => checkPorts(spec, host),
+    check: async (spec) => (spec.wildfly ? undefined : checkPorts(spec, host)),
     async settle(keepServers) {
       if (!keepServers) await host.strays.gone();
       await host.records.flush();

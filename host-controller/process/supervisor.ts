@@ -1,8 +1,7 @@
 import { messageOf, Refusal } from '../../shared/errors.ts';
-import type { BindingSpec, ProcessSpec } from '../../shared/spec/server-spec.ts';
+import type { ProcessSpec } from '../../shared/spec/server-spec.ts';
 import type { DeploymentStatus } from '../../shared/spec/server-status.ts';
 import type { Goal } from '../servers/driver.ts';
-import { Prober } from './health/prober.ts';
 import type { Readied } from './launcher.ts';
 import type { Effect, Event, Finding } from './phases.ts';
 import type { LaunchRecord } from './record.ts';
@@ -14,9 +13,9 @@ import { Waiters } from './waiters.ts';
 /** What a supervisor needs from its server. */
 export interface Charge {
   readonly name: string;
-  readonly binding: BindingSpec | undefined;
   rules(): ProcessSpec;
   ready(): Promise<Readied | undefined>;
+  watch(group: ProcessGroup): Watcher;
   /** Puts `launch()` on disk. Never rejects. */
   record(): Promise<void>;
   /** Never rejects. */
@@ -25,11 +24,19 @@ export interface Charge {
   onFailure(failure: string): void;
 }
 
+/** Asks one run of a process how it is. */
+export interface Watcher {
+  probe(question: 'ready' | 'live', rules: ProcessSpec): Promise<Finding>;
+  /** As of the last probe or look. */
+  ports(): number[];
+  look(): unknown;
+}
+
 /** One attempt to run the process. Whatever is heard of an earlier one is dropped. */
 interface Run {
   launch?: Pick<LaunchRecord, 'token' | 'position' | 'startedAt'>;
   group?: ProcessGroup;
-  prober?: Prober;
+  prober?: Watcher;
   ending?: boolean;
 }
 
@@ -164,7 +171,7 @@ export class Supervisor {
 
   private watch(run: Run, group: ProcessGroup, ended: Promise<string>): void {
     run.group = group;
-    run.prober = new Prober(group, this.charge.binding);
+    run.prober = this.charge.watch(group);
     void ended.then((how) => this.handle({ type: 'exited', how }, run));
   }
 

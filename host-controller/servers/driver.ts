@@ -1,6 +1,7 @@
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
-import type { DeploymentStatus, LogChunk, LogRequest } from '../../shared/spec/server-status.ts';
-import type { Trial } from './runtime.ts';
+import type { DeploymentStatus, JvmStatus, LogChunk, LogRequest } from '../../shared/spec/server-status.ts';
+import type { ValueObject } from '../../shared/values/value.ts';
+import type { Change, Trial } from './runtime.ts';
 
 /** A spec, with whatever a runtime needs to run the very same thing again. */
 export interface Plan {
@@ -20,8 +21,9 @@ export interface Driver<P extends Plan> {
   /** A plan whose content is looked at only when it runs, so that what is missing holds up nothing else. */
   plan(spec: ServerSpec): P;
   /** Does all that can be done while the current plan still runs. Rejects if `spec` has no way to run. */
-  prepare(spec: ServerSpec, replace: Trial['replace']): Promise<P>;
+  prepare(spec: ServerSpec, change: Change): Promise<P>;
   canTake(spec: ServerSpec): boolean;
+  adapts?(spec: ServerSpec): boolean;
   /**
    * Sets out for `plan` before it returns, whatever was under way. Resolves when what it had to start has
    * reached the goal. Rejects at the first failure, and goes on trying.
@@ -31,6 +33,9 @@ export interface Driver<P extends Plan> {
   /** Keeps the standing for the next controller. Never rejects: a full disk must not end supervision. */
   record(standing: Standing<P> | undefined): Promise<void>;
   deployments(): readonly DeploymentStatus[];
+  jvm?(): JvmStatus | undefined;
+  ask?(operation: ValueObject, timeout?: number): Promise<ValueObject>;
+  suspend?(suspended: boolean): Promise<void>;
   readLog(folder: string, request: LogRequest): Promise<LogChunk>;
 }
 

@@ -1,5 +1,6 @@
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { LogChunk, LogRequest, ServerStatus, StartMode } from '../../shared/spec/server-status.ts';
+import type { ValueObject } from '../../shared/values/value.ts';
 
 /** Turns server specs into running processes. Managed content is in the host's repository beforehand. */
 export interface Runtime {
@@ -23,6 +24,8 @@ export interface Server {
   trial(): TrialState | undefined;
   /** Whether it could run `spec` with none of its processes started, stopped or replaced. */
   canTake(spec: ServerSpec): boolean;
+  /** Whether it can take a part of `spec` while it runs, and leave the rest for a restart. */
+  adapts(spec: ServerSpec): boolean;
   /**
    * Starts a stopped server, whose state has changed by the time the call returns. Resolves when it is
    * ready. Rejects at the first failure, and goes on trying.
@@ -45,6 +48,8 @@ export interface Server {
    * has begun. Rejects if that spec fails too, unless the server was already down before the trial.
    */
   revert(): Promise<void>;
+  /** A WildFly server's own response to an operation. */
+  ask(operation: ValueObject, timeout?: number): Promise<ValueObject>;
   /** Reads its output. `folder` is its log folder, since a stopped server has no spec. */
   readLog(folder: string, request: LogRequest): Promise<LogChunk>;
 }
@@ -57,9 +62,24 @@ export interface TrialState {
   readonly arrival?: Promise<void>;
 }
 
-export interface Trial {
+/** How a server is to get to a spec. Only one that adapts heeds more than `replace`. */
+export interface Change {
   /** The deployments whose processes are replaced even if nothing about them differs. */
   readonly replace: 'all' | readonly string[];
+  /** No deployment is touched. */
+  readonly settingsOnly?: boolean;
+  /** Services may be restarted for a setting. */
+  readonly mayRestart?: boolean;
+  readonly forward?: Forward;
+}
+
+/** The operations that lead from the subsystems of `base` to the new ones. */
+export interface Forward {
+  readonly base: ServerSpec;
+  readonly operations: readonly ValueObject[];
+}
+
+export interface Trial extends Change {
   /** Counts only where all are replaced, which is a restart. */
   readonly mode?: StartMode;
   /** A process died after `attempt` resolved and before the trial ended. The way back has begun. */

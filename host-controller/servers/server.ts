@@ -2,6 +2,7 @@ import { messageOf, Refusal } from '../../shared/errors.ts';
 import { unlessAborted } from '../../shared/signals.ts';
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { LogChunk, LogRequest, ServerStatus, StartMode } from '../../shared/spec/server-status.ts';
+import type { ValueObject } from '../../shared/values/value.ts';
 import type { Driver, Order, Plan, Standing } from './driver.ts';
 import { Interrupted, type Server, type Trial, type TrialState } from './runtime.ts';
 import { runningStatus } from './status.ts';
@@ -31,7 +32,7 @@ export class DrivenServer<P extends Plan> implements Server {
   ) {}
 
   status(): ServerStatus {
-    if (this.standing) return runningStatus(this.standing, this.driver.deployments());
+    if (this.standing) return runningStatus(this.standing, this.driver.deployments(), this.driver.jvm?.());
     if (!this.stopping) return { state: 'stopped', deployments: [] };
     return { state: 'stopping', spec: this.stopping.spec, deployments: this.driver.deployments() };
   }
@@ -44,6 +45,10 @@ export class DrivenServer<P extends Plan> implements Server {
 
   canTake(spec: ServerSpec): boolean {
     return !this.standing || this.driver.canTake(spec);
+  }
+
+  adapts(spec: ServerSpec): boolean {
+    return this.driver.adapts?.(spec) ?? false;
   }
 
   start(spec: ServerSpec, mode?: StartMode): Promise<void> {
@@ -70,6 +75,7 @@ export class DrivenServer<P extends Plan> implements Server {
     if (!this.standing) return;
     this.standing = { ...this.standing, suspended };
     await this.driver.record(this.standing);
+    await this.driver.suspend?.(suspended);
   }
 
   stop(): Promise<void> {
@@ -80,13 +86,14 @@ export class DrivenServer<P extends Plan> implements Server {
     return this.halt('kill');
   }
 
-  attempt(spec: ServerSpec, { replace, mode, onLateFailure }: Trial): Promise<void> {
+  attempt(spec: ServerSpec, { mode, onLateFailure, ...change }: Trial): Promise<void> {
+    const { replace } = change;
     const { signal } = this.attempts;
     return this.turns.take(async () => {
       signal.throwIfAborted();
       if (!this.standing) throw this.interruption();
       this.wayBack = undefined;
-      const running = await unlessAborted(this.driver.prepare(spec, replace), signal);
+      const running = await unlessAborted(this.driver.prepare(spec, change), signal);
       signal.throwIfAborted();
 
       const failed = new AbortController();
@@ -126,6 +133,11 @@ export class DrivenServer<P extends Plan> implements Server {
     } finally {
       if (this.wayBack === wayBack) this.wayBack = undefined;
     }
+  }
+
+  async ask(operation: ValueObject, timeout?: number): Promise<ValueObject> {
+    if (!this.driver.ask) throw new Refusal('it is not a WildFly server');
+    return this.driver.ask(operation, timeout);
   }
 
   readLog(folder: string, request: LogRequest): Promise<LogChunk> {

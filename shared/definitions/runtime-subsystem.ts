@@ -38,7 +38,10 @@ export const RUNTIME_SUBSYSTEM: ResourceDefinition = {
   name: 'runtime',
   description: "How this profile's servers start their deployments and watch them.",
   attributes: restarting('server', {
-    type: word('What runs the deployments.', { default: 'process', allowed: ['process'] }),
+    type: word(
+      "What runs the deployments. Left out, it is wildfly for a profile with WildFly's subsystems on a host with JBOSS_HOME.",
+      { allowed: ['process', 'wildfly'] },
+    ),
     ...PROCESS_ATTRIBUTES,
     'log-max-size': text('The size at which an output file is rotated.', {
       default: '10m',

@@ -37,6 +37,7 @@ export interface WireChange {
 interface WireAction {
   readonly group: string;
   readonly redeploy?: string;
+  readonly forward?: WireValue;
   readonly restart?: { readonly blocking: boolean; readonly suspend?: boolean };
 }
 
@@ -166,12 +167,15 @@ export function changeFromWire(wire: WireChange): Change {
 
 function actionToWire(action: Action): WireAction {
   const group = action.group ?? '';
+  if (action.type === 'forward') return { group, forward: toWire(action.operation) };
   return action.type === 'redeploy'
     ? { group, redeploy: action.deployment }
     : { group, restart: { blocking: action.blocking, suspend: action.suspend } };
 }
 
-function actionFromWire({ group, redeploy, restart }: WireAction): Action {
+function actionFromWire({ group, redeploy, restart, forward }: WireAction): Action {
+  const operation = forward && fromWire(forward);
+  if (isObject(operation)) return { type: 'forward', group, operation };
   const where = group === '' ? {} : { group };
   if (redeploy !== undefined) return { type: 'redeploy', deployment: redeploy, ...where };
   if (restart)

@@ -40,4 +40,11 @@ export type Action =
       readonly blocking: boolean;
       /** The servers come back suspended. */
       readonly suspend?: true;
+    }
+  | {
+      /** Run this on the group's WildFly servers, whose subsystems it takes from the old spec to the new. */
+      readonly type: 'forward';
+      readonly group: string;
+      /** As a standalone server takes it. */
+      readonly operation: ValueObject;
     };

@@ -1,5 +1,6 @@
 import type { ServerSpec } from '../spec/server-spec.ts';
 import type { LogChunk, LogRequest, ServerStatus, StartMode } from '../spec/server-status.ts';
+import type { ValueObject } from '../values/value.ts';
 
 /** A host's servers. A call that blocks rejects with an OperationError where the server fails. */
 export interface ServerAccess {
@@ -12,5 +13,7 @@ export interface ServerAccess {
   kill(server: string): Promise<void>;
   /** Does nothing to a server that is stopped. */
   setSuspended(server: string, suspended: boolean): Promise<void>;
+  /** A running WildFly server's own response to an operation, whatever its outcome. */
+  ask(server: string, operation: ValueObject, timeout?: number): Promise<ValueObject>;
   readLog(server: string, request: LogRequest): Promise<LogChunk>;
 }

@@ -189,6 +189,6 @@ function attributesOf(host: Place, name: string, config: Resource): ValueObject 
     'runtime-configuration-state': outdated ? 'restart-required' : CONFIGURATION_STATES[state],
     'suspend-state': state === 'started' ? suspension : undefined,
     ...(state !== 'stopped' && { 'running-mode': 'NORMAL', 'process-type': 'Server' }),
-    ...(state !== 'stopped' && processAttributes(status.deployments, status)),
+    ...(state !== 'stopped' && processAttributes(status.jvm ? [status.jvm] : status.deployments, status)),
   });
 }

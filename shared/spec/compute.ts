@@ -11,11 +11,13 @@ import { type Levels, levelsOf, referenced, subsystemsOf } from './levels.ts';
 import type { Machine } from './machine.ts';
 import { Paths } from './paths.ts';
 import { overlay, Resolved } from './resolved.ts';
+import { runtimeOf } from './runtime-choice.ts';
 import { RuntimeSettings } from './runtime-settings.ts';
 import type { ServerFolders, ServerSpec } from './server-spec.ts';
 import { settingsOf } from './settings.ts';
 import { socketsOf } from './sockets.ts';
 import { defineProperties, systemPropertiesOf } from './system-properties.ts';
+import { wildflyOf } from './wildfly.ts';
 
 /**
  * All that one server needs to run. The server's own settings win over its host's, those over its
@@ -69,19 +71,20 @@ function specOf(levels: Levels, properties: LayeredProperties): ServerSpec {
   const systemProperties = systemPropertiesOf(properties);
   const profile = referenced(group, 'profile', domain, 'profile');
   const subsystems = subsystemsOf(domain, profile);
-  const runtime = new RuntimeSettings(domain, profile);
+  const runtimeName = runtimeOf(domain.resource, profile.name, properties.machine);
+  const runtime = new RuntimeSettings(domain, profile, runtimeName);
   const paths = new Paths(overlay([domain, host, server], 'path'), properties, host.name);
   const network = { hostName: host.name, nics: properties.machine.nics, properties };
   const { interfaces, sockets } = socketsOf(levels, network);
   const folders = foldersOf(properties);
   const datasources = datasourcesOf(subsystems.get('datasources'));
 
-  return {
+  const spec: ServerSpec = {
     name: server.name,
     host: host.name,
     group: group.name,
     profile: profile.name,
-    runtime: 'process',
+    runtime: runtimeName,
     folders,
     properties: systemProperties,
     paths: paths.all(),
@@ -93,4 +96,6 @@ function specOf(levels: Levels, properties: LayeredProperties): ServerSpec {
     ...(datasources && { datasources }),
     deployments: deploymentsOf(levels, runtime, paths, sockets),
   };
+  if (runtimeName === 'process') return spec;
+  return { ...spec, wildfly: wildflyOf(levels, subsystems, runtime, properties.machine, spec) };
 }

@@ -24,7 +24,8 @@ export function deploymentsOf(
     const { name, runtimeName, enabled, stored } = assignment;
     const process = runtime.processOf(assignment);
     const { binding } = process;
-    if (enabled && binding !== undefined && !Object.hasOwn(sockets.bindings, binding)) {
+    const listens = enabled && runtime.name === 'process';
+    if (listens && binding !== undefined && !Object.hasOwn(sockets.bindings, binding)) {
       throw new SettingError(
         `${name} would listen on the socket binding ${binding}, which ${sockets.group} does not have. ` +
           runtime.howToRebind(assignment, sockets.group),

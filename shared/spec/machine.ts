@@ -1,3 +1,5 @@
+import type { Installation, RuntimeName } from './server-spec.ts';
+
 /** The facts of a host's machine that a spec depends on. They are passed in, so that specs are pure. */
 export interface Machine {
   /** The controller's `-D` and `-P` properties, with the standard `jboss.*` ones filled in. */
@@ -6,6 +8,10 @@ export interface Machine {
   readonly given: ReadonlySet<string>;
   readonly environment: Readonly<Record<string, string | undefined>>;
   readonly nics: readonly Nic[];
+  /** The WildFly in `JBOSS_HOME`. */
+  readonly installation?: Installation;
+  /** What this host first ran each profile on. */
+  readonly runtimes?: ReadonlyMap<string, RuntimeName>;
 }
 
 export interface Nic {

@@ -3,11 +3,13 @@ import type { Resource } from '../model/resource.ts';
 import { type Assignment, assignmentsOf } from './deployments.ts';
 import { referenced } from './levels.ts';
 import { Resolved } from './resolved.ts';
+import { declaredRuntime } from './runtime-choice.ts';
 import { RuntimeSettings } from './runtime-settings.ts';
 
 /**
  * Refuses two enabled deployments of a group that would listen on one socket binding. What only a
- * host can tell is left to it: whether a JAR is a library, and what an expression comes to.
+ * host can tell is left to it: whether the profile runs on WildFly, whether a JAR is a library, and
+ * what an expression comes to.
  */
 export function checkPortClaims(domain: Resource, group: string): void {
   const root = new Resolved(domain, [], (expression) => expression);
@@ -18,7 +20,9 @@ export function checkPortClaims(domain: Resource, group: string): void {
   );
   if (programs.length < 2) return;
 
-  const runtime = new RuntimeSettings(root, referenced(serverGroup, 'profile', root, 'profile'));
+  const profile = referenced(serverGroup, 'profile', root, 'profile');
+  if (declaredRuntime(domain, profile.name) !== 'process') return;
+  const runtime = new RuntimeSettings(root, profile);
   const claims = new Map<string, Assignment>();
   for (const program of programs) {
     const binding = runtime.certainBindingOf(program);

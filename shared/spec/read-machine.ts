@@ -3,6 +3,7 @@ import { homedir, hostname, networkInterfaces, release, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { defaultBaseFolder, HOME } from '../installation.ts';
 import type { Machine, Nic } from './machine.ts';
+import { type Mode, readConf } from './read-installation.ts';
 
 /** From Linux's `if.h`. */
 const FLAGS = { pointToPoint: 0x10, multicast: 0x1000 };
@@ -18,20 +19,23 @@ const FOLDERS = [
   ['jboss.controller.temp.dir', 'jboss.domain.temp.dir', '.'],
 ] as const;
 
-/** Takes stock of this machine. `given` holds the operator's `-D` and `-P` properties. */
-export function readMachine(given: ReadonlyMap<string, string>): Machine {
+/** Takes stock of this machine. `flagged` holds the operator's `-D` and `-P` properties. */
+export function readMachine(flagged: ReadonlyMap<string, string>, mode: Mode = 'domain'): Machine {
   const environment = { ...process.env };
+  const conf = readConf(environment, mode);
+  const given = new Map([...(conf?.properties ?? []), ...flagged]);
   return {
     properties: new Map([
       ...platformProperties(),
       ...otherSpellings(given),
       ...given,
       ...hostNames(given, environment),
-      ...folders(given),
+      ...folders(given, conf?.installation.home ?? HOME),
     ]),
     given: new Set(given.keys()),
     environment,
     nics: readNics(),
+    ...(conf && { installation: conf.installation }),
   };
 }
 
@@ -79,12 +83,12 @@ function hostNames(given: ReadonlyMap<string, string>, environment: NodeJS.Proce
   ];
 }
 
-function folders(given: ReadonlyMap<string, string>): Map<string, string> {
+function folders(given: ReadonlyMap<string, string>, home: string): Map<string, string> {
   const found = new Map<string, string>();
   const choose = (name: string, standard: string): void => {
     found.set(name, resolve(given.get(name) || standard));
   };
-  choose('jboss.home.dir', HOME);
+  choose('jboss.home.dir', home);
   choose('jboss.domain.base.dir', defaultBaseFolder());
   for (const [name, parent, folder] of FOLDERS) choose(name, join(found.get(parent) ?? '', folder));
   return found;

@@ -5,7 +5,7 @@ import { parseDuration, parseSize } from '../values/quantities.ts';
 import { Expression } from '../values/value.ts';
 import { subsystemsOf } from './levels.ts';
 import { lastWith, Resolved } from './resolved.ts';
-import type { LogSpec, ProcessSpec } from './server-spec.ts';
+import type { LogSpec, ProcessSpec, RuntimeName } from './server-spec.ts';
 
 interface Named {
   readonly name: string;
@@ -21,15 +21,26 @@ const DEFAULTS = resource(
   Object.fromEntries(Object.entries(DECLARED).map(([name, attribute]) => [name, attribute.default ?? null])),
 );
 
+/** WildFly has itself judged a deployment by the time it is ready, and may take long over a large one. */
+const WILDFLY_DEFAULTS = resource({
+  ...DEFAULTS.attributes,
+  'min-healthy-time': '0s',
+  'start-timeout': '300s',
+});
+
 /** A profile's `runtime` subsystem, with its defaults and what it says for single deployments. */
 export class RuntimeSettings {
   private readonly subsystem: Resolved | undefined;
   private readonly defaults: Resolved;
 
-  constructor(domain: Resolved, profile: Resolved) {
+  constructor(
+    domain: Resolved,
+    profile: Resolved,
+    readonly name: RuntimeName = 'process',
+  ) {
     this.subsystem = subsystemsOf(domain, profile).get('runtime');
     const address = this.subsystem?.address ?? [...profile.address, ['subsystem', 'runtime']];
-    this.defaults = new Resolved(DEFAULTS, address, profile.resolver);
+    this.defaults = new Resolved(name === 'wildfly' ? WILDFLY_DEFAULTS : DEFAULTS, address, profile.resolver);
   }
 
   /** What the subsystem sets wins over what a log handler asks for, and that over the defaults. */
@@ -42,7 +53,8 @@ export class RuntimeSettings {
     };
   }
 
-  processOf(deployment: Named): ProcessSpec {
+  /** Without a deployment, for the server as a whole. */
+  processOf(deployment?: Named): ProcessSpec {
     const text = (attribute: string): string | undefined => this.text(attribute, deployment);
     const duration = (attribute: string): number => declared(parseDuration(text(attribute) ?? ''));
     const [command, readyPath, livePath] = ['command', 'ready-path', 'live-path'].map(text);
@@ -90,7 +102,7 @@ export class RuntimeSettings {
     return `${path}:add(${attribute}=${value})`;
   }
 
-  private bindingOf(deployment: Named): string | undefined {
+  private bindingOf(deployment?: Named): string | undefined {
     if (!this.source('listens', deployment).flag('listens')) return undefined;
     return this.source('socket-binding', deployment).required('socket-binding');
   }

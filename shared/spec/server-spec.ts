@@ -1,10 +1,16 @@
+import type { Address } from '../model/address.ts';
+
+export type RuntimeName = 'process' | 'wildfly';
+
 /** All that one server needs to run. Every expression is resolved, and the whole is plain JSON. */
 export interface ServerSpec {
   readonly name: string;
   readonly host: string;
   readonly group: string;
   readonly profile: string;
-  readonly runtime: 'process';
+  readonly runtime: RuntimeName;
+  /** Present on that runtime. */
+  readonly wildfly?: WildFlySpec;
   readonly folders: ServerFolders;
   readonly properties: Readonly<Record<string, string>>;
   /** Absolute, the standard `jboss.*` ones too. */
@@ -23,6 +29,41 @@ export interface ServerSpec {
 }
 
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json };
+
+export interface WildFlySpec {
+  readonly installation: Installation;
+  /** The properties that only the command line can set. */
+  readonly launchProperties: Readonly<Record<string, string>>;
+  /** The names of those that can change while it runs, and are on the command line too. */
+  readonly bootProperties: readonly string[];
+  /** Extensions, properties, paths, interfaces and sockets, as a standalone server has them. Parents first. */
+  readonly resources: readonly ServerResource[];
+  /** By name. Their expressions are left to WildFly. */
+  readonly subsystems: Readonly<Record<string, SubsystemSpec>>;
+  /** How its JVM is watched. */
+  readonly rules: ProcessSpec;
+}
+
+/** A WildFly or EAP on a host, with what its `.conf` file says for servers. */
+export interface Installation {
+  readonly home: string;
+  readonly java: string;
+  readonly modulePath: string;
+  readonly options: readonly string[];
+  /** The variables that the file exports. */
+  readonly environment: Readonly<Record<string, string>>;
+}
+
+export interface ServerResource {
+  readonly address: Address;
+  readonly attributes: Readonly<Record<string, Json>>;
+}
+
+export interface SubsystemSpec {
+  readonly xml: string;
+  /** The same for two that differ only in the order of their resources. */
+  readonly digest: string;
+}
 
 export interface ServerFolders {
   readonly base: string;

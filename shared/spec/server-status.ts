@@ -11,11 +11,20 @@ export interface ServerStatus {
   /** The spec that it runs, or tries to. Absent when it is stopped. */
   readonly spec?: ServerSpec;
   readonly startedAt?: number;
-  /** A state alone: its processes run on, and take requests. */
+  /** On the `process` runtime a state alone: its processes run on, and take requests. */
   readonly suspended?: boolean;
   /** Why it has failed. */
   readonly failure?: string;
   readonly deployments: readonly DeploymentStatus[];
+  /** The one process of a WildFly server, which its deployments share. */
+  readonly jvm?: JvmStatus;
+}
+
+export type ProcessState = 'reload-required' | 'restart-required';
+
+export interface JvmStatus extends DeploymentStatus {
+  /** WildFly's own word that it has settings which are not yet in force. */
+  readonly processState?: ProcessState;
 }
 
 /** An enabled deployment of a server that is not stopped. */

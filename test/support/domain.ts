@@ -10,9 +10,10 @@ import { freePorts } from './ports.ts';
 
 /**
  * Starts real controllers for `{ master: ['a1', 'b1'], slave: ['a2'] }`, and waits for their servers.
- * A server's first letter is its group. `runtime` holds attributes of the runtime subsystem.
+ * A server's first letter is its group. `runtime` holds attributes of the runtime subsystem,
+ * `env` the controllers' variables, and `edit` rewrites `domain.xml`.
  */
-export async function startDomain(layout, { runtime = {}, flags = [] } = {}) {
+export async function startDomain(layout, { runtime = {}, flags = [], env = {}, edit = (xml) => xml } = {}) {
   const folder = scratchFolder();
   const hosts = Object.keys(layout);
   const servers = Object.values(layout).flat().sort();
@@ -31,7 +32,7 @@ export async function startDomain(layout, { runtime = {}, flags = [] } = {}) {
   }
   writeFileSync(
     file('master', 'configuration/domain.xml'),
-    domainXml(servers, first + hosts.length, runtime),
+    edit(domainXml(servers, first + hosts.length, runtime)),
   );
 
   const domain = {
@@ -63,7 +64,7 @@ export async function startDomain(layout, { runtime = {}, flags = [] } = {}) {
           ...flags,
           ...moreFlags,
         ],
-        options,
+        { ...options, env: { ...env, ...options.env } },
       );
       await controllers[host].says(wait);
       if (host === 'master' && wait.includes(' is up')) await domain.reconnect();

@@ -1,5 +1,5 @@
 import { dirname, join } from 'node:path';
-import type { DeploymentSpec, ServerSpec } from '../../../shared/spec/server-spec.ts';
+import type { DeploymentSpec, JvmSpec, ServerSpec } from '../../../shared/spec/server-spec.ts';
 import { parseSize } from '../../../shared/values/quantities.ts';
 import type { Start } from '../content/inspect.ts';
 import { type Environment, environmentOf, sortedProperties } from './environment.ts';
@@ -76,13 +76,15 @@ function addJavaSettings(environment: Map<string, string>, { spec, libraries }: 
 }
 
 function javaOptions(spec: ServerSpec): string[] {
-  const { heapSize, maxHeapSize, stackSize, options } = spec.jvm;
+  return [...jvmOptions(spec.jvm), ...sortedProperties(spec).map(([name, value]) => `-D${name}=${value}`)];
+}
+
+export function jvmOptions({ heapSize, maxHeapSize, stackSize, options }: JvmSpec): string[] {
   return [
     ...(heapSize ? [`-Xms${heapSize}`] : []),
     ...(maxHeapSize ? [`-Xmx${maxHeapSize}`] : []),
     ...(stackSize ? [`-Xss${stackSize}`] : []),
     ...options,
-    ...sortedProperties(spec).map(([name, value]) => `-D${name}=${value}`),
   ];
 }
 
@@ -92,7 +94,7 @@ function prepend(environment: Map<string, string>, name: string, options: string
 }
 
 /** Splits at white space outside quotes. Nothing is expanded. */
-function words(text: string): string[] {
+export function words(text: string): string[] {
   const found = text.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? [];
   return found.map((word) => word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
 }

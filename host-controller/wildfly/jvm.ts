@@ -1,0 +1,109 @@
+import { messageOf } from '../../shared/errors.ts';
+import type { ProcessSpec } from '../../shared/spec/server-spec.ts';
+import type { ProcessState } from '../../shared/spec/server-status.ts';
+import { toJson } from '../../shared/values/json.ts';
+import { field, isList, isObject, type Value } from '../../shared/values/value.ts';
+import type { Finding } from '../process/phases.ts';
+import type { Watcher } from '../process/supervisor.ts';
+import type { ProcessGroup } from '../process/system/group.ts';
+import { Connection, failureText } from './connection.ts';
+import { step } from './differences.ts';
+import { ENDPOINT_ADDRESS } from './endpoint.ts';
+import { configurationFolder } from './folder.ts';
+import { askPath } from './health.ts';
+import type { WildFlyServerSpec } from './resources.ts';
+
+/** What a server last said of itself. */
+export interface Sight {
+  readonly processState: ProcessState | undefined;
+  /** The status of each deployment, such as `OK` or `FAILED`. */
+  readonly deployments: ReadonlyMap<string, Value>;
+}
+
+export const READ_TIME = 30_000;
+const PORT_TAKEN = /Address already in use|BindException/;
+
+/** One run of a server's JVM. */
+export class Jvm implements Watcher {
+  readonly connection: Connection;
+  sight: Sight | undefined;
+  /** What went wrong at its boot, or since with a deployment. By deployment. */
+  readonly failures = new Map<string, string>();
+  #ports: readonly number[] = [];
+  #hasBooted = false;
+
+  /** `loaded` is what it runs, which for an adopted one has yet to be asked. */
+  constructor(
+    group: ProcessGroup,
+    private readonly spec: () => WildFlyServerSpec,
+    public loaded: WildFlyServerSpec | undefined,
+    private readonly onSight: () => void,
+  ) {
+    this.connection = new Connection(group, configurationFolder(spec().folders));
+  }
+
+  ports(): number[] {
+    return [...this.#ports];
+  }
+
+  look(): void {
+    const open = this.connection.listeners().filter(({ address }) => address !== ENDPOINT_ADDRESS);
+    this.#ports = [...new Set(open.map(({ port }) => port))].sort((a, b) => a - b);
+  }
+
+  /** A JVM that is slow to answer may only be collecting garbage, so nothing but `live-path` condemns it. */
+  async probe(question: 'ready' | 'live', { livePath }: ProcessSpec): Promise<Finding> {
+    const finding = await this.#hasStarted().catch((error: unknown): Finding => ({
+      ok: false,
+      problem: messageOf(error),
+    }));
+    if (finding.ok) this.onSight();
+    if (question === 'ready') return finding;
+    const problem =
+      livePath === undefined ? undefined : await askPath(this.spec(), this.spec().wildfly.rules, livePath);
+    return problem === undefined ? { ok: true } : { ok: false, problem };
+  }
+
+  /** Says whether it runs, as against starting or stopping. */
+  async refresh(): Promise<boolean> {
+    const [state, deployments] = await this.connection.runAll(
+      [
+        step([], 'read-attribute', { name: 'server-state' }),
+        step([], 'read-children-resources', { 'child-type': 'deployment', 'include-runtime': true }),
+      ],
+      READ_TIME,
+    );
+    if (state !== 'running' && state !== 'reload-required' && state !== 'restart-required') return false;
+    const statuses = Object.entries(isObject(deployments) ? deployments : {});
+    this.look();
+    this.sight = {
+      processState: state === 'running' ? undefined : state,
+      deployments: new Map(statuses.map(([name, deployment]) => [name, field(deployment, 'status')])),
+    };
+    return true;
+  }
+
+  async #hasStarted(): Promise<Finding> {
+    if (!(await this.refresh())) return { ok: false, problem: 'it had not finished its boot' };
+    if (this.#hasBooted) return { ok: true };
+    const errors = await this.connection.run(
+      step([['core-service', 'management']], 'read-boot-errors'),
+      READ_TIME,
+    );
+    for (const error of isList(errors) ? errors : []) {
+      const text = failureText(
+        field(error, 'failed-services') ??
+          field(error, 'services-missing-dependencies') ??
+          field(error, 'failure-description'),
+      );
+      const address = field(field(error, 'failed-operation'), 'address');
+      const deployment = field(isList(address) ? address[0] : null, 'deployment');
+      if (typeof deployment === 'string') this.failures.set(deployment, text);
+      // WildFly would run on without that listener, and another program would get its requests.
+      else if (this.loaded && PORT_TAKEN.test(toJson(error)))
+        return { ok: false, problem: text, fatal: true };
+    }
+    this.#hasBooted = true;
+    return { ok: true };
+  }
+}

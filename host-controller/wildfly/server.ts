@@ -1,0 +1,184 @@
+import { messageOf, Refusal } from '../../shared/errors.ts';
+import { unlessAborted } from '../../shared/signals.ts';
+import type { DeploymentSpec } from '../../shared/spec/server-spec.ts';
+import type { DeploymentStatus } from '../../shared/spec/server-status.ts';
+import type { Host } from '../process/launcher.ts';
+import { enabled, JVM } from '../process/plan.ts';
+import { Supervisor } from '../process/supervisor.ts';
+import type { Order } from '../servers/driver.ts';
+import { describeFailure } from '../servers/failure.ts';
+import type { OutputLog } from '../servers/output/output-log.ts';
+import { canReach, change, identify, type Step } from './changes.ts';
+import { subjectsOf } from './differences.ts';
+import { provideContent } from './folder.ts';
+import { examine } from './health.ts';
+import { Jvm } from './jvm.ts';
+import { ready } from './process.ts';
+import type { WildFlyServerSpec } from './resources.ts';
+
+const FIRST_RETRY = 10_000;
+const LONGEST_RETRY = 300_000;
+
+export interface Surroundings {
+  readonly host: Host;
+  readonly output: OutputLog;
+  readonly isSuspended: () => boolean;
+  /** Resolves once the server's earlier processes are gone. */
+  readonly vacated: () => Promise<unknown>;
+  readonly save: () => Promise<void>;
+}
+
+/** A server from one start to its stop: a JVM that is supervised, and changed while it runs. */
+export class WildFlyServer {
+  readonly supervisor: Supervisor;
+  onFailure: Order['onFailure'];
+  /** The latest run. */
+  jvm: Jvm | undefined;
+  /** What an adopted JVM may turn out to run. */
+  candidates: readonly WildFlyServerSpec[] = [];
+  #booting: WildFlyServerSpec | undefined;
+  #queue: Promise<unknown> = Promise.resolve();
+  #changes = 0;
+  readonly #unproven = new Set<string>();
+  #retry = { at: 0, pause: FIRST_RETRY };
+
+  /** `spec` is what it is to run, and what a respawn boots from. */
+  constructor(
+    public spec: WildFlyServerSpec,
+    private readonly around: Surroundings,
+  ) {
+    const { host, output } = around;
+    this.supervisor = new Supervisor({
+      name: JVM,
+      rules: () => this.spec.wildfly.rules,
+      ready: async () => {
+        await around.vacated();
+        this.#booting = this.spec;
+        return ready(this.#booting, around.isSuspended(), host, output);
+      },
+      watch: (group) =>
+        (this.jvm = new Jvm(
+          group,
+          () => this.spec,
+          this.#booting,
+          () => this.#onSight(),
+        )),
+      record: around.save,
+      outputSince: (position) => output.since(spec.folders.log, position).catch(() => ''),
+      describe: (cause, text) => describeFailure(JVM, spec, cause, text),
+      onFailure: (failure) => {
+        host.log.warn({ server: spec.name }, failure);
+        this.onFailure?.(failure);
+      },
+    });
+  }
+
+  get isUp(): boolean {
+    return this.supervisor.status().state === 'ready';
+  }
+
+  /**
+   * Brings the JVM to `spec`, after any change under way. Resolves to false where only another JVM can
+   * run that. With `isFresh` it has yet to boot, and all its deployments are judged.
+   */
+  async reach(how: Step & Pick<Order, 'goal'>, isFresh: boolean, signal: AbortSignal): Promise<boolean> {
+    const { spec } = this;
+    const judged = new Set(
+      isFresh || !this.jvm?.loaded ? enabled(spec) : subjectsOf(this.jvm.loaded, spec, how.replace),
+    );
+    for (const { name } of judged) this.#unproven.add(name);
+    this.#changes++;
+    try {
+      await unlessAborted(this.supervisor.reaches('ready'), signal);
+      const jvm = await unlessAborted(
+        this.#inTurn(() => this.#change(spec, how, signal)),
+        signal,
+      );
+      if (!jvm) return false;
+      await Promise.all(
+        [...judged].map((deployment) => this.#judge(deployment, jvm, spec, how.goal, signal)),
+      );
+      return true;
+    } finally {
+      if (--this.#changes === 0) this.#unproven.clear();
+    }
+  }
+
+  /** Without WildFly's word, which comes with the next look, an adopted deployment is as well as its JVM. */
+  deployments(): DeploymentStatus[] {
+    const process = this.supervisor.status();
+    return enabled(this.spec).map(({ name }): DeploymentStatus => {
+      if (process.state !== 'ready') return { ...process, name };
+      if (this.#unproven.has(name)) return { ...process, name, state: 'starting' };
+      const failure = this.#failureOf(name);
+      return failure === undefined ? { ...process, name } : { ...process, name, state: 'failed', failure };
+    });
+  }
+
+  #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
+    const done = this.#queue.then(work);
+    this.#queue = done.catch(() => undefined);
+    return done;
+  }
+
+  async #change(to: WildFlyServerSpec, how: Step, signal: AbortSignal): Promise<Jvm | undefined> {
+    signal.throwIfAborted();
+    const { jvm } = this;
+    if (!jvm) return undefined;
+    const from = (jvm.loaded ??= await identify(jvm, [to, ...this.candidates]).catch(() => undefined));
+    if (!from || !canReach(jvm, from, to, how)) return undefined;
+    this.candidates = [from, to];
+    const subjects = subjectsOf(from, to, how.replace).map(({ name }) => name);
+    try {
+      if (subjects.length > 0) await provideContent(to, (hash) => this.around.host.contentPath(hash));
+      await change(jvm, from, to, how);
+      for (const name of subjects) jvm.failures.delete(name);
+    } catch (error) {
+      throw new Refusal(describeFailure(subjects.join(', ') || 'The change', to, messageOf(error)));
+    } finally {
+      await jvm.refresh().catch(() => undefined);
+    }
+    return jvm;
+  }
+
+  async #judge(
+    deployment: DeploymentSpec,
+    jvm: Jvm,
+    spec: WildFlyServerSpec,
+    goal: Order['goal'],
+    signal: AbortSignal,
+  ): Promise<void> {
+    const { name } = deployment;
+    const { connection } = jvm;
+    const asks = this.#failureOf(name) === undefined && !this.around.isSuspended();
+    const problem = asks ? await examine(deployment, { spec, connection, goal, signal }) : undefined;
+    const failure = problem === undefined ? this.#failureOf(name) : describeFailure(name, spec, problem);
+    if (failure !== undefined) throw new Refusal(failure);
+  }
+
+  #failureOf(name: string): string | undefined {
+    const { jvm } = this;
+    if (jvm?.sight?.deployments.get(name) !== 'FAILED') return undefined;
+    return describeFailure(name, this.spec, jvm.failures.get(name) ?? 'WildFly reports it as failed');
+  }
+
+  /** A deployment that failed at boot may have lacked only its database. */
+  #onSight(): void {
+    const { spec } = this;
+    const failed = enabled(spec)
+      .map(({ name }) => name)
+      .filter((name) => this.#failureOf(name) !== undefined);
+    const now = performance.now();
+    if (failed.length === 0) this.#retry = { at: now + FIRST_RETRY, pause: FIRST_RETRY };
+    if (this.#changes > 0 || failed.length === 0 || now < this.#retry.at) return;
+    const pause = Math.min(2 * this.#retry.pause, LONGEST_RETRY);
+    this.#retry = { at: now + pause, pause };
+    for (const name of failed) {
+      const redeploy = async (): Promise<unknown> =>
+        spec === this.spec && this.#change(spec, { replace: [name] }, new AbortController().signal);
+      this.#inTurn(redeploy).catch((error: unknown) =>
+        this.around.host.log.warn({ server: spec.name }, messageOf(error)),
+      );
+    }
+  }
+}
