@@ -9,6 +9,8 @@ export const ENDPOINT = 'reeve-management';
 /** Nothing else listens here, so the kernel picks the port, and the JVM's own socket on this address is the one. */
 export const ENDPOINT_ADDRESS = '127.82.69.1';
 export const USER = 'reeve';
+/** Within the server's data folder. */
+export const PRIVATE_FOLDER = 'reeve';
 export const USERS_FILE = 'reeve-users.properties';
 export const ELYTRON_EXTENSION = 'org.wildfly.extension.elytron';
 
@@ -56,8 +58,8 @@ const ELYTRON_PARTS: readonly (readonly [wrapper: string, xml: string])[] = [
       'properties-realm',
       { name },
       tag('users-properties', {
-        path: USERS_FILE,
-        'relative-to': 'jboss.server.config.dir',
+        path: `${PRIVATE_FOLDER}/${USERS_FILE}`,
+        'relative-to': 'jboss.server.data.dir',
         'plain-text': true,
       }),
     ),

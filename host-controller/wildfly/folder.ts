@@ -1,6 +1,6 @@
 // The files that a WildFly server needs in its own folder.
 import { randomBytes } from 'node:crypto';
-import { copyFile, link, mkdir, rename, rm, stat } from 'node:fs/promises';
+import { copyFile, link, mkdir, rename, rm, stat, symlink } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { Refusal } from '../../shared/errors.ts';
 import { overlayOf } from '../../shared/spec/overlays.ts';
@@ -8,9 +8,9 @@ import type { ServerFolders, ServerSpec } from '../../shared/spec/server-spec.ts
 import { writeAtomically } from '../../shared/storage/atomic-file.ts';
 import { writeFault } from '../../shared/storage/disk-full.ts';
 import { enabled } from '../process/plan.ts';
-import { USER, USERS_FILE } from './endpoint.ts';
+import { PRIVATE_FOLDER, USER, USERS_FILE } from './endpoint.ts';
 
-export const CONFIGURATION_FILE = 'reeve-standalone.xml';
+export const CONFIGURATION_FILE = 'standalone.xml';
 export const LOGGING_FILE = 'logging.properties';
 
 /** Until the logging subsystem has started, problems go to standard output. */
@@ -26,7 +26,7 @@ formatter.BOOT.pattern=%d{HH:mm:ss,SSS} %-5p [%c] %s%e%n
 
 /** It has the endpoint's password, and those of the profile, so only the controller's user may look in. */
 export function configurationFolder({ data }: ServerFolders): string {
-  return join(data, 'reeve');
+  return join(data, PRIVATE_FOLDER);
 }
 
 export async function furnish(folders: ServerFolders, standaloneXml: string): Promise<void> {
@@ -42,6 +42,32 @@ export async function furnish(folders: ServerFolders, standaloneXml: string): Pr
     await writeAtomically(join(folder, CONFIGURATION_FILE), standaloneXml, 0o600);
   } catch (error) {
     throw new Refusal(`${folder} cannot be written: ${writeFault(error)}`);
+  }
+}
+
+/** WildFly keeps its file's history below `jboss.server.config.dir`, which is the user's, and may be shared. */
+export interface ConfigurationLink {
+  readonly folder: string;
+  readonly name: string;
+}
+
+export function configurationLink({ name, paths, folders }: ServerSpec): ConfigurationLink {
+  // WildFly would turn a dot into an underscore on its way to the history.
+  const plain = name.replace(/[^\w-]/g, (character) => `_${character.charCodeAt(0)}`);
+  return {
+    folder: paths['jboss.server.config.dir'] ?? join(folders.base, 'configuration'),
+    name: `reeve-${plain}`,
+  };
+}
+
+export async function linkConfiguration(spec: ServerSpec): Promise<void> {
+  const { folder, name } = configurationLink(spec);
+  try {
+    await mkdir(folder, { recursive: true });
+    await rm(join(folder, name), { force: true });
+    await symlink(configurationFolder(spec.folders), join(folder, name));
+  } catch (error) {
+    throw new Refusal(`${join(folder, name)} cannot be written: ${writeFault(error)}`);
   }
 }
 

@@ -34,7 +34,7 @@ export async function examine(
     const askedAt = performance.now();
     const problem = await (rules.readyPath === undefined
       ? askSubsystem(spec, connection)
-      : askPath(spec, rules, rules.readyPath));
+      : askPath(spec, connection, rules, rules.readyPath));
     readyAt = problem === undefined ? (readyAt ?? askedAt) : undefined;
     if (readyAt !== undefined && (goal === 'ready' || askedAt >= readyAt + rules.minHealthyTime))
       return undefined;
@@ -44,16 +44,25 @@ export async function examine(
   }
 }
 
+/** The server is asked where it listens, since a port that was changed waits for a reload. */
 export async function askPath(
   { sockets }: WildFlyServerSpec,
-  rules: ProcessSpec,
+  connection: Connection,
+  { binding = 'http' }: ProcessSpec,
   path: string,
 ): Promise<string | undefined> {
-  const binding = Object.entries(sockets.bindings).find(([name]) => name === rules.binding)?.[1];
-  if (!binding)
-    return `GET ${path} needs the socket binding ${rules.binding ?? 'http'}, which ${sockets.group} lacks`;
-  const [address = binding.address] = await probeAddresses(binding.address).catch(() => []);
-  const answer = await ask({ address, port: binding.port, sockets: [] }, path, TIMEOUT);
+  const at = [
+    ['socket-binding-group', sockets.group],
+    ['socket-binding', binding],
+  ] as const;
+  const bound = await connection
+    .run(step(at, 'read-resource', { 'include-runtime': true }), TIMEOUT)
+    .catch(() => null);
+  const [host, port] = [field(bound, 'bound-address'), field(bound, 'bound-port')];
+  if (typeof host !== 'string' || typeof port !== 'number')
+    return `GET ${path} found nothing listening on the socket binding ${binding}`;
+  const [address = host] = await probeAddresses(host).catch(() => []);
+  const answer = await ask({ address, port, sockets: [] }, path, TIMEOUT);
   if (answer.kind !== 'http') return `GET ${path} ${answer.problem}`;
   return isSuccess(answer.status) ? undefined : `GET ${path} answered ${answer.status}`;
 }
@@ -67,7 +76,7 @@ async function askSubsystem(
   try {
     const report = await connection.run(step([['subsystem', MICROPROFILE_HEALTH]], 'check-ready'), TIMEOUT);
     const checks = field(report, 'checks');
-    // A suspended server has that check of WildFly's own down.
+    // WildFly's own checks tell of other deployments, or of what is known already.
     const down = (isList(checks) ? checks : [])
       .filter((check) => field(check, 'status') === 'DOWN')
       .map((check) => failureText(field(check, 'name')))

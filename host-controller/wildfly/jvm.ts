@@ -6,6 +6,7 @@ import { field, isList, isObject, type Value } from '../../shared/values/value.t
 import type { Finding } from '../process/phases.ts';
 import type { Watcher } from '../process/supervisor.ts';
 import type { ProcessGroup } from '../process/system/group.ts';
+import { isAlive } from '../process/system/processes.ts';
 import { Connection, failureText } from './connection.ts';
 import { step } from './differences.ts';
 import { ENDPOINT_ADDRESS } from './endpoint.ts';
@@ -29,17 +30,26 @@ export class Jvm implements Watcher {
   sight: Sight | undefined;
   /** What went wrong at its boot, or since with a deployment. By deployment. */
   readonly failures = new Map<string, string>();
+  /** Those of its boot that concern no deployment, until someone has reported them. */
+  readonly bootErrors: string[] = [];
+  /** Whether this controller has ever known what it runs. */
+  wasKnown: boolean;
   #ports: readonly number[] = [];
   #hasBooted = false;
 
   /** `loaded` is what it runs, which for an adopted one has yet to be asked. */
   constructor(
-    group: ProcessGroup,
+    private readonly group: ProcessGroup,
     private readonly spec: () => WildFlyServerSpec,
     public loaded: WildFlyServerSpec | undefined,
     private readonly onSight: () => void,
   ) {
+    this.wasKnown = loaded !== undefined;
     this.connection = new Connection(group, configurationFolder(spec().folders));
+  }
+
+  get isAlive(): boolean {
+    return isAlive(this.group.leader);
   }
 
   ports(): number[] {
@@ -60,7 +70,9 @@ export class Jvm implements Watcher {
     if (finding.ok) this.onSight();
     if (question === 'ready') return finding;
     const problem =
-      livePath === undefined ? undefined : await askPath(this.spec(), this.spec().wildfly.rules, livePath);
+      livePath === undefined
+        ? undefined
+        : await askPath(this.spec(), this.connection, this.spec().wildfly.rules, livePath);
     return problem === undefined ? { ok: true } : { ok: false, problem };
   }
 
@@ -102,6 +114,7 @@ export class Jvm implements Watcher {
       // WildFly would run on without that listener, and another program would get its requests.
       else if (this.loaded && PORT_TAKEN.test(toJson(error)))
         return { ok: false, problem: text, fatal: true };
+      else if (this.loaded) this.bootErrors.push(text);
     }
     this.#hasBooted = true;
     return { ok: true };

@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import type { Installation, JvmSpec, ServerFolders } from '../../shared/spec/server-spec.ts';
 import type { Environment } from '../process/launch/environment.ts';
 import { jvmOptions, type Launch, words } from '../process/launch/launch.ts';
-import { CONFIGURATION_FILE, configurationFolder, LOGGING_FILE } from './folder.ts';
+import { CONFIGURATION_FILE, configurationFolder, type ConfigurationLink, LOGGING_FILE } from './folder.ts';
 
 export interface WildFlyLaunch {
   /** What `ps` shows first. */
@@ -12,6 +12,10 @@ export interface WildFlyLaunch {
   readonly jvm: JvmSpec;
   readonly properties: Readonly<Record<string, string>>;
   readonly variables: Environment;
+  /** The user's `jboss.server.config.dir`, in which `linkConfiguration` has left that name. */
+  readonly link?: ConfigurationLink;
+  readonly moduleOptions?: readonly string[];
+  readonly parameters?: readonly string[];
   readonly startMode: 'normal' | 'suspend' | 'admin-only';
 }
 
@@ -27,7 +31,7 @@ echo $DEFAULT_MODULAR_JVM_OPTIONS $SECURITY_MANAGER_CONFIG_OPTION`;
 const knownOptions = new Map<string, Promise<string[]>>();
 
 export async function launchOf(server: WildFlyLaunch): Promise<Launch> {
-  const { title, installation, folders, jvm, startMode } = server;
+  const { title, installation, folders, jvm, link, startMode } = server;
   const { home, modulePath } = installation;
   const java = jvm.javaHome ? join(jvm.javaHome, 'bin', 'java') : installation.java;
   const configuration = configurationFolder(folders);
@@ -36,7 +40,9 @@ export async function launchOf(server: WildFlyLaunch): Promise<Launch> {
     ...server.properties,
     'jboss.home.dir': home,
     'jboss.server.base.dir': folders.base,
-    'jboss.server.config.dir': configuration,
+    'jboss.server.config.dir': link?.folder ?? configuration,
+    // WildFly keeps the file's history beside the file of this name.
+    'jboss.server.default.config': join(link?.name ?? '', CONFIGURATION_FILE),
     'jboss.server.data.dir': folders.data,
     'jboss.server.log.dir': folders.log,
     'jboss.server.temp.dir': folders.tmp,
@@ -53,12 +59,13 @@ export async function launchOf(server: WildFlyLaunch): Promise<Launch> {
     command: [
       java,
       `-D[${title}]`,
-      ...(await moduleOptions(home, java)),
+      ...(await openingOptions(home, java)),
       ...installation.options,
       ...jvmOptions(jvm),
       ...Object.entries(properties).map(([name, value]) => `-D${name}=${value}`),
-      ...['-jar', join(home, 'jboss-modules.jar'), '-mp', modulePath, 'org.jboss.as.standalone'],
-      `--server-config=${CONFIGURATION_FILE}`,
+      ...['-jar', join(home, 'jboss-modules.jar'), ...(server.moduleOptions ?? [])],
+      ...['-mp', modulePath, 'org.jboss.as.standalone', ...(server.parameters ?? [])],
+      ...(link ? [`--read-only-server-config=${join(configuration, CONFIGURATION_FILE)}`] : []),
       `--start-mode=${startMode}`,
     ],
     folder: folders.base,
@@ -69,7 +76,7 @@ export async function launchOf(server: WildFlyLaunch): Promise<Launch> {
 }
 
 /** Asking takes several starts of Java, so it is done once. An empty answer may be that of a missing Java. */
-async function moduleOptions(home: string, java: string): Promise<string[]> {
+async function openingOptions(home: string, java: string): Promise<string[]> {
   const key = JSON.stringify([home, java]);
   const ask = async (): Promise<string[]> => {
     const { execa } = await import('execa');

@@ -7,7 +7,7 @@ import { loadSpawn } from '../process/launch/spawn.ts';
 import type { Host, Readied } from '../process/launcher.ts';
 import { enabled, fingerprintOf, JVM } from '../process/plan.ts';
 import type { OutputLog } from '../servers/output/output-log.ts';
-import { furnish, provideContent } from './folder.ts';
+import { configurationLink, furnish, linkConfiguration, provideContent } from './folder.ts';
 import { launchOf } from './launch.ts';
 import { resourcesOf, type WildFlyServerSpec } from './resources.ts';
 import { standaloneXml } from './standalone-xml.ts';
@@ -29,6 +29,9 @@ export async function checkedLaunch(spec: WildFlyServerSpec, host: Host, suspend
       REEVE_SERVER_NAME: spec.name,
       REEVE_SERVER_GROUP: spec.group,
     },
+    link: configurationLink(spec),
+    moduleOptions: spec.jvm.moduleOptions,
+    parameters: spec.wildfly.gracefulStartup ? [] : ['--graceful-startup=false'],
     startMode: suspended ? 'suspend' : 'normal',
   });
   checkLaunch(launch);
@@ -51,6 +54,7 @@ export async function ready(
     folders,
     standaloneXml({ resources: resourcesOf(spec), subsystems, deployments: enabled(spec) }),
   );
+  await linkConfiguration(spec);
   await provideContent(spec, (hash) => host.contentPath(hash));
   if (sockets.bindings.http && subsystems.undertow?.includes('socket-binding="http"'))
     await requireFreePort(sockets.bindings.http);

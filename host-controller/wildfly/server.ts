@@ -8,12 +8,13 @@ import { Supervisor } from '../process/supervisor.ts';
 import type { Order } from '../servers/driver.ts';
 import { describeFailure } from '../servers/failure.ts';
 import type { OutputLog } from '../servers/output/output-log.ts';
-import { canReach, change, identify, type Step } from './changes.ts';
+import { canReach, change, type Step } from './changes.ts';
 import { subjectsOf } from './differences.ts';
 import { provideContent } from './folder.ts';
 import { examine } from './health.ts';
 import { Jvm } from './jvm.ts';
 import { ready } from './process.ts';
+import { recognise } from './recognise.ts';
 import type { WildFlyServerSpec } from './resources.ts';
 
 const FIRST_RETRY = 10_000;
@@ -79,19 +80,22 @@ export class WildFlyServer {
 
   /**
    * Brings the JVM to `spec`, after any change under way. Resolves to false where only another JVM can
-   * run that. With `isFresh` it has yet to boot, and all its deployments are judged.
+   * run that. It judges what it deploys, and at a start or an adoption all the rest too.
    */
   async reach(how: Step & Pick<Order, 'goal'>, isFresh: boolean, signal: AbortSignal): Promise<boolean> {
     const { spec } = this;
-    const judged = new Set(
-      isFresh || !this.jvm?.loaded ? enabled(spec) : subjectsOf(this.jvm.loaded, spec, how.replace),
-    );
-    for (const { name } of judged) this.#unproven.add(name);
+    const judged = new Set<DeploymentSpec>();
+    const judge = (deployments: readonly DeploymentSpec[]): void => {
+      for (const deployment of deployments) judged.add(deployment);
+      for (const { name } of deployments) this.#unproven.add(name);
+    };
+    const loaded = isFresh || how.goal === 'ready' ? undefined : this.jvm?.loaded;
+    judge(loaded ? subjectsOf(loaded, spec, how.replace) : enabled(spec));
     this.#changes++;
     try {
       await unlessAborted(this.supervisor.reaches('ready'), signal);
       const jvm = await unlessAborted(
-        this.#inTurn(() => this.#change(spec, how, signal)),
+        this.#inTurn(() => this.#change(spec, how, signal, judge)),
         signal,
       );
       if (!jvm) return false;
@@ -121,14 +125,21 @@ export class WildFlyServer {
     return done;
   }
 
-  async #change(to: WildFlyServerSpec, how: Step, signal: AbortSignal): Promise<Jvm | undefined> {
+  async #change(
+    to: WildFlyServerSpec,
+    how: Step,
+    signal: AbortSignal,
+    onDeploying?: (subjects: readonly DeploymentSpec[]) => void,
+  ): Promise<Jvm | undefined> {
     signal.throwIfAborted();
     const { jvm } = this;
     if (!jvm) return undefined;
-    const from = (jvm.loaded ??= await identify(jvm, [to, ...this.candidates]).catch(() => undefined));
+    const from = (jvm.loaded ??= await recognise(jvm, [to, ...this.candidates], signal));
     if (!from || !canReach(jvm, from, to, how)) return undefined;
     this.candidates = [from, to];
-    const subjects = subjectsOf(from, to, how.replace).map(({ name }) => name);
+    const deployed = subjectsOf(from, to, how.replace);
+    const subjects = deployed.map(({ name }) => name);
+    onDeploying?.(deployed);
     try {
       if (subjects.length > 0) await provideContent(to, (hash) => this.around.host.contentPath(hash));
       await change(jvm, from, to, how);
@@ -165,6 +176,11 @@ export class WildFlyServer {
   /** A deployment that failed at boot may have lacked only its database. */
   #onSight(): void {
     const { spec } = this;
+    for (const error of this.jvm?.bootErrors.splice(0) ?? [])
+      this.around.host.log.warn(
+        { server: spec.name },
+        `Server ${spec.name} has started with an error: ${error}`,
+      );
     const failed = enabled(spec)
       .map(({ name }) => name)
       .filter((name) => this.#failureOf(name) !== undefined);

@@ -32,12 +32,14 @@ export function jvmOf(levels: Levels): JvmSpec {
   });
   const debugging = lastWith(jvms, 'debug-enabled')?.flag('debug-enabled') ? text('debug-options') : '';
   const [javaHome, launchCommand] = [text('java-home'), text('launch-command')];
+  const moduleOptions = jvms.flatMap((jvm) => jvm.texts('module-options'));
 
   return {
     ...(javaHome && { javaHome }),
     ...sizes,
     options: [...options, ...(debugging ? [debugging] : []), ...agents],
     environment: Object.fromEntries(jvms.flatMap((jvm) => jvm.entries('environment-variables'))),
+    ...(moduleOptions.length > 0 && { moduleOptions }),
     ...(launchCommand && { launchCommand }),
   };
 }

@@ -1,7 +1,8 @@
 import { spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { messageOf, Refusal } from '../errors.ts';
+import { decodeFile } from '../files/text.ts';
 import type { Installation } from './server-spec.ts';
 
 export type Mode = 'domain' | 'standalone';
@@ -15,7 +16,7 @@ export interface Conf {
 
 const TIME_LIMIT = 30_000;
 /** A shell sets these by itself. */
-const SHELLS_OWN = ['PWD', 'OLDPWD', 'SHLVL', '_'];
+const SHELLS_OWN = ['PWD', 'OLDPWD', 'SHLVL', '_', 'REEVE_MODE'];
 
 /**
  * The file is a shell script, so a shell reads it. `JAVA_OPTS` is split as WildFly's own scripts split
@@ -23,9 +24,10 @@ const SHELLS_OWN = ['PWD', 'OLDPWD', 'SHLVL', '_'];
  */
 const SCRIPT = `
 DIRNAME=$JBOSS_HOME/bin GREP=grep
-for file in "$1" "$2"; do [ -r "$file" ] && . "$file"; done
+eval "$(cat)
+:" || exit
 printf '%s\\0' "$JAVA" "$JAVA_HOME" "$JBOSS_MODULEPATH" "$JDK_SERIAL_FILTER" "$DISABLE_JDK_SERIAL_FILTER" >&3
-[ "$3" = domain ] && JAVA_OPTS=\${HOST_CONTROLLER_JAVA_OPTS:-$JAVA_OPTS}
+[ "$REEVE_MODE" = domain ] && JAVA_OPTS=\${HOST_CONTROLLER_JAVA_OPTS:-$JAVA_OPTS}
 set -f
 eval "set -- $(printf %s "$JAVA_OPTS" | tr '\\n' ' ')"
 printf '%s\\0' "$#" "$@" >&3
@@ -43,7 +45,8 @@ export function readConf(environment: NodeJS.ProcessEnv, mode: Mode): Conf | und
   const file =
     environment[mode === 'domain' ? 'DOMAIN_CONF' : 'RUN_CONF'] || join(home, 'bin', `${mode}.conf`);
   const common = environment.COMMON_CONF || join(home, 'bin', 'common.conf');
-  const words = source([resolve(common), resolve(file), mode], { ...environment, JBOSS_HOME: home }, file);
+  const script = [common, file].map(textOf).join('\n');
+  const words = source(script, { ...environment, JBOSS_HOME: home, REEVE_MODE: mode }, file);
   const [java, javaHome, modulePath, serialFilter, noFilter, count] = words.splice(0, 6);
   const options = words.splice(0, Number(count));
   const exported = words
@@ -68,13 +71,24 @@ export function readConf(environment: NodeJS.ProcessEnv, mode: Mode): Conf | und
   };
 }
 
-function source(parameters: readonly string[], env: NodeJS.ProcessEnv, file: string): string[] {
-  const { status, output, error } = spawnSync('/bin/sh', ['-c', SCRIPT, 'sh', ...parameters], {
-    env,
-    stdio: ['ignore', 'ignore', 'pipe', 'pipe'],
-    encoding: 'utf8',
-    timeout: TIME_LIMIT,
-  });
+/** WildFly's scripts pass over a file that is not there. */
+function textOf(path: string): string {
+  return existsSync(path) ? decodeFile(readFileSync(path), path).text.replaceAll('\r\n', '\n') : '';
+}
+
+/** Where `/bin/sh` is bash, as on Red Hat's systems, such files come to rely on it. */
+function source(input: string, env: NodeJS.ProcessEnv, file: string): string[] {
+  const { status, output, error } = spawnSync(
+    existsSync('/bin/bash') ? '/bin/bash' : '/bin/sh',
+    ['-c', SCRIPT],
+    {
+      env,
+      input,
+      stdio: ['pipe', 'ignore', 'pipe', 'pipe'],
+      encoding: 'utf8',
+      timeout: TIME_LIMIT,
+    },
+  );
   if (status === 0 && output[3]) return output[3].split('\0');
   const cause = error ? messageOf(error) : output[2]?.trim() || `the shell ended with code ${status}`;
   throw new Refusal(`${file} cannot be read, or its JAVA_OPTS cannot: ${cause}`);

@@ -40,6 +40,8 @@ export interface WildFlySpec {
   readonly resources: readonly ServerResource[];
   /** By name. Their expressions are left to WildFly. */
   readonly subsystems: Readonly<Record<string, SubsystemSpec>>;
+  /** False lets requests in while it still boots. */
+  readonly gracefulStartup: boolean;
   /** How its JVM is watched. */
   readonly rules: ProcessSpec;
 }
@@ -105,6 +107,8 @@ export interface JvmSpec {
   /** `jvm-options`, then the agents as `-agentlib:`, `-agentpath:` and `-javaagent:`. */
   readonly options: readonly string[];
   readonly environment: Readonly<Record<string, string>>;
+  /** For JBoss Modules. Absent where there are none. */
+  readonly moduleOptions?: readonly string[];
   /** Goes in front of the command, such as `nice -n 5`. */
   readonly launchCommand?: string;
 }

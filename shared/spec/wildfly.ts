@@ -71,6 +71,7 @@ export function wildflyOf(
         name === 'runtime' ? [] : [[name, subsystemOf(name, resource)]],
       ),
     ),
+    gracefulStartup: group.flag('graceful-startup') ?? true,
     rules: runtime.processOf(),
   };
 }
