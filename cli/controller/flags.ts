@@ -3,6 +3,7 @@ import { fileURLToPath } from 'node:url';
 import { codeOf, messageOf, Refusal } from '../../shared/errors.ts';
 import { readProperties } from '../../shared/files/properties.ts';
 import { suggestion } from '../shell/suggestion.ts';
+import { takeStageFlag } from './stage-flags.ts';
 
 type Switch = 'adminOnly' | 'allowAnonymous' | 'backup' | 'cachedDc' | 'check' | 'help' | 'version';
 
@@ -87,6 +88,7 @@ export function parseFlags(words: readonly string[]): Flags {
   };
   const rest = [...words];
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
+    if (takeStageFlag(word, rest, flags.properties)) continue;
     const [, name = word, attached] = /^([^=]*)=([^]*)$/.exec(word) ?? [];
     const value = (): string => {
       const given = attached ?? (rest[0]?.startsWith('-') ? undefined : rest.shift());

@@ -14,6 +14,8 @@ Starts a host controller. Its host file makes it the master or a slave.
   -u ADDRESS                   the default multicast address
   -DNAME=VALUE                 a property, for expressions and for servers
   -P, --properties=FILE        properties from a file
+  -S STAGE                     a stage, whose project-STAGE.yml lies over project-defaults.yml
+  -s FILE                      a YAML file of properties or of stages
   --backup                     on a slave, keep a copy of the domain and of all its content
   --cached-dc                  the same, and start from that copy when no master can be reached
   --admin-only                 serve management, but start no servers and take no slaves

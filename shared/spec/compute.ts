@@ -16,12 +16,14 @@ import { RuntimeSettings } from './runtime-settings.ts';
 import type { ServerFolders, ServerSpec } from './server-spec.ts';
 import { settingsOf } from './settings.ts';
 import { socketsOf } from './sockets.ts';
+import { defineStage, requireKnownStage, type Staging } from './stage.ts';
 import { defineProperties, systemPropertiesOf } from './system-properties.ts';
 import { wildflyOf } from './wildfly.ts';
 
 /**
  * All that one server needs to run. The server's own settings win over its host's, those over its
- * group's, those over the domain's, and all over the host's `-D`. Throws an OperationError.
+ * group's, those over the domain's, and all over the host's `-D`, and that over the stage files.
+ * Throws an OperationError.
  */
 export function serverSpec(
   domain: Resource,
@@ -37,8 +39,7 @@ export function serverSpec(
       new Resolved(host, [['host', hostName]], properties.resolve),
       server,
     );
-    defineProperties(properties, levels);
-    return specOf(levels, properties);
+    return specOf(levels, properties, defineStage(properties, defineProperties(properties, levels)));
   } catch (error) {
     if (!(error instanceof OperationError)) throw error;
     throw new OperationError(`Server ${hostName}/${server} cannot run. ${error.message}`);
@@ -62,16 +63,23 @@ export function serverFolders(
     ownHost.child('server-config', server) ??
     new Resolved(resource(), [...ownHost.address, ['server-config', server]], properties.resolve);
   const group = root.child('server-group', config.text('group') ?? '');
-  defineProperties(properties, { domain: root, group, host: ownHost, server: config });
+  const levels = defineProperties(properties, { domain: root, group, host: ownHost, server: config });
+  try {
+    defineStage(properties, levels);
+  } catch (error) {
+    // Its own stage cannot be told, so the host's stands in.
+    if (!(error instanceof OperationError)) throw error;
+  }
   return foldersOf(properties);
 }
 
-function specOf(levels: Levels, properties: LayeredProperties): ServerSpec {
+function specOf(levels: Levels, properties: LayeredProperties, staging: Staging): ServerSpec {
   const { domain, group, host, server } = levels;
-  const systemProperties = systemPropertiesOf(properties);
   const profile = referenced(group, 'profile', domain, 'profile');
   const subsystems = subsystemsOf(domain, profile);
   const runtimeName = runtimeOf(domain.resource, profile.name, properties.machine);
+  requireKnownStage(staging, properties.machine, runtimeName);
+  const systemProperties = systemPropertiesOf(properties);
   const runtime = new RuntimeSettings(domain, profile, runtimeName);
   const paths = new Paths(overlay([domain, host, server], 'path'), properties, host.name);
   const network = { hostName: host.name, nics: properties.machine.nics, properties };
@@ -87,6 +95,7 @@ function specOf(levels: Levels, properties: LayeredProperties): ServerSpec {
     runtime: runtimeName,
     folders,
     properties: systemProperties,
+    ...(staging.stage && { stage: staging.stage }),
     paths: paths.all(),
     interfaces,
     sockets,

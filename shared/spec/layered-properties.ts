@@ -19,6 +19,7 @@ interface Layer {
  */
 export class LayeredProperties {
   private readonly top = new Map<string, Layer>();
+  private bottom: ReadonlyMap<string, Layer> | undefined;
   private readonly open: Layer[] = [];
 
   constructor(readonly machine: Machine) {}
@@ -29,15 +30,31 @@ export class LayeredProperties {
     this.top.set(name, { name, compute, beneath: this.top.get(name) });
   }
 
+  /** Puts these beneath every layer, in place of the host's own stage. What was worked out before is dropped. */
+  underlay(computes: ReadonlyMap<string, () => string>): void {
+    this.bottom = new Map(
+      [...computes].map(([name, compute]) => [name, { name, compute, beneath: undefined }]),
+    );
+    for (const top of this.top.values()) {
+      for (let layer: Layer | undefined = top; layer; layer = layer.beneath) layer.value = undefined;
+    }
+  }
+
   defined(): string[] {
     return [...this.top.keys()];
   }
 
+  underlaid(): string[] {
+    return [...(this.bottom?.keys() ?? [])];
+  }
+
   get(name: string): string | undefined {
     const current = this.open.at(-1);
-    const layer = current?.name === name ? current.beneath : this.top.get(name);
-    if (!layer) return this.machine.properties.get(name);
-    return (layer.value ??= this.compute(layer));
+    const lowest = this.bottom?.get(name);
+    const upper = current?.name === name ? current.beneath : this.top.get(name);
+    const layer = upper ?? (lowest === current ? undefined : lowest);
+    if (layer) return (layer.value ??= this.compute(layer));
+    return this.bottom && this.machine.staged?.has(name) ? undefined : this.machine.properties.get(name);
   }
 
   private compute(layer: Layer): string {

@@ -2,6 +2,9 @@ import { readFileSync } from 'node:fs';
 import { homedir, hostname, networkInterfaces, release, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { defaultBaseFolder, HOME } from '../installation.ts';
+import { spellingsOf, STAGE_FILE } from '../stages/choice.ts';
+import { hostLayers, readHostStages } from '../stages/host-stages.ts';
+import { merged } from '../stages/sheet.ts';
 import type { Machine, Nic } from './machine.ts';
 import { type Mode, readConf } from './read-installation.ts';
 
@@ -24,15 +27,28 @@ export function readMachine(flagged: ReadonlyMap<string, string>, mode: Mode = '
   const environment = { ...process.env };
   const conf = readConf(environment, mode);
   const given = new Map([...(conf?.properties ?? []), ...flagged]);
+  const places = folders(given, conf?.installation.home ?? HOME);
+  const stages = readHostStages(places.get('jboss.domain.config.dir') ?? '', given, environment);
+  const { staged, defaults } = hostLayers(stages, stages.picked);
+  const filed = new Map([...merged([...staged, ...defaults])].map(([name, { value }]) => [name, value]));
+  const platform = new Map(platformProperties());
+  const names = new Map(hostNames(new Map([...filed, ...given]), environment));
   return {
     properties: new Map([
-      ...platformProperties(),
+      ...platform,
+      ...otherSpellings(filed),
+      ...filed,
       ...otherSpellings(given),
       ...given,
-      ...hostNames(given, environment),
-      ...folders(given, conf?.installation.home ?? HOME),
+      ...names,
+      ...places,
     ]),
-    given: new Set(given.keys()),
+    // Servers get what the named files hold. One that read them again would find a relative path wrong.
+    given: new Set([...given.keys()].filter((name) => !spellingsOf(STAGE_FILE).includes(name))),
+    stages,
+    staged: new Set(
+      [...filed.keys()].filter((name) => ![platform, given, names].some((own) => own.has(name))),
+    ),
     environment,
     nics: readNics(),
     ...(conf && { installation: conf.installation }),

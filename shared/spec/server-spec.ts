@@ -13,6 +13,8 @@ export interface ServerSpec {
   readonly wildfly?: WildFlySpec;
   readonly folders: ServerFolders;
   readonly properties: Readonly<Record<string, string>>;
+  /** Absent where there is neither a stage nor a property from a stage file. */
+  readonly stage?: StageSpec;
   /** Absolute, the standard `jboss.*` ones too. */
   readonly paths: Readonly<Record<string, string>>;
   /** An IP address, or a host name where the file gives one. */
@@ -65,6 +67,17 @@ export interface SubsystemSpec {
   readonly xml: string;
   /** The same for two that differ only in the order of their resources. */
   readonly digest: string;
+}
+
+/** What it takes to merge the host's stage files with those inside an archive. */
+export interface StageSpec {
+  /** The first one wins. */
+  readonly names: readonly string[];
+  /** Those that the host has no file for, so that an archive must. */
+  readonly undeclared: readonly string[];
+  /** The properties that come from the host's stages and named files, and those from its defaults. */
+  readonly staged: readonly string[];
+  readonly defaults: readonly string[];
 }
 
 export interface ServerFolders {

@@ -5,22 +5,24 @@ import type { Resolved } from './resolved.ts';
 /** The host's `-D` properties that this one lists, with commas between them, do not reach its servers. */
 const EXCLUDED = 'jboss.host.server-excluded-properties';
 
-/** Lays a server's standard properties, then each level's, over the host's `-D` properties. */
+/** Lays a server's standard properties, then each level's, over the host's `-D`. Gives the levels, weakest first. */
 export function defineProperties(
   properties: LayeredProperties,
   { domain, group, host, server }: { domain: Resolved; group?: Resolved; host: Resolved; server: Resolved },
-): void {
+): Resolved[] {
   properties.define('jboss.server.name', () => server.name);
   properties.define(
     'jboss.node.name',
     () => properties.get('jboss.node.name') ?? `${host.name}:${server.name}`,
   );
-  for (const level of [domain, group, host, server]) {
-    for (const property of level?.children('system-property') ?? []) {
+  const levels = [domain, group ?? [], host, server].flat();
+  for (const level of levels) {
+    for (const property of level.children('system-property')) {
       properties.define(property.name, () => property.text('value') ?? '');
     }
   }
   defineFolders(properties, host, server);
+  return levels;
 }
 
 /**
@@ -30,7 +32,9 @@ export function defineProperties(
 export function systemPropertiesOf(properties: LayeredProperties): Record<string, string> {
   const { machine } = properties;
   const excluded = (machine.properties.get(EXCLUDED) ?? '').split(',').map((name) => name.trim());
-  const inherited = [...machine.given, 'jboss.host.name'].filter((name) => !excluded.includes(name));
+  const inherited = [...machine.given, ...properties.underlaid(), 'jboss.host.name'].filter(
+    (name) => !excluded.includes(name),
+  );
   const values = [...new Set([...inherited, ...properties.defined()])].flatMap((name): [string, string][] => {
     const value = properties.get(name);
     return value === undefined ? [] : [[name, value]];
