@@ -130,11 +130,11 @@ export class Fleet implements ServerAccess {
     await this.#outcome(name, done, blocking);
   }
 
-  async restart(name: string, blocking: boolean, mode?: StartMode): Promise<void> {
+  async restart(name: string, blocking: boolean, mode?: StartMode, drainTime?: number): Promise<void> {
     if (!this.isRunning(name)) return this.start(name, blocking, mode);
     this.committedSpec(name);
     this.options.onLocking(name);
-    const restarted = this.restarts.track(name, this.#restart(name, mode));
+    const restarted = this.restarts.track(name, this.#restart(name, mode, drainTime));
     await this.#outcome(name, restarted.finally(this.options.onStarted), blocking);
   }
 
@@ -153,9 +153,12 @@ export class Fleet implements ServerAccess {
     }
   }
 
-  async stop(name: string, blocking: boolean): Promise<void> {
+  async stop(name: string, blocking: boolean, drainTime?: number): Promise<void> {
     this.options.state.setStopped(name, true);
-    await Promise.all([this.#outcome(name, this.halt(name), blocking), this.options.state.saved()]);
+    await Promise.all([
+      this.#outcome(name, this.halt(name, 'stop', drainTime), blocking),
+      this.options.state.saved(),
+    ]);
   }
 
   async kill(name: string): Promise<void> {
@@ -164,10 +167,10 @@ export class Fleet implements ServerAccess {
   }
 
   /** Stops a server on the controller's own account. Its next controller may start it again. */
-  async halt(name: string, how: 'stop' | 'kill' = 'stop'): Promise<void> {
+  async halt(name: string, how: 'stop' | 'kill' = 'stop', drainTime?: number): Promise<void> {
     this.#launches.callOff(name);
     this.options.state.decline(name, undefined);
-    if (this.#used.has(name)) await this.server(name)[how]();
+    if (this.#used.has(name)) await this.server(name)[how](drainTime);
   }
 
   async setSuspended(name: string, suspended: boolean): Promise<void> {
@@ -206,13 +209,13 @@ export class Fleet implements ServerAccess {
     return this.#launches.begin(name, this.server(name), mode);
   }
 
-  async #restart(name: string, mode: StartMode | undefined): Promise<void> {
+  async #restart(name: string, mode: StartMode | undefined, drainTime?: number): Promise<void> {
     const lease = await this.locks.acquire([name]);
     try {
       if (!this.isRunning(name)) return;
       const spec = this.committedSpec(name);
       await this.provide(spec, true);
-      await this.move(name, spec, { replace: 'all', mode });
+      await this.move(name, spec, { replace: 'all', mode, drainTime });
     } finally {
       lease.release();
     }

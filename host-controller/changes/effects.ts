@@ -21,7 +21,11 @@ export function effectOn(
 ): ServerEffect | undefined {
   const own = actions.filter(({ group }) => group === undefined || group === spec.group);
   const restart = own.findLast((action) => action.type === 'restart');
-  if (restart) return { spec, replace: 'all', disruptive: true, ...(restart.suspend && { mode: 'suspend' }) };
+  if (restart) {
+    const { suspend, drainTime } = restart;
+    const manner = { ...(suspend && { mode: 'suspend' as const }), ...(drainTime && { drainTime }) };
+    return { spec, replace: 'all', disruptive: true, ...manner };
+  }
 
   const replace = spec.deployments
     .filter(

@@ -77,13 +77,13 @@ export class PendingChange {
       if (effect.disruptive) await fleet.provide(effect.spec, running.includes(server));
       if (running.includes(server)) this.#targets.set(server, effect);
     }
-    const servers = [...this.#targets].map(([name, { spec }]) => {
+    const servers = [...this.#targets].map(([name, { spec, drainTime = 0 }]) => {
       const { state, spec: current = spec } = fleet.server(name).status();
       return {
         name,
         group: spec.group,
         down: state !== 'started',
-        budget: budgetOf(spec) + budgetOf(current),
+        budget: budgetOf(spec) + budgetOf(current) + drainTime,
       };
     });
     const warnings = unrestartable(assessment, fleet.faults);

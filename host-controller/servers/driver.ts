@@ -29,7 +29,7 @@ export interface Driver<P extends Plan> {
    * reached the goal. Rejects at the first failure, and goes on trying.
    */
   run(plan: P, order: Order): Promise<void>;
-  halt(how: 'stop' | 'kill'): Promise<void>;
+  halt(how: 'stop' | 'kill', drainTime?: number): Promise<void>;
   /** Keeps the standing for the next controller. Never rejects: a full disk must not end supervision. */
   record(standing: Standing<P> | undefined): Promise<void>;
   deployments(): readonly DeploymentStatus[];

@@ -34,7 +34,7 @@ export interface Server {
   /** Lasts until the server is stopped or restarted as a whole. Does nothing to a stopped one. */
   setSuspended(suspended: boolean): Promise<void>;
   /** Resolves once every process is gone. */
-  stop(): Promise<void>;
+  stop(drainTime?: number): Promise<void>;
   kill(): Promise<void>;
   /**
    * Moves to `spec` on trial, and resolves once the new processes have been ready for their minimum
@@ -71,6 +71,8 @@ export interface Change {
   /** Services may be restarted for a setting. */
   readonly mayRestart?: boolean;
   readonly forward?: Forward;
+  /** The milliseconds that a WildFly server's requests get to finish before its JVM is replaced. */
+  readonly drainTime?: number;
 }
 
 /** The operations that lead from the subsystems of `base` to the new ones. */

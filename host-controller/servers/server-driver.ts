@@ -62,8 +62,8 @@ export class ServerDriver implements Driver<ProcessPlan> {
     this.#active.adopt(standing, survivors);
   }
 
-  async halt(how: 'stop' | 'kill'): Promise<void> {
-    const halts = Object.values(this.#backends).map((backend) => backend.halt(how));
+  async halt(how: 'stop' | 'kill', drainTime?: number): Promise<void> {
+    const halts = Object.values<Backend>(this.#backends).map((backend) => backend.halt(how, drainTime));
     await Promise.all([...halts, this.host.strays.halt(this.name, how)]);
     await this.save();
   }

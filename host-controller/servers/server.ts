@@ -78,8 +78,8 @@ export class DrivenServer<P extends Plan> implements Server {
     await this.driver.suspend?.(suspended);
   }
 
-  stop(): Promise<void> {
-    return this.halt('stop');
+  stop(drainTime?: number): Promise<void> {
+    return this.halt('stop', drainTime);
   }
 
   kill(): Promise<void> {
@@ -180,7 +180,7 @@ export class DrivenServer<P extends Plan> implements Server {
     this.wayBack.catch(ignore);
   }
 
-  private async halt(how: 'stop' | 'kill'): Promise<void> {
+  private async halt(how: 'stop' | 'kill', drainTime?: number): Promise<void> {
     const spec = this.standing?.running.spec ?? this.stopping?.spec;
     if (!spec) return;
     const stopping = { spec };
@@ -190,7 +190,7 @@ export class DrivenServer<P extends Plan> implements Server {
     this.turns.interrupt(this.interruption());
     this.turns = new Turns();
 
-    await Promise.all([this.driver.record(undefined), this.driver.halt(how)]);
+    await Promise.all([this.driver.record(undefined), this.driver.halt(how, drainTime)]);
     if (this.stopping === stopping) this.stopping = undefined;
   }
 

@@ -3,6 +3,8 @@ import { request } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
 import { messageOf, Refusal } from '../../shared/errors.ts';
+import { fromDmr } from '../../shared/values/dmr/decode.ts';
+import { toDmr } from '../../shared/values/dmr/encode.ts';
 import { fromJson, toJson } from '../../shared/values/json.ts';
 import { field, isList, isObject, type Value, type ValueObject } from '../../shared/values/value.ts';
 import { Ownership } from '../process/health/ownership.ts';
@@ -13,6 +15,25 @@ import { ENDPOINT_ADDRESS, USER, USERS_FILE } from './endpoint.ts';
 
 /** No answer has come, so an operation may or may not have been carried out. */
 export class NoAnswer extends Refusal {}
+
+interface Encoding {
+  readonly type: string;
+  readonly write: (operation: ValueObject) => string;
+  readonly read: (body: string) => Value;
+}
+
+const AS_JSON: Encoding = {
+  type: 'application/json; charset=utf-8',
+  write: toJson,
+  read: (body) => (body.startsWith('{') ? fromJson(body) : null),
+};
+
+/** Keeps each value's type, for answers that are shown to users. In base 64, an object begins with `bw`. */
+export const TYPED: Encoding = {
+  type: 'application/dmr-encoded',
+  write: (operation) => toDmr(operation).toString('base64'),
+  read: (body) => (body.startsWith('bw') ? fromDmr(Buffer.from(body, 'base64')) : AS_JSON.read(body)),
+};
 
 /** The way to one JVM's management endpoint. It talks only to a socket that this JVM holds. */
 export class Connection {
@@ -30,13 +51,13 @@ export class Connection {
   }
 
   /** WildFly's whole response, whatever its outcome. Rejects with NoAnswer. */
-  async send(operation: ValueObject, timeout: number): Promise<ValueObject> {
+  async send(operation: ValueObject, timeout: number, encoding = AS_JSON): Promise<ValueObject> {
     const port = this.listeners().find(({ address }) => address === ENDPOINT_ADDRESS)?.port;
     if (port === undefined) throw new NoAnswer('its management endpoint is not open');
     try {
       const auth = `${USER}:${await passwordIn(this.configurationFolder)}`;
-      const { status, body } = await post(port, auth, toJson(operation), timeout);
-      const response = body.startsWith('{') ? fromJson(body) : null;
+      const { status, body } = await post(port, auth, encoding.type, encoding.write(operation), timeout);
+      const response = encoding.read(body);
       if (isObject(response)) return response;
       throw new Error(`status ${status}`);
     } catch (error) {
@@ -83,10 +104,11 @@ export function failureText(description: Value): string {
 function post(
   port: number,
   auth: string,
+  type: string,
   body: string,
   timeout: number,
 ): Promise<{ status?: number; body: string }> {
-  const headers = { 'content-type': 'application/json; charset=utf-8' };
+  const headers = { 'content-type': type };
   const signal = AbortSignal.timeout(Math.min(timeout, 2 ** 31 - 1));
   return new Promise((resolve, reject) => {
     request({

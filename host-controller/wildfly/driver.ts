@@ -1,4 +1,5 @@
 import { Refusal } from '../../shared/errors.ts';
+import { drain } from '../../shared/operations/server-draining.ts';
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { DeploymentStatus, JvmStatus, LogChunk, LogRequest } from '../../shared/spec/server-status.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
@@ -12,6 +13,7 @@ import { describeFailure } from '../servers/failure.ts';
 import { OutputLog } from '../servers/output/output-log.ts';
 import type { Change } from '../servers/runtime.ts';
 import type { Step } from './changes.ts';
+import { TYPED } from './connection.ts';
 import { step } from './differences.ts';
 import { READ_TIME } from './jvm.ts';
 import { canTake, isForwarded, takenOf } from './plan.ts';
@@ -27,7 +29,7 @@ export class WildFlyDriver implements Backend {
   /** Ends the wait for the latest order. */
   #order = new AbortController();
   /** What each prepared plan needs beside its spec. It is used once, and never on a way back. */
-  readonly #steps = new WeakMap<ProcessPlan, Omit<Step, 'replace'>>();
+  readonly #steps = new WeakMap<ProcessPlan, Omit<Step, 'replace'> & Pick<Change, 'drainTime'>>();
   readonly #output: OutputLog;
 
   constructor(
@@ -47,7 +49,9 @@ export class WildFlyDriver implements Backend {
       await checkedLaunch(wanted, this.host).catch((error: unknown) => {
         throw error instanceof Refusal ? new Refusal(describeFailure('WildFly', spec, error.message)) : error;
       });
-      return this.plan(spec);
+      const plan = this.plan(spec);
+      this.#steps.set(plan, { drainTime: change.drainTime });
+      return plan;
     }
     const plan = this.plan(takenOf(running, wanted, change));
     const forward = isForwarded(running, change) ? change.forward : undefined;
@@ -78,7 +82,7 @@ export class WildFlyDriver implements Backend {
       running.supervisor.refresh();
       if (await running.reach(how, false, signal)) return;
     }
-    this.#retire('stop');
+    this.#retire('stop', how.drainTime);
     const server = (this.#server = this.#newServer(spec));
     server.onFailure = onFailure;
     server.supervisor.start();
@@ -92,10 +96,10 @@ export class WildFlyDriver implements Backend {
     this.#server.supervisor.adopt(survivor.launch, survivor.group);
   }
 
-  async halt(how: 'stop' | 'kill'): Promise<void> {
-    for (const { supervisor } of this.#retiring.keys()) void supervisor.halt(how);
+  async halt(how: 'stop' | 'kill', drainTime = 0): Promise<void> {
+    if (drainTime === 0) for (const { supervisor } of this.#retiring.keys()) void supervisor.halt(how);
     this.#order.abort(new Refusal('The server was stopped.'));
-    this.#retire(how);
+    this.#retire(how, drainTime);
     await Promise.all(this.#retiring.values());
     if (!this.#server) await this.#output.release();
   }
@@ -121,7 +125,7 @@ export class WildFlyDriver implements Backend {
   async ask(operation: ValueObject, timeout = READ_TIME): Promise<ValueObject> {
     const server = this.#server;
     if (!server?.isUp || !server.jvm) throw new Refusal('its WildFly has not started');
-    return server.jvm.connection.send(operation, timeout);
+    return server.jvm.connection.send(operation, timeout, TYPED);
   }
 
   /** One that has yet to start is told by its command line. */
@@ -146,13 +150,16 @@ export class WildFlyDriver implements Backend {
     return new WildFlyServer(spec, { ...berth, host, output: this.#output, vacated });
   }
 
-  #retire(how: 'stop' | 'kill'): void {
+  #retire(how: 'stop' | 'kill', drainTime = 0): void {
     const server = this.#server;
     if (!server) return;
     this.#server = server.onFailure = undefined;
+    const connection = drainTime > 0 && server.isUp ? server.jvm?.connection : undefined;
+    const halt = (): Promise<void> => server.supervisor.halt(how);
+    const halted = connection ? drain(connection.send.bind(connection), drainTime).then(halt) : halt();
     this.#retiring.set(
       server,
-      server.supervisor.halt(how).then(() => void this.#retiring.delete(server)),
+      halted.then(() => void this.#retiring.delete(server)),
     );
   }
 }

@@ -80,8 +80,9 @@ export async function provideContent(spec: ServerSpec, pathOf: (hash: string) =>
     ...(deployment.content.kind === 'managed' ? [deployment.content.hash] : []),
     ...overlayOf(deployment).map(({ hash }) => hash),
   ]);
+  const repository = spec.properties['jboss.server.content.dir'] ?? join(spec.folders.data, 'content');
   for (const hash of new Set(hashes)) {
-    const target = join(spec.folders.data, 'content', hash.slice(0, 2), hash.slice(2), 'content');
+    const target = join(repository, hash.slice(0, 2), hash.slice(2), 'content');
     if (await stat(target).catch(() => undefined)) continue;
     await place(pathOf(hash), target).catch((error: unknown) => {
       throw new Refusal(`${pathOf(hash)} cannot be put at ${target}: ${writeFault(error)}`);

@@ -17,6 +17,8 @@ import type { WildFlyServerSpec } from './resources.ts';
 /** What a server last said of itself. */
 export interface Sight {
   readonly processState: ProcessState | undefined;
+  /** It refuses requests, and so would fail its `live-path`. */
+  readonly isSuspended: boolean;
   /** The status of each deployment, such as `OK` or `FAILED`. */
   readonly deployments: ReadonlyMap<string, Value>;
 }
@@ -70,7 +72,7 @@ export class Jvm implements Watcher {
     if (finding.ok) this.onSight();
     if (question === 'ready') return finding;
     const problem =
-      livePath === undefined
+      livePath === undefined || this.sight?.isSuspended
         ? undefined
         : await askPath(this.spec(), this.connection, this.spec().wildfly.rules, livePath);
     return problem === undefined ? { ok: true } : { ok: false, problem };
@@ -78,9 +80,10 @@ export class Jvm implements Watcher {
 
   /** Says whether it runs, as against starting or stopping. */
   async refresh(): Promise<boolean> {
-    const [state, deployments] = await this.connection.runAll(
+    const [state, suspension, deployments] = await this.connection.runAll(
       [
         step([], 'read-attribute', { name: 'server-state' }),
+        step([], 'read-attribute', { name: 'suspend-state' }),
         step([], 'read-children-resources', { 'child-type': 'deployment', 'include-runtime': true }),
       ],
       READ_TIME,
@@ -90,6 +93,7 @@ export class Jvm implements Watcher {
     this.look();
     this.sight = {
       processState: state === 'running' ? undefined : state,
+      isSuspended: suspension !== 'RUNNING',
       deployments: new Map(statuses.map(([name, deployment]) => [name, field(deployment, 'status')])),
     };
     return true;

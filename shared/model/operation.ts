@@ -40,6 +40,8 @@ export type Action =
       readonly blocking: boolean;
       /** The servers come back suspended. */
       readonly suspend?: true;
+      /** The milliseconds that each WildFly server's requests get to finish. */
+      readonly drainTime?: number;
     }
   | {
       /** Run this on the group's WildFly servers, whose subsystems it takes from the old spec to the new. */

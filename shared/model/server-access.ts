@@ -8,8 +8,9 @@ export interface ServerAccess {
   /** What the server would run if it started now. Throws where it no longer fits the domain. */
   committedSpec(server: string): ServerSpec;
   start(server: string, blocking: boolean, mode?: StartMode): Promise<void>;
-  restart(server: string, blocking: boolean, mode?: StartMode): Promise<void>;
-  stop(server: string, blocking: boolean): Promise<void>;
+  /** A WildFly server's requests first get `drainTime` milliseconds to finish, here and in `stop`. */
+  restart(server: string, blocking: boolean, mode?: StartMode, drainTime?: number): Promise<void>;
+  stop(server: string, blocking: boolean, drainTime?: number): Promise<void>;
   kill(server: string): Promise<void>;
   /** Does nothing to a server that is stopped. */
   setSuspended(server: string, suspended: boolean): Promise<void>;
