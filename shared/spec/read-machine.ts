@@ -22,13 +22,23 @@ const FOLDERS = [
   ['jboss.controller.temp.dir', 'jboss.domain.temp.dir', '.'],
 ] as const;
 
-/** Takes stock of this machine. `flagged` holds the operator's `-D` and `-P` properties. */
-export function readMachine(flagged: ReadonlyMap<string, string>, mode: Mode = 'domain'): Machine {
+/**
+ * Takes stock of this machine. `flagged` holds the operator's `-D` and `-P` properties. A task that must
+ * work whatever state the configuration is in leaves the stage files unread.
+ */
+export function readMachine(
+  flagged: ReadonlyMap<string, string>,
+  mode: Mode = 'domain',
+  { withStages = true } = {},
+): Machine {
   const environment = { ...process.env };
   const conf = readConf(environment, mode);
   const given = new Map([...(conf?.properties ?? []), ...flagged]);
   const places = folders(given, conf?.installation.home ?? HOME);
-  const stages = readHostStages(places.get('jboss.domain.config.dir') ?? '', given, environment);
+  const folder = places.get('jboss.domain.config.dir') ?? '';
+  const stages = withStages
+    ? readHostStages(folder, given, environment)
+    : { folder, picked: [], sheets: [], overrides: [] };
   const { staged, defaults } = hostLayers(stages, stages.picked);
   const filed = new Map([...merged([...staged, ...defaults])].map(([name, { value }]) => [name, value]));
   const platform = new Map(platformProperties());

@@ -3,12 +3,17 @@ import { Refusal } from '../errors.ts';
 import type { Setting } from './sheet.ts';
 
 const MAX_DEPTH = 32;
+const MAX_TOKENS = 50_000;
 const MAX_NODES = 20_000;
 const MAX_TEXT = 512 * 1024;
 const PLAIN_TAG = /^tag:yaml\.org,2002:(str|int|float|bool|null|map|seq)$/;
 const TOO_DEEP = `it is nested more than ${MAX_DEPTH} deep, or an alias stands inside what it names.`;
+/** Text pasted from a web page has these where YAML needs a space, and would be read as part of a key or value. */
+const FALSE_SPACE = /^-?\u00A0|:\u00A0/;
+const NO_BREAK = 'a no-break space (U+00A0) stands where a plain space belongs. Replace it, or use quotes.';
 const HINTS: Partial<Record<Yaml.ErrorCode, string>> = {
   BLOCK_AS_IMPLICIT_KEY: "Check the indentation, and put a value that holds ': ' in quotes.",
+  MULTILINE_IMPLICIT_KEY: 'Check the indentation, and that a plain space follows each colon.',
   BAD_DQ_ESCAPE: 'Put a value with backslashes in single quotes.',
   BAD_SCALAR_START: 'Put the value in quotes.',
 };
@@ -37,6 +42,7 @@ class Flattening {
   }
 
   documents(text: string): Setting[][] {
+    this.refuseLong(text);
     // The library's own search for repeated keys takes quadratic time.
     const options = { schema: 'failsafe', uniqueKeys: false, prettyErrors: false, lineCounter: this.lines };
     const documents = this.yaml.parseAllDocuments(text, options);
@@ -55,6 +61,16 @@ class Flattening {
       }
       return [...this.settings.values()];
     });
+  }
+
+  /** Splitting is far quicker than parsing, which holds up the whole controller. */
+  private refuseLong(text: string): void {
+    const tokens = new this.yaml.Lexer().lex(text);
+    for (let count = 0; !tokens.next().done; count++) {
+      if (count >= MAX_TOKENS) {
+        throw new Refusal(`${this.file} has more than ${MAX_TOKENS} YAML tokens. Split it.`);
+      }
+    }
   }
 
   private refuseErrors([error]: readonly Yaml.YAMLError[]): void {
@@ -135,6 +151,9 @@ class Flattening {
         given,
         'this alias has no anchor before it. Put a value that starts with * in quotes.',
       );
+    if (this.yaml.isScalar(node) && node.type === 'PLAIN' && FALSE_SPACE.test(node.source ?? '')) {
+      throw this.fault(node, NO_BREAK);
+    }
     if (node.tag && !PLAIN_TAG.test(node.tag)) {
       throw this.fault(node, 'tags are not supported. Put a value that starts with ! in quotes.');
     }

@@ -8,6 +8,7 @@ import { DEFAULT_NAMES, type Setting, type Sheet } from './sheet.ts';
 
 export const MAX_STAGE_FILE = 256 * 1024;
 
+const MAX_NAME = 1000;
 const FILE_NAME = /^project-(.+)\.(?:ya?ml|properties)$/;
 const STAGE_KEY = 'project.stage';
 const READ_FAILURES = new Map([
@@ -54,6 +55,8 @@ export function sheetsOf(bytes: Uint8Array, file: string, stage: string | undefi
 }
 
 function sheetOf(settings: readonly Setting[], standard: string | undefined): Sheet {
+  const long = settings.find(({ name }) => name.length > MAX_NAME);
+  if (long) throw new Refusal(`${long.place}: a property's name is longer than ${MAX_NAME} characters.`);
   const label = settings.find(({ name }) => name === STAGE_KEY || name.startsWith(`${STAGE_KEY}.`));
   if (!label) return { stage: standard, settings };
   if (label.name !== STAGE_KEY || !/^[^,]+$/.test(label.value.trim())) {

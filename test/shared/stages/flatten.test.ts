@@ -112,6 +112,9 @@ test.each([
   ['a flood of aliases', `l0: &l0 x\n${laughs}`, /more than 20000 keys and values/],
   ['a long value many times', `a: &a ${'x'.repeat(99_999)}\nb: [${'*a,'.repeat(9)}]`, /:2: .*characters/],
   ['deep nesting', `a: ${'['.repeat(5000)}${']'.repeat(5000)}`, /:1: it is nested more than 32/],
+  ['a no-break space after a colon', 'log:\n  level:\u00A0DEBUG', /:2: a no-break space/],
+  ['no-break spaces as indentation', 'log:\n\u00A0\u00A0level: DEBUG', /:2: a no-break space/],
+  ['a flood of tokens', ']'.repeat(200_000), /a.yml has more than 50000 YAML tokens/],
   ['a NUL', 'a: "\\0"', /:1: a holds a NUL/],
 ])('%s is refused', (_, text, message) => {
   expect(() => read(text)).toThrow(message);

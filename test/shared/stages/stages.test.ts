@@ -120,6 +120,7 @@ test.each([
   [[], { 'project-defaults.yml': '#'.repeat(300_000) }, /over the limit of 256 KiB/],
   [[], { 'project-defaults.yml': '\na: ${nothing}' }, /a at .*yml:2: \$\{nothing\} has no value/],
   [[], { 'project-defaults.yml': 'a: ${b}\nb: ${a}' }, /in a circle/],
+  [[], { 'project-x.yml': `${'a'.repeat(1001)}: 1` }, /yml:1: .* longer than 1000/],
   [['-s', 'gone.yml'], {}, /gone\.yml cannot be read: there is no such file/],
   [['-s', 'http://localhost/a.yml'], {}, /cannot be fetched by http/],
   [['-S'], {}, /-S needs a value/],
