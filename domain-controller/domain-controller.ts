@@ -31,7 +31,7 @@ const REVISIONS_KEPT = 100;
 
 export interface DomainControllerOptions extends Pick<
   Scope,
-  'machine' | 'controller' | 'content' | 'file' | 'control'
+  'machine' | 'controller' | 'content' | 'file' | 'control' | 'adminServers'
 > {
   /** Requests wait for this, so that none meets a controller that has half started. */
   readonly ready?: Promise<void>;

@@ -9,6 +9,7 @@ import type { Store } from '../../domain-controller/store/store.ts';
 import { HostController } from '../../host-controller/host-controller.ts';
 import { HOST_STATE_FORMAT, HostState } from '../../host-controller/host-state.ts';
 import { bootId } from '../../host-controller/process/system/processes.ts';
+import { adminServersOn } from '../../host-controller/wildfly/admin/servers.ts';
 import { Activities } from '../../shared/activities.ts';
 import { SYSTEM_CLOCK } from '../../shared/clock.ts';
 import { Refusal } from '../../shared/errors.ts';
@@ -26,6 +27,8 @@ export interface Identity {
   readonly control: ControllerAccess;
   /** Requests wait for this. */
   readonly ready?: Promise<void>;
+  /** Adds to the store what the file does not hold. */
+  readonly extend?: (store: Store) => Promise<Store>;
 }
 
 export interface Parts {
@@ -54,8 +57,18 @@ export async function openParts(setup: Setup, station: Station, identity: Identi
     ? await openStateFile(join(folders.data, 'hosts.json'), ROSTER_FORMAT, log)
     : undefined;
   const host = new HostController({ ...shared, file, state, runtime });
-  const { store, domainFile } = await openStore(setup, station, host, controller.master);
-  const domain = new DomainController({ ...shared, store, file: domainFile, rosterFile, pulse, ready });
+  const { store: saved, domainFile } = await openStore(setup, station, host, controller.master);
+  const store = (await identity.extend?.(saved)) ?? saved;
+  const adminServers = controller.master ? adminServersOn(machine, folders.temp, log) : undefined;
+  const domain = new DomainController({
+    ...shared,
+    store,
+    file: domainFile,
+    rosterFile,
+    pulse,
+    ready,
+    adminServers,
+  });
 
   return {
     host,
@@ -68,7 +81,7 @@ export async function openParts(setup: Setup, station: Station, identity: Identi
     },
     async close() {
       host.retire();
-      await Promise.allSettled([domain.close(), store.close(), state.saved()]);
+      await Promise.allSettled([domain.close(), store.close(), state.saved(), adminServers?.close()]);
     },
   };
 }

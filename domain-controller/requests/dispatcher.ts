@@ -8,6 +8,7 @@ import type { Value, ValueObject } from '../../shared/values/value.ts';
 import type { HostRegistry } from '../hosts/registry.ts';
 import { MASTER_ONLY } from '../store/replica-store.ts';
 import type { Store } from '../store/store.ts';
+import { presumeKinds } from '../subsystems/kinds.ts';
 import type { Coordinator } from '../transaction/coordinator.ts';
 import { failure } from './failures.ts';
 import { readHeaders } from './headers.ts';
@@ -17,7 +18,7 @@ import { kindOfStep, leavesOf, parseSteps } from './steps.ts';
 
 export interface DispatcherOptions extends Pick<
   Scope,
-  'machine' | 'controller' | 'content' | 'file' | 'control'
+  'machine' | 'controller' | 'content' | 'file' | 'control' | 'adminServers'
 > {
   readonly ready?: Promise<void>;
   readonly store: Store;
@@ -63,6 +64,10 @@ export class Dispatcher implements Management {
       const root = parseSteps(value);
       const headers = readHeaders(root, store.current().tree);
       const { name, address } = root.operation;
+      const { adminServers } = this.options;
+      const { tree } = store.current();
+      const operations = leavesOf(root).map(({ operation }) => operation);
+      presumeKinds(tree, operations, { machine, adminServers });
       const readOnly = leavesOf(root).every((step) => kindOfStep(step) === 'read');
       activity = activities.begin({ name, address, caller, readOnly });
       onStart?.({ id: activity.id, host: controller.hostName, readOnly });
@@ -75,6 +80,7 @@ export class Dispatcher implements Management {
         control,
         activities,
         activity,
+        adminServers,
         knownHosts: controller.master ? hosts.roster : undefined,
         hosts: hosts.accessFor(activity, headers.deadline),
       };

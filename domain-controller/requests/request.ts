@@ -1,7 +1,5 @@
 import type { Logger } from 'pino';
 import { Cancelled } from '../../shared/activities.ts';
-import { DOMAIN } from '../../shared/definitions/domain.ts';
-import { runOperation } from '../../shared/engine/engine.ts';
 import { isMisaddressed } from '../../shared/engine/errors.ts';
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import { formatAddress, hostOf } from '../../shared/model/address.ts';
@@ -9,6 +7,8 @@ import type { Answer } from '../../shared/model/operation.ts';
 import type { Resource } from '../../shared/model/resource.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
 import type { Store } from '../store/store.ts';
+import { answer } from '../subsystems/answer.ts';
+import { settleKinds } from '../subsystems/kinds.ts';
 import type { Coordinator, Write } from '../transaction/coordinator.ts';
 import type { Conclusion } from '../transaction/run.ts';
 import { hostEndedBy, untilFreeToEnd } from './endings.ts';
@@ -50,12 +50,10 @@ export class Request {
     const steps = leavesOf(this.#root);
     const { signal } = this.given.activity;
     signal.addEventListener('abort', () => this.#log(`is called off. ${messageOf(signal.reason)}`));
-    const response = await (steps.some(isWrite) ? this.#write(steps) : this.#act(steps)).catch(
-      (error: unknown) => {
-        if (error instanceof Cancelled) return cancellation(`${error.message} Nothing was changed.`);
-        throw error;
-      },
-    );
+    const response = await this.#carryOut(steps).catch((error: unknown) => {
+      if (error instanceof Cancelled) return cancellation(`${error.message} Nothing was changed.`);
+      throw error;
+    });
     if (response.outcome === 'success' || this.#launched.size === 0) return response;
     const lasting = { ...response, 'rolled-back': false };
     if (response.outcome !== 'cancelled') return lasting;
@@ -63,6 +61,13 @@ export class Request {
       `${messageOf(signal.reason)} No change to the model was made, but what had been ` +
       `set off goes on and is not undone: ${namesOf([...this.#launched])}.`;
     return { ...lasting, 'failure-description': description };
+  }
+
+  async #carryOut(steps: readonly Step[]): Promise<ValueObject> {
+    const operations = steps.map(({ operation }) => operation);
+    const { scope } = this.given;
+    if (scope.adminServers) await settleKinds(this.parts.store.current().tree, operations, scope);
+    return steps.some(isWrite) ? this.#write(steps) : this.#act(steps);
   }
 
   async #act(steps: readonly Step[]): Promise<ValueObject> {
@@ -116,7 +121,7 @@ export class Request {
   /** The change is saved, and its activity refuses a cancel, so nothing here ends as cancelled. */
   async #finish(conclusion: Conclusion, last: readonly Step[]): Promise<ValueObject> {
     const [root, answers] = [this.#root, this.#answers];
-    for (const [step, answer] of conclusion.answers) answers.set(step, answer);
+    for (const [step, given] of conclusion.answers) answers.set(step, given);
     const late = await this.#runEach(last);
     const response = late
       ? failure(descriptionOf(root, late), { 'rolled-back': false })
@@ -154,7 +159,7 @@ export class Request {
     const { scope, activity } = this.given;
     const launch = (): Promise<Answer> => {
       if (isRuntime(step)) this.#launched.add(step);
-      return runOperation(DOMAIN, tree, step.operation, scope);
+      return answer(tree, step.operation, scope);
     };
     const host = hostEndedBy(step.operation);
     if (host === undefined) return launch();

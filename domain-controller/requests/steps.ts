@@ -5,6 +5,7 @@ import { formatAddress } from '../../shared/model/address.ts';
 import type { OperationKind } from '../../shared/model/definition.ts';
 import { type Answer, type Operation, OperationError } from '../../shared/model/operation.ts';
 import { field, isList, type Value, type ValueObject } from '../../shared/values/value.ts';
+import { wildFlyKindOf } from '../subsystems/kinds.ts';
 
 const MAX_STEPS = 10_000;
 
@@ -48,7 +49,7 @@ export function leavesOf(step: Step): Step[] {
 }
 
 export function kindOfStep({ operation }: Step): OperationKind {
-  return kindOf(DOMAIN, operation);
+  return wildFlyKindOf(operation) ?? kindOf(DOMAIN, operation);
 }
 
 export function isWrite(step: Step): boolean {

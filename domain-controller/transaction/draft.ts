@@ -1,5 +1,4 @@
 import { DOMAIN } from '../../shared/definitions/domain.ts';
-import { runOperation } from '../../shared/engine/engine.ts';
 import { validateTree } from '../../shared/engine/validate.ts';
 import { Refusal } from '../../shared/errors.ts';
 import { type Change, changesBetween } from '../../shared/model/changes.ts';
@@ -7,8 +6,10 @@ import type { Action, Answer } from '../../shared/model/operation.ts';
 import { childrenOf, type Resource } from '../../shared/model/resource.ts';
 import type { Scope } from '../../shared/model/scope.ts';
 import { checkPortClaims } from '../../shared/spec/port-claims.ts';
-import { type Step, StepFailure } from '../requests/steps.ts';
+import { isWrite, type Step, StepFailure } from '../requests/steps.ts';
 import { withPlansHash } from '../store/stored-plans.ts';
+import { answer } from '../subsystems/answer.ts';
+import { SubsystemBatch } from '../subsystems/batch.ts';
 import { groupsReached } from './reach.ts';
 
 /** A request's steps on the domain, applied to one tree. Nothing has happened yet, so it may be dropped. */
@@ -28,19 +29,29 @@ export async function draft(base: Resource, steps: readonly Step[], scope: Scope
   const actions: Action[] = [];
   const answers = new Map<Step, Answer>();
   const groupsByStep = new Map<Step, ReadonlySet<string>>();
+  const batch = new SubsystemBatch(base, scope);
 
   for (const step of steps) {
-    const outcome = await runOperation(DOMAIN, tree, step.operation, scope).catch((error: unknown) => {
+    if (batch.takes(step, tree)) continue;
+    if (batch.mustPrecede(step)) tree = await batch.applyTo(tree);
+    const outcome = await answer(tree, step.operation, scope).catch((error: unknown) => {
       throw error instanceof Refusal ? new StepFailure(step, error.message) : error;
     });
     const next = outcome.tree ?? tree;
+    batch.notice(tree, next);
     groupsByStep.set(step, groupsReached(next, changesBetween(tree, next), outcome.actions));
     answers.set(step, { result: outcome.result, headers: outcome.headers });
     actions.push(...(outcome.actions ?? []));
     tree = next;
   }
 
-  tree = withPlansHash(base, tree);
+  tree = withPlansHash(base, await batch.applyTo(tree));
+  for (const [step, given] of batch.answers) {
+    const { address } = step.operation;
+    answers.set(step, given);
+    groupsByStep.set(step, groupsReached(tree, isWrite(step) ? [{ address, attributes: null }] : []));
+  }
+  actions.push(...batch.forwards(tree));
   validateTree(DOMAIN, tree, base);
   const changes = changesBetween(base, tree);
   const groups = groupsReached(tree, changes, actions);

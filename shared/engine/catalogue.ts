@@ -120,7 +120,7 @@ const DESCRIPTIONS: Operations = {
   },
 };
 
-const GLOBAL_READS: Operations = {
+export const GLOBAL_READS: Operations = {
   ...READS,
   ...COLLECTION_READS,
   ...ATTRIBUTE_GROUPS,
@@ -129,7 +129,7 @@ const GLOBAL_READS: Operations = {
   whoami: WHOAMI,
 };
 
-const GLOBAL_WRITES: Operations = { ...ATTRIBUTE_WRITES, ...COLLECTION_WRITES };
+export const GLOBAL_WRITES: Operations = { ...ATTRIBUTE_WRITES, ...COLLECTION_WRITES };
 
 function typesWithSingletons({ children = [] }: ResourceDefinition): string[] {
   return children.map(({ type, name }) => (name === undefined ? type : `${type}=${name}`)).sort();

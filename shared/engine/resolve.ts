@@ -1,6 +1,7 @@
 import { Refusal } from '../errors.ts';
 import { serverOf } from '../model/address.ts';
 import type { Place, ValueDefinition } from '../model/definition.ts';
+import { propertiesOn } from '../spec/machine.ts';
 import { conform } from '../values/conform.ts';
 import { resolveExpression } from '../values/expressions.ts';
 import { Expression, isList, isObject, type Value } from '../values/value.ts';
@@ -22,10 +23,10 @@ function resolved(place: Place, expression: Expression, definition: ValueDefinit
   const { machine } = place.scope;
   const server = serverOf(place.address);
   const spec = server === undefined ? undefined : place.scope.servers?.status(server).spec;
-  const properties = [...machine.properties, ...Object.entries(spec?.properties ?? {})];
+  const properties = propertiesOn(machine, spec?.properties);
   const environment = { ...machine.environment, ...spec?.jvm.environment };
   try {
-    const text = resolveExpression(expression.text, new Map(properties), environment);
+    const text = resolveExpression(expression.text, properties, environment);
     return definition ? conform(text, { ...definition, expressions: false }, expression.text) : text;
   } catch (error) {
     if (error instanceof Refusal) return expression;

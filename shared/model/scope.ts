@@ -1,4 +1,5 @@
 import type { Activities } from '../activities.ts';
+import type { AdminServers } from './admin-servers.ts';
 import type { KnownHosts } from './known-hosts.ts';
 import type { Machine } from '../spec/machine.ts';
 import type { Answer, Operation } from './operation.ts';
@@ -32,6 +33,8 @@ export interface Scope {
   readonly activities?: Activities;
   /** Present where a master's requests come in. */
   readonly knownHosts?: KnownHosts;
+  /** Present where the requests of a master with an installation come in. */
+  readonly adminServers?: AdminServers;
 }
 
 export interface ConfigurationAccess {

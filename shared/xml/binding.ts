@@ -79,11 +79,15 @@ export function instancesOf(element: XmlElement, parent: Binding, child: Binding
     return childrenNamed(holder, name)
       .filter((found) => mapping.having === undefined || kindOf(found, parent, child) === mapping.having)
       .map((found) => ({
-        name: key ? requiredAttribute(found, key) : (definition.name ?? ''),
+        name: key ? nameIn(found, key, mapping) : (definition.name ?? ''),
         element: found,
         wrapper,
       }));
   });
+}
+
+function nameIn(element: XmlElement, key: string, { defaultName }: XmlResourceMapping): string {
+  return (element.attributes.has(key) ? undefined : defaultName) ?? requiredAttribute(element, key);
 }
 
 /** Which of the types that share a path an element is. */

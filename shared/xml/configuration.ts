@@ -12,6 +12,7 @@ import { sourceOf, XmlFault, type XmlElement } from './element.ts';
 import { noticesOf } from './notices.ts';
 import { readResource } from './reader.ts';
 import { checkFitsSchema, checkSpelling, NEWEST_SCHEMA, schemaVersion } from './schema.ts';
+import { rememberText, textOfSubsystem } from './subsystem-text.ts';
 import { firstLoss } from './verify.ts';
 import { writeChange } from './writer.ts';
 
@@ -75,9 +76,14 @@ function configuration(file: XmlFile, root: XmlElement, tree: Resource, bytes: U
     lineOf: (address) => lineOf(root, file.binding, address),
     withTree(next) {
       const changes = changesBetween(tree, next);
-      const edited = changes.reduce((element, change) => splice(file, element, tree, change), root);
+      const edited = splicesOf(changes, next).reduce(
+        (element, each) => splice(file, element, tree, each),
+        root,
+      );
       const nextBytes = saving('The change', file, () => {
-        const loss = changes.length > 0 && firstLoss(file.binding, next, readResource(edited, file.binding));
+        const read = changes.length > 0 ? readResource(edited, file.binding) : undefined;
+        const loss = read && firstLoss(file.binding, next, read);
+        if (read) rememberTexts(changes, next, read);
         if (loss) throw new Refusal(`the file has no way to say ${loss} as it was given.`);
         if (edited !== root) checkFitsSchema(root, edited, file.layout.version);
         const written = edited === root ? bytes : file.bytesOf(edited);
@@ -95,16 +101,44 @@ function lineOf(element: XmlElement, binding: Binding, [step, ...rest]: Address)
   return found ? lineOf(found.element, child, rest) : element.line;
 }
 
+type Splice = Change & { readonly text?: string };
+
+/** All the changes within a subsystem whose text is dictated become one. */
+function splicesOf(changes: readonly Change[], next: Resource): Splice[] {
+  const done = new Set<string>();
+  return changes.flatMap((change) => {
+    const address = subsystemAround(change);
+    const known = textOfSubsystem(resourceAt(next, address));
+    if (!known?.isDictated) return [change];
+    if (done.has(formatAddress(address))) return [];
+    done.add(formatAddress(address));
+    return [{ address, attributes: {}, text: known.text }];
+  });
+}
+
+function rememberTexts(changes: readonly Change[], next: Resource, read: Resource): void {
+  for (const address of changes.map(subsystemAround)) {
+    const [subsystem, text] = [resourceAt(next, address), textOfSubsystem(resourceAt(read, address))];
+    if (subsystem && text && !textOfSubsystem(subsystem)) rememberText(subsystem, text);
+  }
+}
+
+/** The root's address where there is none. */
+function subsystemAround({ address }: Change): Address {
+  return address.slice(0, address.findIndex(([type]) => type === 'subsystem') + 1);
+}
+
 function splice(
   file: XmlFile,
   root: XmlElement,
   tree: Resource,
-  { address, attributes }: Change,
+  { address, attributes, text }: Splice,
 ): XmlElement {
   const edit = {
     name: address.at(-1)?.[1] ?? '',
     before: resourceAt(tree, address)?.attributes ?? null,
     after: attributes,
+    text,
   };
   return saving(formatAddress(address), file, () =>
     writeChange(root, file.binding, address, edit, file.layout),
@@ -123,6 +157,12 @@ function saving<Result>(what: string, file: XmlFile, work: () => Result): Result
 /** A file's root element, whose name tells a domain's file from a host's. */
 export function rootOf(bytes: Uint8Array, fileName: string): XmlElement {
   return parseXml(decodeXml(bytes, fileName).text, fileName);
+}
+
+/** How a file is written, for text that is to go into it. */
+export function layoutIn(bytes: Uint8Array, fileName: string): Layout {
+  const { text, unicode } = decodeXml(bytes, fileName);
+  return layoutOf(parseXml(text, fileName), text, unicode, Infinity);
 }
 
 function decodeXml(bytes: Uint8Array, fileName: string): DecodedText {

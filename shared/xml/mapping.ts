@@ -16,6 +16,8 @@ export interface XmlResourceMapping {
   readonly file?: boolean;
   /** The XML attribute that holds the resource's name, where that is not `name`. */
   readonly key?: string;
+  /** The name of a resource whose element gives none. */
+  readonly defaultName?: string;
   /** Says what is wrong with a name, if anything. */
   readonly checkName?: (name: string) => string | undefined;
   /** A child element that tells this type from another one at the same path. */

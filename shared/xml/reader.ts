@@ -5,6 +5,7 @@ import type { ValueObject } from '../values/value.ts';
 import { type Binding, type Instance, instancesOf, sharesElement } from './binding.ts';
 import { elementAt, XmlFault, type XmlElement } from './element.ts';
 import { KEPT, keptText } from './kept.ts';
+import { rememberText } from './subsystem-text.ts';
 import { declarationsIn, standaloneText } from './subsystems.ts';
 
 /** The resource that an element stands for, with all below it. Throws an XmlFault. */
@@ -14,7 +15,20 @@ export function readResource(
   name = '',
   inherited: ReadonlyMap<string, string> = new Map(),
 ): Resource {
-  if (binding.mapping.foreign) return resource({ xml: standaloneText(element, inherited) });
+  if (binding.definition.type !== 'subsystem') return readDeclared(element, binding, name, inherited);
+  const text = standaloneText(element, inherited);
+  const subsystem = binding.mapping.foreign
+    ? resource({ xml: text })
+    : readDeclared(element, binding, name, inherited);
+  return rememberText(subsystem, { text, indent: element.indent });
+}
+
+function readDeclared(
+  element: XmlElement,
+  binding: Binding,
+  name: string,
+  inherited: ReadonlyMap<string, string>,
+): Resource {
   const declarations = declarationsIn(element, inherited);
   const children = new Map<string, Map<string, Resource>>();
   const kept = binding.mapping.schema && !sharesElement(binding) && keptText(element, binding, inherited);

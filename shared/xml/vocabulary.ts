@@ -120,6 +120,8 @@ const LIFETIMES: Readonly<Record<string, readonly [first: number, last?: number]
 
 /** The unmapped names that may stand directly in the element at a path from the root. */
 export function keptNamesIn(path: string): string[] {
+  // A standalone server's file keeps what a host's does.
+  if (/^server\b/.test(path)) return keptNamesIn(path.replace('server', 'host'));
   const inParts = Object.entries(PARTS).flatMap(([part, names]) => {
     if (`/${path}/`.includes(`/${part}/`)) return names.split(/\s+/);
     const slash = part.lastIndexOf('/');

@@ -3,7 +3,14 @@ import type { Address } from '../model/address.ts';
 import { changesBetween } from '../model/changes.ts';
 import { type Resource, resource } from '../model/resource.ts';
 import { field, sameValue, type Value, type ValueObject } from '../values/value.ts';
-import { type Binding, type BoundAttribute, childBinding, instancesOf, sharesElement } from './binding.ts';
+import {
+  type Binding,
+  type BoundAttribute,
+  childBinding,
+  type Instance,
+  instancesOf,
+  sharesElement,
+} from './binding.ts';
 import { parseXml } from './document.ts';
 import {
   editAt,
@@ -24,6 +31,8 @@ export interface Edit {
   readonly name: string;
   readonly before: ValueObject | null;
   readonly after: ValueObject | null;
+  /** The resource's whole element, with all below it. */
+  readonly text?: string;
 }
 
 /** Makes one change at an address below an element. A resource that the file does not hold is passed over. */
@@ -42,6 +51,8 @@ export function writeChange(
   if (sharesElement(child)) return writeChange(element, child, rest, edit, layout);
 
   const instance = instancesOf(element, binding, child).find(({ name }) => name === step[1]);
+  if (rest.length === 0 && edit.text !== undefined)
+    return withText(element, child, instance, edit.text, layout);
   if (!instance) return rest.length === 0 ? addResource(element, child, edit, layout) : element;
   if (rest.length === 0 && isMadeAnew(edit)) {
     const { children } = readResource(instance.element, child, edit.name);
@@ -88,6 +99,22 @@ function layoutInside(binding: Binding, outer: Layout): Layout {
   const { order = [], required = [] } = binding.mapping;
   if (!sharesElement(binding)) return { ...outer, order, required };
   return { ...outer, order: [...outer.order, ...order], required: [...outer.required, ...required] };
+}
+
+function withText(
+  parent: XmlElement,
+  { paths }: Binding,
+  instance: Instance | undefined,
+  text: string,
+  layout: Layout,
+): XmlElement {
+  return editAt(parent, instance?.wrapper ?? splitPath(paths[0] ?? '')[0], layout, (wrapper) => {
+    const { indent } = instance?.element ?? newChild(wrapper, 'subsystem', layout);
+    const element = parseXml(indent + text, 'a subsystem');
+    return instance
+      ? replaceChild(wrapper, instance.element, element)
+      : insertChild(wrapper, element, layout);
+  });
 }
 
 function addResource(parent: XmlElement, binding: Binding, edit: Edit, layout: Layout): XmlElement {

@@ -2,7 +2,7 @@ import { BATCH_EDITING_COMMANDS } from './batch-editing.ts';
 import { BATCH_COMMANDS } from './batch.ts';
 import { BLOCK_COMMANDS } from './blocks.ts';
 import type { Command } from './command.ts';
-import { DATA_SOURCE_COMMANDS } from './data-source.ts';
+import { RESOURCE_COMMANDS } from './resources.ts';
 import { GREP } from './grep.ts';
 import { HOST_COMMANDS } from './hosts.ts';
 import { NAVIGATION_COMMANDS } from './navigation.ts';
@@ -11,7 +11,7 @@ import { SESSION_COMMANDS } from './session.ts';
 import { VARIABLE_COMMANDS } from './variables.ts';
 
 export const SCRIPT_COMMANDS: readonly Command[] = [
-  ...DATA_SOURCE_COMMANDS,
+  ...RESOURCE_COMMANDS,
   ...HOST_COMMANDS,
   ...NAVIGATION_COMMANDS,
   ...READING_COMMANDS,

@@ -1,11 +1,12 @@
 import { COMMANDS } from '../commands/commands.ts';
 import type { Option } from '../syntax/arguments.ts';
+import { RESOURCE_KINDS } from '../resource-kinds.ts';
 import { isRequest } from '../syntax/request.ts';
 import { substitute } from '../variables.ts';
 import { completeArgument } from './argument.ts';
 import { choose, type Completion, named, NOTHING, SPECIAL } from './candidates.ts';
 import type { Context } from './context.ts';
-import { completeDataSource } from './data-source.ts';
+import { completeResourceCommand } from './resource-command.ts';
 import { nextSteps } from './path.ts';
 import { cut, pieces } from './pieces.ts';
 import { completeRequest } from './request.ts';
@@ -38,8 +39,8 @@ async function completeStatement(context: Context, text: string): Promise<Comple
   if (!command) return NOTHING;
   const { done, last } = pieces(rest, /\s/);
   const typing = { command, words: done.filter((word) => word !== ''), typed: last };
-  const isDescribed = command.takesAnyOption && !last.startsWith('--headers=');
-  return isDescribed ? completeDataSource(context, typing) : completeCommand(context, typing);
+  const kind = last.startsWith('--headers=') ? undefined : RESOURCE_KINDS.find(({ type }) => type === name);
+  return kind ? completeResourceCommand(context, typing, kind) : completeCommand(context, typing);
 }
 
 /** The controller is asked only where no command fits, so that commands complete at once without it. */

@@ -5,6 +5,7 @@ import { field, isList, isObject, Property, type Value } from '../../shared/valu
 import { composite, step } from './change.ts';
 import { resolveHeaders } from './plans.ts';
 import { typedValue } from './request.ts';
+import { parentOf, type ResourceKind } from './resource-kinds.ts';
 import { fieldsOf, plainText } from './results.ts';
 import type { Shell } from './shell.ts';
 import { suggestion } from './suggestion.ts';
@@ -12,23 +13,21 @@ import type { Arguments } from './syntax/arguments.ts';
 import { Scanner } from './syntax/scanner.ts';
 import { parseObject } from './syntax/value.ts';
 
-interface Kind {
-  readonly type: string;
-  /** The children that `add` makes from the option of the same name. */
-  readonly childType: string;
-}
-
-const OWN_OPTIONS = ['--profile', '--name', '--headers'];
-
-/** The request of a `data-source` or `xa-data-source` command. Its options are what the controller describes. */
-export async function dataSourceRequest(shell: Shell, given: Arguments, kind: Kind): Promise<Operation> {
-  const [profile, name] = [given.text('--profile'), given.text('--name')];
-  if (profile === undefined)
+/** The request of a command such as `data-source`. Its options are what the controller describes. */
+export async function resourceRequest(
+  shell: Shell,
+  given: Arguments,
+  kind: ResourceKind,
+): Promise<Operation> {
+  const [profile, name] = [given.text('--profile'), given.text(kind.nameOption)];
+  if (profile === undefined && !(await isStandalone(shell)))
     throw new Refusal(`${kind.type} needs --profile=NAME. For the names: ls /profile`);
-  if (name === undefined) throw new Refusal(`${kind.type} needs --name=NAME.`);
-  const address = addressOf(profile, kind.type, name);
+  if (name === undefined) throw new Refusal(`${kind.type} needs ${kind.nameOption}=NAME.`);
+  const server = kind.inServer ? given.text('--server') : undefined;
+  const address: Address = [...parentOf(kind, profile, server), [kind.type, name]];
+  const own = ['--profile', '--headers', kind.nameOption, ...(kind.inServer ? ['--server'] : [])];
   const headers = await resolveHeaders(shell, given.headers());
-  const options = given.names.filter((option) => !OWN_OPTIONS.includes(option));
+  const options = given.names.filter((option) => !own.includes(option));
   const operation = given.word;
 
   if (operation === undefined) {
@@ -39,23 +38,20 @@ export async function dataSourceRequest(shell: Shell, given: Arguments, kind: Ki
       headers,
     );
   }
-  const childOption = operation === 'add' ? `--${kind.childType}` : '';
+  const childOption = operation === 'add' && kind.childType ? `--${kind.childType}` : '';
   const parameters = options.filter((option) => option !== childOption);
   const declared = parameters.length > 0 ? await describe(shell, address, operation) : undefined;
   const main = step(address, operation, Object.fromEntries(typedOptions(shell, given, parameters, declared)));
   if (operation !== 'add') return { ...main, headers };
   const children = pairsOf(shell, given, childOption).map(([child, value]) =>
-    step([...address, [kind.childType, child]], 'add', { value }),
+    step([...address, [kind.childType ?? '', child]], 'add', { value }),
   );
   return composite([main, ...children], headers);
 }
 
-function addressOf(profile: string, type: string, name: string): Address {
-  return [
-    ['profile', profile],
-    ['subsystem', 'datasources'],
-    [type, name],
-  ];
+async function isStandalone(shell: Shell): Promise<boolean> {
+  const response = await shell.execute(step([], 'read-attribute', { name: 'launch-type' }));
+  return field(response, 'result') === 'STANDALONE';
 }
 
 /**
@@ -91,7 +87,10 @@ function typedOptions(
     const source = given.source(option);
     const type = field(declared?.get(name), 'type');
     if (!source || source.rest === '') return [name, true];
-    return [name, typedValue(shell, plainText(type) === 'OBJECT' ? braced(source) : source, type)];
+    const takesList = declared ? plainText(type) === 'LIST' : name === 'entries';
+    const text =
+      plainText(type) === 'OBJECT' ? enclosed(source) : takesList ? enclosed(source, '[]') : source;
+    return [name, typedValue(shell, text, type)];
   });
 }
 
@@ -99,7 +98,7 @@ function typedOptions(
 function pairsOf(shell: Shell, given: Arguments, option: string): [string, Value][] {
   const source = given.source(option);
   if (!source) return [];
-  const value = parseObject(braced(new Scanner(shell.settings.expressions.inValue(source.rest))));
+  const value = parseObject(enclosed(new Scanner(shell.settings.expressions.inValue(source.rest))));
   return (isList(value) ? value : [value]).flatMap((item): [string, Value][] => {
     if (item instanceof Property) return [[item.name, item.value]];
     if (isObject(item)) return Object.entries(item);
@@ -107,8 +106,8 @@ function pairsOf(shell: Shell, given: Arguments, option: string): [string, Value
   });
 }
 
-/** In an option, pairs need no braces around them, and may be quoted as a whole. */
-function braced(source: Scanner): Scanner {
+/** In an option, pairs and items need no brackets around them, and may be quoted as a whole. */
+function enclosed(source: Scanner, [open, close]: string = '{}'): Scanner {
   const text = /^"[^"]*"$/.test(source.rest) ? source.rest.slice(1, -1) : source.rest;
-  return new Scanner(/^[[{(]|^undefined$/.test(text) ? text : `{${text}}`);
+  return new Scanner(/^[[{(]|^undefined$/.test(text) ? text : `${open}${text}${close}`);
 }
