@@ -1,11 +1,14 @@
 import type { Logger } from 'pino';
 import { DOMAIN } from '../shared/definitions/domain.ts';
-import { kindOf, runOperation } from '../shared/engine/engine.ts';
+import { kindOf } from '../shared/engine/engine.ts';
 import { messageOf, Refusal } from '../shared/errors.ts';
 import { type Command, HostRefusal, type LateFailure, type Reply, RETIRED } from '../shared/link/commands.ts';
 import type { Answer } from '../shared/model/operation.ts';
 import type { Caller, Scope } from '../shared/model/scope.ts';
+import { runOnHost } from '../shared/operations/server-relay.ts';
+import { mayAct } from '../shared/operations/server-relay/reach.ts';
 import { assess } from './changes/assess.ts';
+import { untimedWarnings, withJvmState } from './changes/jvm-replies.ts';
 import type { HeldChanges } from './changes/held-changes.ts';
 import type { HostFile } from './changes/host-file.ts';
 import { PendingChange } from './changes/pending-change.ts';
@@ -50,7 +53,7 @@ export class Commands {
           this.options.log.error({ err: error }, `A ${command.type} command has failed.`);
         throw error instanceof HostRefusal ? error : new HostRefusal(messageOf(error));
       });
-    return isRepeatable(command) ? perform() : this.#replies.once(id, perform);
+    return this.#isRepeatable(command) ? perform() : this.#replies.once(id, perform);
   }
 
   async #perform(command: Command, fromMaster: boolean): Promise<Reply> {
@@ -70,7 +73,11 @@ export class Commands {
       case 'prepare':
         return this.#prepare(command, fromMaster);
       case 'update':
-        return { outcome: await held.get(command.transaction).update(command.server) };
+        return {
+          outcome: await withJvmState(fleet, command.server, () =>
+            held.get(command.transaction).update(command.server),
+          ),
+        };
       case 'revert':
         await (held.find(command.transaction)?.revert(command.server) ?? this.#revertAdopted(command.server));
         return {};
@@ -94,9 +101,9 @@ export class Commands {
     const { operation, caller } = command;
     if (kindOf(DOMAIN, operation) === 'write')
       throw new HostRefusal(`${operation.name} needs a transaction.`);
-    if (this.#retired && !isRepeatable(command)) throw new HostRefusal(RETIRED);
+    if (this.#retired && !this.#isRepeatable(command)) throw new HostRefusal(RETIRED);
     const { mounted } = this.options.committed.model;
-    const { result, headers } = await runOperation(DOMAIN, mounted, operation, this.#scope(caller));
+    const { result, headers } = await runOnHost(mounted, operation, this.#scope(caller));
     const isServers = operation.address[1]?.[0] === 'server';
     return { answers: this.#withState([{ result, headers }], fromMaster && !isServers) };
   }
@@ -120,7 +127,15 @@ export class Commands {
       // A verdict that overtook it may have found its servers locked.
       if (!held.has(transaction)) reconciler.reconcile();
     });
-    return { ...reply, answers: this.#withState(reply.answers ?? [], fromMaster, change.needsReload) };
+    const warnings = [
+      ...(reply.warnings ?? []),
+      ...untimedWarnings(proposal, reply, this.#scope(proposal.caller)),
+    ];
+    return {
+      ...reply,
+      warnings,
+      answers: this.#withState(reply.answers ?? [], fromMaster, change.needsReload),
+    };
   }
 
   /** The controller has restarted since the update, and the server's record has kept its trial open. */
@@ -142,6 +157,11 @@ export class Commands {
     const { scope, committed } = this.options;
     const travels = toMaster && !scope.controller.master;
     return travels && (needsReload || committed.needsReload) ? answers.map(withReloadRequired) : answers;
+  }
+
+  /** What Reeve does not declare counts as a read, but a WildFly server may act on it. */
+  #isRepeatable(command: Command): boolean {
+    return isRepeatable(command) && !(command.type === 'execute' && mayAct(command.operation));
   }
 
   #scope(caller: Caller): Scope {

@@ -1,9 +1,17 @@
+import type { UpdateOutcome } from '../../shared/link/commands.ts';
 import { hostOf } from '../../shared/model/address.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
 import { hasChange, type ServerRecord } from '../rollout/rollout.ts';
 import type { Plan } from '../transaction/coordinator.ts';
 import type { Conclusion } from '../transaction/run.ts';
 import { numbered, type Step } from './steps.ts';
+
+const HEADERS: Partial<Record<UpdateOutcome, ValueObject>> = {
+  'restart-required': { 'operation-requires-restart': true, 'process-state': 'restart-required' },
+  'reload-required': { 'operation-requires-reload': true, 'process-state': 'reload-required' },
+  'still-restart-required': { 'process-state': 'restart-required' },
+  'still-reload-required': { 'process-state': 'reload-required' },
+};
 
 /** One server's own response to a change. */
 export function serverResponse(server: ServerRecord, conclusion: Conclusion): ValueObject {
@@ -18,12 +26,11 @@ export function serverResponse(server: ServerRecord, conclusion: Conclusion): Va
     };
   }
   const steps = stepResponses(server, conclusion);
+  const headers = HEADERS[server.outcome ?? 'updated'];
   return {
     ...plainSuccess(server.host, conclusion.plan),
     ...(steps && { result: numbered(steps, (response) => response) }),
-    ...(server.state === 'restart-required' && {
-      'response-headers': { 'operation-requires-restart': true, 'process-state': 'restart-required' },
-    }),
+    ...(headers && { 'response-headers': headers }),
   };
 }
 

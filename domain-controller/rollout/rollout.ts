@@ -30,6 +30,8 @@ export interface ServerRecord extends Target {
   /** Why it failed on the new spec. It stays set once the server is rolled back. */
   readonly failure?: string;
   readonly revertFailure?: string;
+  /** What its host said of its update. */
+  readonly outcome?: UpdateOutcome;
 }
 
 export interface GroupRecord {
@@ -110,8 +112,12 @@ export class Rollout {
     const { server, group } = found;
 
     if (event.type === 'updated' && server.state === 'updating') {
-      this.#move(server, event.outcome);
-    } else if (event.type === 'failed' && (server.state === 'updating' || server.state === 'updated')) {
+      const { outcome } = event;
+      server.outcome = outcome;
+      if (outcome === 'updated' || outcome === 'restart-required' || outcome === 'skipped')
+        this.#move(server, outcome);
+      else this.#move(server, 'updated', outcome.replace('still-', ''));
+    } else if (event.type === 'failed' && (server.state === 'updating' || hasChange(server))) {
       server.failure = event.reason;
       group.failures++;
       if (hasFailed(group) && this.#acrossGroups) this.#calledOff = true;

@@ -2,6 +2,7 @@
 import type { Change } from '../model/changes.ts';
 import { type Action, type Answer, type Operation, OperationError } from '../model/operation.ts';
 import type { Caller } from '../model/scope.ts';
+import type { ProcessState } from '../spec/server-status.ts';
 import type { Pulse } from './pulse.ts';
 
 /**
@@ -67,8 +68,12 @@ export interface AffectedServer {
   readonly budget: number;
 }
 
-/** `skipped` is a server that was stopped before its turn was over. */
-export type UpdateOutcome = 'updated' | 'restart-required' | 'skipped';
+/**
+ * `skipped` is a server that was stopped before its turn was over. The last three are a WildFly server that has
+ * taken the change: it needs a reload for it, or was in that state before.
+ */
+export type UpdateOutcome =
+  'updated' | 'restart-required' | 'skipped' | 'reload-required' | `still-${ProcessState}`;
 
 /** A host has refused a command, or the command has failed there. */
 export class HostRefusal extends OperationError {

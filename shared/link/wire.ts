@@ -38,7 +38,7 @@ interface WireAction {
   readonly group: string;
   readonly redeploy?: string;
   readonly forward?: WireValue;
-  readonly restart?: { readonly blocking: boolean; readonly suspend?: boolean };
+  readonly restart?: { readonly blocking: boolean; readonly suspend?: boolean; readonly drainTime?: number };
 }
 
 export interface WireReply {
@@ -52,7 +52,14 @@ export interface WireReply {
   readonly warnings?: readonly string[];
 }
 
-const OUTCOMES = { updated: 'UPDATED', 'restart-required': 'RESTART_REQUIRED', skipped: 'SKIPPED' } as const;
+const OUTCOMES = {
+  updated: 'UPDATED',
+  'restart-required': 'RESTART_REQUIRED',
+  skipped: 'SKIPPED',
+  'reload-required': 'RELOAD_REQUIRED',
+  'still-reload-required': 'STILL_RELOAD_REQUIRED',
+  'still-restart-required': 'STILL_RESTART_REQUIRED',
+} as const;
 
 export function commandToWire(id: string, command: Command): WireCommand {
   const head = { id, transaction: 'transaction' in command ? command.transaction : '' };
@@ -170,7 +177,7 @@ function actionToWire(action: Action): WireAction {
   if (action.type === 'forward') return { group, forward: toWire(action.operation) };
   return action.type === 'redeploy'
     ? { group, redeploy: action.deployment }
-    : { group, restart: { blocking: action.blocking, suspend: action.suspend } };
+    : { group, restart: { blocking: action.blocking, suspend: action.suspend, drainTime: action.drainTime } };
 }
 
 function actionFromWire({ group, redeploy, restart, forward }: WireAction): Action {
@@ -183,6 +190,7 @@ function actionFromWire({ group, redeploy, restart, forward }: WireAction): Acti
       type: 'restart',
       blocking: restart.blocking,
       ...(restart.suspend && { suspend: true }),
+      ...(restart.drainTime && { drainTime: restart.drainTime }),
       ...where,
     };
   throw new HostRefusal('This host does not know the action. It runs an older Reeve than the master.');

@@ -8,9 +8,10 @@ import type { OperationDefinition, OperationResult, Place } from '../model/defin
 import { OperationError } from '../model/operation.ts';
 import { childrenOf } from '../model/resource.ts';
 import type { Definitions } from '../values/conform.ts';
-import type { ValueObject } from '../values/value.ts';
+import { field, isList, type ValueObject } from '../values/value.ts';
 import { DOMAIN_PRODUCT_INFO, HOST_PRODUCT_INFO } from './host-view/product-info.ts';
-import { serversOf, START_PARAMETERS, type Verb, VERBS } from './server-control.ts';
+import { RESTART_PARAMETERS, serversOf, type Verb, VERBS } from './server-control.ts';
+import { drainTimeOf, NO_WAITING, timeoutsIn, timeoutWarnings } from './server-timeouts.ts';
 
 export { SERVER_CONFIG_OPERATIONS, SERVER_LIFECYCLE, SERVER_STATUS } from './server-control.ts';
 
@@ -62,12 +63,19 @@ function lifecycleOf(level: Level): Operations {
   const restart: OperationDefinition = {
     description: `Restarts the running servers of ${level.subject}, under the rollout plan.`,
     kind: 'write',
-    parameters: { ...START_PARAMETERS, ...level.parameters },
+    parameters: { ...RESTART_PARAMETERS, ...level.parameters },
     run: (place, parameters): OperationResult => {
       const group = level.group(place, parameters);
       const blocking = parameters.blocking === true;
       const mode = parameters['start-mode'] === 'suspend' && ({ suspend: true } as const);
-      return { actions: [{ type: 'restart', blocking, ...mode, ...(group !== undefined && { group }) }] };
+      const drainTime = drainTimeOf(parameters);
+      const manner = { blocking, ...mode, ...(drainTime > 0 && { drainTime }) };
+      const actions = [{ type: 'restart', ...manner, ...(group !== undefined && { group }) } as const];
+      // The domain and a group have no servers here. Each host warns of its own when it is sent the action.
+      return withWarnings<OperationResult>(
+        { actions },
+        timeoutWarnings(place, serversIn(place, group), parameters, NO_WAITING),
+      );
     },
   };
   const immediate = Object.entries(VERBS).map(([name, verb]) =>
@@ -98,18 +106,24 @@ async function tellHosts({ scope }: Place, { name, group, parameters: given }: O
   const parameters = {
     ...(given.blocking === true && { blocking: true }),
     ...(given['start-mode'] === 'suspend' && { 'start-mode': 'suspend' }),
+    ...timeoutsIn(given),
     ...(group !== undefined && { 'server-group': group }),
   };
-  const warnings = (scope.knownHosts?.list() ?? [])
+  const meant = (scope.knownHosts?.list() ?? []).filter(({ servers }) =>
+    servers.some((server) => group === undefined || server.group === group),
+  );
+  const said = new Map<string, readonly string[]>();
+  const warnings = meant
     .filter(({ presence }) => presence !== 'connected')
-    .filter(({ servers }) => servers.some((server) => group === undefined || server.group === group))
     .map((host) => {
       const why = host.presence === 'left' ? `Host ${host.name} has shut down.` : cutOffNotice(host, scope);
       return `${why} ${name} has not reached its servers, and is not repeated when it returns.`;
     });
   const tell = async (host: string): Promise<void> => {
     try {
-      await hosts.execute(host, { name, address: [['host', host]], parameters, headers: {} });
+      const answer = await hosts.execute(host, { name, address: [['host', host]], parameters, headers: {} });
+      const entries = field(answer.headers, 'warnings');
+      said.set(host, isList(entries) ? entries.flatMap((each) => textOf(each, 'warning') ?? []) : []);
     } catch (error) {
       const cutOff = cutOffHost(scope, host);
       if (!cutOff) throw error;
@@ -119,20 +133,37 @@ async function tellHosts({ scope }: Place, { name, group, parameters: given }: O
     }
   };
   await tryAll(hosts.names(), (host) => host, tell);
-  return warnings;
+  const silent = meant.filter((host) => said.get(host.name)?.length === 0).length;
+  return [...warnings, ...gathered(said, silent === 0)];
+}
+
+/** What all the hosts say is said once, and anything else with its host's name. */
+function gathered(said: ReadonlyMap<string, readonly string[]>, fromAll: boolean): string[] {
+  const speakers = [...said].filter(([, warnings]) => warnings.length > 0).sort();
+  const isShared = (warning: string): boolean =>
+    fromAll && speakers.every(([, all]) => all.includes(warning));
+  const named = speakers.flatMap(([host, all]) =>
+    all.map((it) => (isShared(it) ? it : `On host ${host}: ${it}`)),
+  );
+  return [...new Set(named)];
+}
+
+function serversIn(host: Place, group: string | undefined): string[] {
+  return [...childrenOf(host.resource, 'server-config')]
+    .filter(([, config]) => group === undefined || config.attributes.group === group)
+    .map(([name]) => name);
 }
 
 async function tellServers(host: Place, { verb, group, parameters }: Order): Promise<string[]> {
   const servers = serversOf(host);
-  const names = [...childrenOf(host.resource, 'server-config')]
-    .filter(([, config]) => group === undefined || config.attributes.group === group)
-    .map(([name]) => name);
+  const names = serversIn(host, group);
+  const warnings = timeoutWarnings(host, names, parameters, verb.untimed);
   await tryAll(
     names,
     (server) => `${nameOf(host)}/${server}`,
     (server) => verb.apply(servers, server, parameters),
   );
-  return [];
+  return warnings;
 }
 
 /** Tries all side by side, and then fails with every failure, each under its label. */

@@ -14,11 +14,22 @@ import type { ServerAccess } from '../model/server-access.ts';
 import type { StartMode } from '../spec/server-status.ts';
 import type { Definitions } from '../values/conform.ts';
 import { field, type ValueObject } from '../values/value.ts';
+import { untilDrained } from './server-draining.ts';
+import {
+  drainTimeOf,
+  NO_DRAINING,
+  NO_WAITING,
+  STOP_TIMEOUTS,
+  SUSPEND_TIMEOUTS,
+  timeoutWarnings,
+} from './server-timeouts.ts';
 
 /** One way to start, suspend or end a server, for one server and for many alike. */
 export interface Verb {
   readonly description: string;
   readonly parameters: Definitions;
+  /** Why a process makes nothing of its timeouts, if it has any. */
+  readonly untimed?: string;
   readonly apply: (servers: ServerAccess, server: string, parameters: ValueObject) => Promise<void>;
 }
 
@@ -28,21 +39,13 @@ const BLOCKING: Definitions = {
 
 const START_MODE = {
   type: 'STRING',
-  description: 'With suspend, a server starts as SUSPENDED. Its processes take requests all the same.',
+  description: 'With suspend, a server starts as SUSPENDED. Only a WildFly server then refuses requests.',
   allowed: ['normal', 'suspend'],
   default: 'normal',
 } as const;
 
-export const START_PARAMETERS: Definitions = { ...BLOCKING, 'start-mode': START_MODE };
-
-const SUSPEND_TIMEOUT = {
-  type: 'INT',
-  description: 'How many seconds to wait for requests to finish.',
-  default: 0,
-  noEffect: "A process has its profile's stop-timeout to finish.",
-} as const;
-
-const NO_DRAINING = { ...SUSPEND_TIMEOUT, noEffect: 'Suspending is a state alone: no requests are drained.' };
+const START_PARAMETERS: Definitions = { ...BLOCKING, 'start-mode': START_MODE };
+export const RESTART_PARAMETERS: Definitions = { ...START_PARAMETERS, ...STOP_TIMEOUTS };
 
 const KILL: Verb = {
   description: 'Kills the processes at once',
@@ -58,16 +61,22 @@ export const VERBS = {
   },
   stop: {
     description: 'Stops the processes gracefully',
-    parameters: { ...BLOCKING, timeout: SUSPEND_TIMEOUT, 'suspend-timeout': SUSPEND_TIMEOUT },
-    apply: (servers, server, { blocking }) => servers.stop(server, blocking === true),
+    parameters: { ...BLOCKING, ...STOP_TIMEOUTS },
+    untimed: NO_WAITING,
+    apply: (servers, server, given) => servers.stop(server, given.blocking === true, drainTimeOf(given)),
   },
   suspend: {
-    description: 'Sets to SUSPENDED, without draining or refusing any request, the suspend-state',
-    parameters: {
-      timeout: { ...NO_DRAINING, alternatives: ['suspend-timeout'] },
-      'suspend-timeout': { ...NO_DRAINING, alternatives: ['timeout'] },
+    description: 'Sets to SUSPENDED, which makes only WildFly refuse new requests, the suspend-state',
+    parameters: SUSPEND_TIMEOUTS,
+    untimed: NO_DRAINING,
+    apply: async (servers, server, given) => {
+      await servers.setSuspended(server, true);
+      if (servers.status(server).jvm?.state === 'ready')
+        await untilDrained(
+          (operation, timeout) => servers.ask(server, operation, timeout),
+          drainTimeOf(given),
+        );
     },
-    apply: (servers, server) => servers.setSuspended(server, true),
   },
   resume: {
     description: 'Sets to RUNNING the suspend-state',
@@ -83,9 +92,9 @@ const STATE_REPLY = { type: 'STRING', description: 'The state of the server afte
 const RESTART: OperationDefinition = {
   description: 'Stops a running server, and starts it with the current configuration.',
   kind: 'runtime',
-  parameters: START_PARAMETERS,
+  parameters: RESTART_PARAMETERS,
   reply: STATE_REPLY,
-  run: (place, given) => restart(place, given.blocking === true, modeOf(given)),
+  run: restart,
 };
 
 export const SERVER_LIFECYCLE: Readonly<Record<string, OperationDefinition>> = {
@@ -93,7 +102,8 @@ export const SERVER_LIFECYCLE: Readonly<Record<string, OperationDefinition>> = {
   restart: RESTART,
   reload: {
     ...RESTART,
-    description: 'Restarts a running server, which is the only way that a process can reload.',
+    description:
+      'Restarts a running server. A process cannot reload, and a WildFly server gets a new JVM too.',
     run: (place, parameters) =>
       stateOf(place) === 'STOPPED'
         ? withWarnings({ result: 'STOPPED' }, [`${labelOf(place)} is stopped, so it was not reloaded.`])
@@ -152,7 +162,7 @@ export function unlessStopped(operation: OperationDefinition): OperationDefiniti
   };
 }
 
-function serverOperation({ description, parameters, apply }: Verb): OperationDefinition {
+function serverOperation({ description, parameters, untimed, apply }: Verb): OperationDefinition {
   const replies = 'blocking' in parameters;
   return {
     description: `${description} of the server.`,
@@ -160,20 +170,23 @@ function serverOperation({ description, parameters, apply }: Verb): OperationDef
     parameters,
     ...(replies && { reply: STATE_REPLY }),
     run: async (place, given) => {
+      const warnings = timeoutWarnings(place, [nameOf(place)], given, untimed);
       await apply(serversOf(place), nameOf(place), given);
-      return replies ? { result: stateOf(place) } : {};
+      return withWarnings(replies ? { result: stateOf(place) } : {}, warnings);
     },
   };
 }
 
-async function restart(place: Place, blocking: boolean, mode: StartMode): Promise<OperationResult> {
+async function restart(place: Place, given: ValueObject): Promise<OperationResult> {
   const state = stateOf(place);
   if (state === 'STOPPED' || state === 'STOPPING') {
     throw new OperationError(`${labelOf(place)} is ${state}, so it cannot be restarted. Start it instead.`);
   }
-  await serversOf(place).restart(nameOf(place), blocking, mode);
+  const blocking = given.blocking === true;
+  const warnings = timeoutWarnings(place, [nameOf(place)], given, NO_WAITING);
+  await serversOf(place).restart(nameOf(place), blocking, modeOf(given), drainTimeOf(given));
   // Its old processes may still be stopping, but a script that sees STOPPING would give up on it.
-  return { result: blocking ? stateOf(place) : 'STARTING' };
+  return withWarnings({ result: blocking ? stateOf(place) : 'STARTING' }, warnings);
 }
 
 function modeOf(parameters: ValueObject): StartMode {

@@ -11,18 +11,19 @@ import { Expression, type Value, type ValueObject } from '../values/value.ts';
 import { HOST_ATTRIBUTES } from './controller.ts';
 import { SERVER_PLATFORM } from './host-view/platform.ts';
 import { SERVER_PRODUCT_INFO } from './host-view/product-info.ts';
-import { RUNNING_SERVER_LIFECYCLE, serversOf, unlessStopped } from './server-control.ts';
+import { RUNNING_SERVER_LIFECYCLE, unlessStopped } from './server-control.ts';
 import { DEPLOYMENT_VIEW } from './server-view/deployments.ts';
 import { SERVER_ENVIRONMENT } from './server-view/environment.ts';
 import { SERVER_MANAGEMENT } from './server-view/management.ts';
+import { READ_OUTPUT } from './server-view/output.ts';
 import { PROCESS_ATTRIBUTES, processAttributes } from './server-view/processes.ts';
-import { defined, runningSpec, runtimeAttribute, statusOf } from './server-view/running.ts';
+import { defined, processStateOf, runningSpec, runtimeAttribute, statusOf } from './server-view/running.ts';
 import { INTERFACE_VIEW, PATH_VIEW, PROPERTY_VIEW } from './server-view/settings.ts';
 import { SOCKET_GROUP_VIEW } from './server-view/sockets.ts';
 import { SUBSYSTEM_VIEWS } from './server-view/subsystems.ts';
 import { SERVER_INQUIRIES } from './inquiries.ts';
 
-const MAX_OUTPUT_LINES = 10_000;
+const OUTDATED = ['restart-required', 'reload-required'];
 
 /** WildFly's own mixture of cases, which scripts compare with. */
 const STATES: Readonly<Record<ServerState, string>> = {
@@ -45,34 +46,6 @@ const CONFIGURATION_STATES: Readonly<Record<ServerState, string>> = {
 const PRODUCT = Object.entries(HOST_ATTRIBUTES).filter(([name]) =>
   /^(product|release|management)-/.test(name),
 );
-
-const READ_OUTPUT: OperationDefinition = {
-  description: "Reads what the server's processes have printed.",
-  kind: 'read',
-  parameters: {
-    lines: {
-      type: 'INT',
-      description: 'How many of the last lines are read, where there is no cursor.',
-      default: 100,
-      min: 0,
-      max: MAX_OUTPUT_LINES,
-    },
-    cursor: { type: 'STRING', description: 'From an earlier answer. Asks for what came since.' },
-  },
-  reply: {
-    type: 'OBJECT',
-    description: 'The output, and where it ends.',
-    fields: {
-      text: { type: 'STRING', description: 'The output.' },
-      cursor: { type: 'STRING', description: 'Where the next read goes on.' },
-    },
-  },
-  run: async (place, parameters) => {
-    const request = { lines: Number(parameters.lines), cursor: textOf(parameters, 'cursor') };
-    const { text, cursor } = await serversOf(place).readLog(nameOf(place), request);
-    return { result: { text, cursor } };
-  },
-};
 
 const RESOLVE_EXPRESSION: OperationDefinition = {
   description: 'Resolves an expression with the properties that the running server has.',
@@ -105,17 +78,20 @@ export const SERVER: ResourceDefinition = {
     ...Object.fromEntries(PRODUCT),
     'launch-type': runtimeAttribute('STRING', 'Always DOMAIN: it is started by a host controller.'),
     'server-state': {
-      ...runtimeAttribute('STRING', 'Its state. With restart-required it runs, but on older settings.'),
-      allowed: [...Object.values(STATES), 'restart-required', 'UNKNOWN'],
+      ...runtimeAttribute(
+        'STRING',
+        'Its state. With restart- or reload-required it runs, but on older settings.',
+      ),
+      allowed: [...Object.values(STATES), ...OUTDATED, 'UNKNOWN'],
     },
     'runtime-configuration-state': {
       ...runtimeAttribute('STRING', "The same as 'server-state', in lower case and with ok for running."),
-      allowed: [...Object.values(CONFIGURATION_STATES), 'restart-required', 'unknown'],
+      allowed: [...Object.values(CONFIGURATION_STATES), ...OUTDATED, 'unknown'],
     },
     'suspend-state': {
       ...runtimeAttribute(
         'STRING',
-        'Once it has started, whether it was suspended. It takes requests either way.',
+        'Once it has started, whether it was suspended. A process takes requests either way.',
       ),
       allowed: ['RUNNING', 'SUSPENDED'],
     },
@@ -174,10 +150,10 @@ function lazily(compute: () => ValueObject): Resource {
 
 function attributesOf(host: Place, name: string, config: Resource): ValueObject {
   const status = statusOf(host, name);
-  const { state, spec, restartRequired } = status;
+  const { state, spec } = status;
   const group = spec?.group ?? textOf(config.attributes, 'group');
   const configured = childrenOf(host.tree, 'server-group').get(group ?? '');
-  const outdated = state === 'started' && restartRequired;
+  const outdated = state === 'started' ? processStateOf(status) : undefined;
   const suspension = status.suspended ? 'SUSPENDED' : 'RUNNING';
   return defined({
     name,
@@ -185,8 +161,8 @@ function attributesOf(host: Place, name: string, config: Resource): ValueObject 
     'server-group': group,
     'profile-name': spec?.profile ?? configured?.attributes.profile,
     'launch-type': 'DOMAIN',
-    'server-state': outdated ? 'restart-required' : STATES[state],
-    'runtime-configuration-state': outdated ? 'restart-required' : CONFIGURATION_STATES[state],
+    'server-state': outdated ?? STATES[state],
+    'runtime-configuration-state': outdated ?? CONFIGURATION_STATES[state],
     'suspend-state': state === 'started' ? suspension : undefined,
     ...(state !== 'stopped' && { 'running-mode': 'NORMAL', 'process-type': 'Server' }),
     ...(state !== 'stopped' && processAttributes(status.jvm ? [status.jvm] : status.deployments, status)),

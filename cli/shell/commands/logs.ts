@@ -12,14 +12,18 @@ const POLL_MS = { busy: 50, quiet: 400 };
 export const LOGS: Command = {
   name: 'logs',
   operand: 'HOST/SERVER',
-  description: "Prints the end of a server's output.",
+  description: "Prints the end of a server's output, or of a WildFly server's own log.",
   options: [
     { name: '--lines', alias: '-n', value: 'COUNT', description: 'How many lines. Default: 100.' },
     { name: '--follow', alias: '-f', description: 'Go on printing what comes, until Ctrl-C.' },
+    { name: '--stdout', description: "Print a WildFly server's standard output and error, not its log." },
   ],
   async run(shell, given) {
     const address = serverOf(given);
-    const { cursor } = await printOutput(shell, address, linesOf(given));
+    const { cursor } = await printOutput(shell, address, {
+      ...linesOf(given),
+      ...(given.has('--stdout') && { stdout: true }),
+    });
     if (given.has('--follow')) await follow(shell, address, cursor);
   },
 };

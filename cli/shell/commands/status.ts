@@ -1,5 +1,5 @@
 import { parseAddress } from '../../../shared/engine/request.ts';
-import { type Address, formatAddress } from '../../../shared/model/address.ts';
+import { type Address, formatAddress, serverOf } from '../../../shared/model/address.ts';
 import { field, isList, type Value, type ValueObject } from '../../../shared/values/value.ts';
 import { millisecondsIn, operationsOn, waitsIn } from '../active-operations.ts';
 import { describeFailure, succeeded } from '../failure.ts';
@@ -9,8 +9,15 @@ import type { Command } from './command.ts';
 import { statusReport } from './status-report.ts';
 
 const PROCESS_FACTS = ['pid', 'uptime', 'restarts', 'bound-ports', 'failure', 'next-attempt'];
+const SERVER_FACTS = ['server-group', 'server-state', ...PROCESS_FACTS];
+const DEPLOYMENT_FACTS = ['name', 'enabled', 'content', 'version', 'status', ...PROCESS_FACTS];
 /** How long a slave gets to answer. It may be frozen, and not yet given up. */
 const PATIENCE_SECONDS = 4;
+
+interface Match {
+  readonly server: string;
+  readonly facts: Value;
+}
 
 export const STATUS: Command = {
   name: 'status',
@@ -40,10 +47,11 @@ async function readHost(shell: Shell, name: string, connection: Value, isOwn: bo
     failure,
     'cut-off-since': since,
     servers: (isList(known) ? known : []).map((server) =>
-      serverFacts([
+      serverFacts(
         plainText(field(server, 'name')),
         { 'server-group': field(server, 'group'), 'server-state': 'UNKNOWN' },
-      ]),
+        [],
+      ),
     ),
   });
   if (since !== null) {
@@ -54,10 +62,43 @@ async function readHost(shell: Shell, name: string, connection: Value, isOwn: bo
   }
 
   const headers: ValueObject = isOwn ? {} : { 'blocking-timeout': PATIENCE_SECONDS };
-  const response = await readChildren(shell, [['host', name]], 'server', headers);
-  if (!succeeded(response))
-    return unknown(`not answering. ${describeFailure(field(response, 'failure-description'))}`);
-  return { name, failure: null, 'cut-off-since': null, servers: [...childrenIn(response)].map(serverFacts) };
+  const every: Address = [
+    ['host', name],
+    ['server', '*'],
+  ];
+  const responses = await Promise.all([
+    query(shell, every, SERVER_FACTS, headers),
+    query(shell, [...every, ['deployment', '*']], DEPLOYMENT_FACTS, headers),
+  ]);
+  const failed = responses.find((response) => !succeeded(response));
+  if (failed) return unknown(`not answering. ${describeFailure(field(failed, 'failure-description'))}`);
+  const [servers = [], deployments = []] = responses.map(matchesIn);
+  const factsOf = ({ server, facts }: Match): ValueObject =>
+    serverFacts(
+      server,
+      facts,
+      deployments.filter((each) => each.server === server),
+    );
+  const sorted = servers.toSorted((a, b) => (a.server < b.server ? -1 : 1));
+  return { name, failure: null, 'cut-off-since': null, servers: sorted.map(factsOf) };
+}
+
+/** A host knows all that is selected, so no JVM is asked, and one that hangs holds nothing up. */
+function query(
+  shell: Shell,
+  address: Address,
+  select: readonly string[],
+  headers: ValueObject,
+): Promise<ValueObject> {
+  return shell.execute({ address, name: 'query', parameters: { select }, headers });
+}
+
+function matchesIn(response: ValueObject): Match[] {
+  const entries = field(response, 'result');
+  return (isList(entries) ? entries : []).map((entry) => ({
+    server: serverOf(parseAddress(field(entry, 'address'))) ?? '',
+    facts: field(entry, 'result'),
+  }));
 }
 
 async function readChanges(shell: Shell, host: string): Promise<ValueObject[]> {
@@ -78,34 +119,28 @@ async function readChanges(shell: Shell, host: string): Promise<ValueObject[]> {
     .sort((a, b) => b['running-time'] - a['running-time']);
 }
 
-function readChildren(
-  shell: Shell,
-  address: Address,
-  type: string,
-  headers: ValueObject = {},
-): Promise<ValueObject> {
+function readChildren(shell: Shell, address: Address, type: string): Promise<ValueObject> {
   const parameters = { 'child-type': type, recursive: true, 'include-runtime': true };
-  return shell.execute({ address, name: 'read-children-resources', parameters, headers });
+  return shell.execute({ address, name: 'read-children-resources', parameters, headers: {} });
 }
 
 function childrenIn(response: ValueObject): Map<string, Value> {
   return fieldsOf(field(response, 'result'));
 }
 
-function serverFacts([name, server]: [string, Value]): ValueObject {
-  const deployments = [...fieldsOf(field(server, 'deployment'))];
+function serverFacts(name: string, server: Value, deployments: readonly Match[]): ValueObject {
   return {
     name,
-    ...pick(server, ['server-group', 'server-state', ...PROCESS_FACTS]),
-    deployments: deployments.filter(([, found]) => field(found, 'enabled') !== false).map(deploymentFacts),
+    ...pick(server, SERVER_FACTS),
+    deployments: deployments.filter(({ facts }) => field(facts, 'enabled') !== false).map(deploymentFacts),
   };
 }
 
-function deploymentFacts([name, deployment]: [string, Value]): ValueObject {
+function deploymentFacts({ facts: deployment }: Match): ValueObject {
   const content = field(deployment, 'content');
   const hash = field(isList(content) ? content[0] : null, 'hash');
   return {
-    name,
+    name: field(deployment, 'name'),
     hash: hash instanceof Uint8Array ? Buffer.from(hash).toString('hex') : null,
     ...pick(deployment, ['version', 'status', ...PROCESS_FACTS]),
   };

@@ -1,8 +1,11 @@
 import { nameOf } from '../../engine/places.ts';
+import { Refusal } from '../../errors.ts';
 import type { AttributeDefinition, Place } from '../../model/definition.ts';
 import { resource, type Resource } from '../../model/resource.ts';
+import type { Scope } from '../../model/scope.ts';
 import type { ServerAccess } from '../../model/server-access.ts';
 import type { ServerSpec } from '../../spec/server-spec.ts';
+import type { ProcessState } from '../../spec/server-status.ts';
 import type { Value, ValueObject, ValueType } from '../../values/value.ts';
 
 type Status = ReturnType<ServerAccess['status']>;
@@ -17,6 +20,26 @@ export function statusOf({ scope }: Place, server: string): Status {
 /** The spec of the server at that place, unless it is stopped. */
 export function runningSpec(server: Place): ServerSpec | undefined {
   return statusOf(server, nameOf(server)).spec;
+}
+
+/** What a WildFly server runs, or would if it were started. Undefined for any other server. */
+export function wildflySpec({ servers, machine }: Scope, server: string): ServerSpec | undefined {
+  try {
+    const spec = servers?.status(server).spec ?? (machine.installation && servers?.committedSpec(server));
+    return spec?.runtime === 'wildfly' ? spec : undefined;
+  } catch (error) {
+    if (error instanceof Refusal) return undefined;
+    throw error;
+  }
+}
+
+export function isWildFlyServer(scope: Scope, server: string): boolean {
+  return wildflySpec(scope, server) !== undefined;
+}
+
+/** What it takes to put all of a server's settings in force. A restart does all that a reload does. */
+export function processStateOf({ restartRequired, jvm }: Status): ProcessState | undefined {
+  return restartRequired ? 'restart-required' : jvm?.processState;
 }
 
 /** The place of the server that `place` is, or lies below. */

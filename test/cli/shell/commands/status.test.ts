@@ -8,23 +8,24 @@ const crashed = {
   failure: 'exited with code 1\n  | \x1b[2Jboom',
   'next-attempt': '2030-01-01T00:00:00Z',
 };
-const server = (state, deployment) => ({ 'server-group': 'web', 'server-state': state, deployment });
+const match = (server, result) => ({ address: [{ host: 'main' }, { server }], outcome: 'success', result });
+const server = (name, state, more) => match(name, { 'server-group': 'web', 'server-state': state, ...more });
 const DOMAIN = {
   'read-children-names': success(['away', 'empty', 'main']),
   '/:read-attribute': success('main'),
-  '/host=away:read-children-resources': failure('It did not answer.'),
-  '/host=empty:read-children-resources': success({}),
-  '/host=main:read-children-resources': success({
-    one: server('running', {
-      shop: { content, version: '1.2', status: 'OK', ...running },
-      off: { enabled: false },
-    }),
-    two: {
-      ...server('FAILED', { shop: { content, status: 'FAILED', ...crashed } }),
-      failure: 'shop has failed',
-    },
-    three: server('STOPPED', null),
-  }),
+  '/host=away/server=*:query': failure('It did not answer.'),
+  '/host=empty/server=*:query': success([]),
+  '/host=empty/server=*/deployment=*:query': success([]),
+  '/host=main/server=*:query': success([
+    server('one', 'running'),
+    server('two', 'FAILED', { failure: 'shop has failed' }),
+    server('three', 'STOPPED'),
+  ]),
+  '/host=main/server=*/deployment=*:query': success([
+    match('one', { name: 'shop', content, version: '1.2', status: 'OK', ...running }),
+    match('one', { name: 'off', enabled: false }),
+    match('two', { name: 'shop', content, status: 'FAILED', ...crashed }),
+  ]),
 };
 
 test('status shows every host and server, and what has failed', async () => {
@@ -34,8 +35,8 @@ HOST   SERVER  GROUP  STATE    DEPLOYMENT  VERSION   HEALTH  PID  UPTIME  RESTAR
 away   -       -      UNKNOWN  -           -         -       -    -       -         -
 empty  -       -      -        -           -         -       -    -       -         -
 main   one     web    running  shop        1.2       ok      41   1h2m    0         8080,8443
-main   two     web    failed   shop        abababab  failed  -    -       3         -
 main   three   web    stopped  -           -         -       -    -       -         -
+main   two     web    failed   shop        abababab  failed  -    -       3         -
 
 away: not answering. It did not answer.
 
