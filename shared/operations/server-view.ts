@@ -5,6 +5,7 @@ import { hostOf } from '../model/address.ts';
 import type { OperationDefinition, Place, ResourceDefinition } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
 import { childrenOf, resource, type Resource } from '../model/resource.ts';
+import { propertiesOn } from '../spec/machine.ts';
 import type { ServerState } from '../spec/server-status.ts';
 import { resolveExpression } from '../values/expressions.ts';
 import { Expression, type Value, type ValueObject } from '../values/value.ts';
@@ -59,7 +60,7 @@ const RESOLVE_EXPRESSION: OperationDefinition = {
     const text = expression instanceof Expression ? expression.text : expression;
     if (typeof text !== 'string') return { result: null };
     const { machine } = place.scope;
-    const properties = new Map([...machine.properties, ...Object.entries(spec.properties)]);
+    const properties = propertiesOn(machine, spec.properties);
     return {
       result: resolveExpression(text, properties, { ...machine.environment, ...spec.jvm.environment }),
     };

@@ -1,4 +1,5 @@
 import type { Place, ResourceDefinition } from '../../model/definition.ts';
+import { spellingsOf, STAGE } from '../../stages/choice.ts';
 import { asWritten, declaredSetting } from './declared.ts';
 import { runningSpec, runtimeAttribute, viewsOf } from './running.ts';
 
@@ -41,9 +42,11 @@ export const INTERFACE_VIEW: ResourceDefinition = {
     })),
 };
 
-/** Those that every server gets, and the host's own `-D` properties, are no resources. */
+/** Those that every server gets, and the host's own `-D` properties and stage files', are no resources. */
 function modelProperties(server: Place): Record<string, string> {
-  const inherited = new Set(server.scope.machine.given);
+  const { staged = [], defaults = [], names = [] } = runningSpec(server)?.stage ?? {};
+  const labels = names.length > 0 ? spellingsOf(STAGE) : [];
+  const inherited = new Set([...server.scope.machine.given, ...staged, ...defaults, ...labels]);
   return Object.fromEntries(
     Object.entries(runningSpec(server)?.properties ?? {}).filter(
       ([name]) =>
