@@ -68,8 +68,13 @@ export async function runOnHost(
   const matches = names.map((server) => {
     const target = targets.find((each) => each.name === server);
     const whole = [...baseOf(server), ...inner.address];
-    const ask = (): Promise<Answer> =>
-      target ? askServer({ ...target, readsOnly: NAME_ONE }, inner) : run({ ...operation, address: whole });
+    const ask = async (): Promise<Answer> => {
+      if (target) return askServer({ ...target, readsOnly: NAME_ONE }, inner);
+      // The engine refuses what lies inside a subsystem that it does not declare, even one that is not there.
+      if (whole.length > 3 && !isWildcard(whole[2]?.[1] ?? ''))
+        await run({ name: 'read-resource', address: whole.slice(0, 3), parameters: {}, headers: {} });
+      return run({ ...operation, address: whole });
+    };
     return { address: whole, ask };
   });
   return readAll(name, matches);

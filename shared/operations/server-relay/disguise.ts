@@ -23,7 +23,8 @@ export function isOffered(description: Value): boolean {
 
 /** A result without the endpoint and the markers. `key` is the attribute that it is the value of. */
 export function disguised(value: Value, key = ''): Value {
-  if (key === HIDDEN_TYPE) return null;
+  if (key === HIDDEN_TYPE)
+    return isObject(value) && 'model-description' in value ? { ...value, 'model-description': null } : null;
   if (typeof value === 'string') return IN_A_DOMAIN.get(key) ?? value;
   if (value instanceof Property) return new Property(value.name, disguised(value.value, value.name));
   if (isList(value)) return value.filter((item) => !isHiddenItem(item)).map((item) => disguised(item));

@@ -74,9 +74,11 @@ async function send({ servers, name }: Target, operation: Operation): Promise<An
     throw new OperationError(typeof description === 'string' ? description : toJson(description));
   }
   const headers = field(response, 'response-headers');
-  if (field(headers, 'attached-streams') !== null)
+  const { 'attached-streams': streams, ...passed } = isObject(headers) ? headers : {};
+  // The result is then only the stream's id. A resource that has one among its attributes is still worth reading.
+  if (streams && typeof response.result === 'string')
     throw new OperationError(`'${operation.name}' answers with a stream, which Reeve does not pass on.`);
-  return { result: response.result, ...(isObject(headers) && { headers }) };
+  return { result: response.result, ...(Object.keys(passed).length > 0 && { headers: passed }) };
 }
 
 function read(address: Address, name: string, parameters: ValueObject = {}): Operation {
