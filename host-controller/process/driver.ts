@@ -2,14 +2,14 @@ import { isDeepStrictEqual } from 'node:util';
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import type { DeploymentSpec, ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { DeploymentStatus, LogChunk, LogRequest } from '../../shared/spec/server-status.ts';
+import type { ValueObject } from '../../shared/values/value.ts';
 import type { Backend, Berth } from '../servers/backend.ts';
 import type { Order, Standing } from '../servers/driver.ts';
 import { describeFailure } from '../servers/failure.ts';
 import { OutputLog } from '../servers/output/output-log.ts';
 import type { Change, Trial } from '../servers/runtime.ts';
 import type { Survivor } from './adoption.ts';
-import { Prober } from './health/prober.ts';
-import { bindingOf } from './launch/environment.ts';
+import { readBean } from './health/beans.ts';
 import { loadSpawn } from './launch/spawn.ts';
 import { checkedLaunch, type Host, ready } from './launcher.ts';
 import {
@@ -21,17 +21,12 @@ import {
   planFor,
   type ProcessPlan,
   subjectsOf,
+  withCarriers,
 } from './plan.ts';
 import type { LaunchRecord } from './record.ts';
+import { meterOf, type Slot, statusOf } from './slot.ts';
 import { Supervisor } from './supervisor.ts';
-
-/** One deployment's supervisor, and the newest plan that it serves. */
-interface Slot {
-  readonly supervisor: Supervisor;
-  plan: ProcessPlan;
-  deployment: DeploymentSpec;
-  onFailure?: Order['onFailure'];
-}
+import { proberFor } from './watching.ts';
 
 /** Runs one server as a process for each enabled deployment. */
 export class ProcessDriver implements Backend {
@@ -56,7 +51,7 @@ export class ProcessDriver implements Backend {
   async prepare(spec: ServerSpec, { replace }: Change): Promise<ProcessPlan> {
     const plan = planFor(spec, this.current, replace);
     await this.forEachChanged(plan, replace, (deployment) => open(plan, deployment, this.host));
-    await this.forEachChanged(plan, replace, async (deployment) => {
+    await this.forEachChanged(plan, withCarriers(this.current, plan, replace), async (deployment) => {
       if (checkedLaunch(plan, deployment, this.host)) await loadSpawn();
     });
     return plan;
@@ -68,7 +63,8 @@ export class ProcessDriver implements Backend {
     return hasSameJvm && differing(this.current, this.plan(spec)).size === 0;
   }
 
-  async run(plan: ProcessPlan, { replace, goal, onFailure }: Order): Promise<void> {
+  async run(plan: ProcessPlan, { goal, onFailure, ...order }: Order): Promise<void> {
+    const replace = withCarriers(this.current, plan, order.replace);
     const changed = differing(this.current, plan);
     const bystanders = this.bystanders(plan, replace);
     const outdated = [...this.slots.keys()].filter((name) => changed.has(name) || isNamed(name, replace));
@@ -96,7 +92,10 @@ export class ProcessDriver implements Backend {
     this.current = plan;
     for (const { launch, group } of survivors) {
       const deployment = deploymentOf(plan, launch.deployment);
-      if (deployment) this.addSlot(plan, deployment).supervisor.adopt(launch, group);
+      if (!deployment) continue;
+      const slot = this.addSlot(plan, deployment);
+      slot.supervisor.adopt(launch, group);
+      if (launch.healthy) void slot.prober?.resume();
     }
   }
 
@@ -120,10 +119,15 @@ export class ProcessDriver implements Backend {
     const shown = this.current
       ? enabled(this.current.spec).flatMap(({ name }) => this.slots.get(name) ?? [])
       : [...this.retiring.keys()];
-    return shown.map(({ supervisor, plan, deployment }) => {
-      const version = plan.contents.get(deployment.name)?.version;
-      return { ...supervisor.status(), ...(version !== undefined && { version }) };
-    });
+    return shown.map((slot) => statusOf(slot, shown));
+  }
+
+  ask(operation: ValueObject): Promise<ValueObject> {
+    const slots = [...this.slots.values()].sort((a, b) => (a.deployment.name < b.deployment.name ? -1 : 1));
+    return readBean(
+      operation,
+      slots.flatMap((slot) => meterOf(slot) ?? []),
+    );
   }
 
   readLog(folder: string, request: LogRequest): Promise<LogChunk> {
@@ -163,9 +167,12 @@ export class ProcessDriver implements Backend {
 
   private addSlot(plan: ProcessPlan, deployment: DeploymentSpec): Slot {
     const { name } = deployment;
-    const supervisor = new Supervisor({
+    const outputSince = (position: number): Promise<string> =>
+      this.output.since(plan.spec.folders.log, position).catch(() => '');
+    const ownOutput = (): Promise<string> => outputSince(supervisor.launch()?.position ?? Infinity);
+    const supervisor: Supervisor = new Supervisor({
       name,
-      watch: (group) => new Prober(group, bindingOf(plan.spec, deployment)),
+      watch: (group) => (slot.prober = proberFor(slot.plan, slot.deployment, group, ownOutput)),
       rules: () => slot.deployment.process,
       ready: async () => {
         await Promise.all([...this.retiring.values(), this.berth.vacated()]);
@@ -173,7 +180,7 @@ export class ProcessDriver implements Backend {
         return ready(slot.plan, slot.deployment, this.host, this.output);
       },
       record: this.berth.save,
-      outputSince: (position) => this.output.since(plan.spec.folders.log, position).catch(() => ''),
+      outputSince,
       describe: (cause, output) => describeFailure(name, plan.spec, cause, output),
       onFailure: (failure) => {
         this.host.log.warn({ server: this.name, deployment: name }, failure);

@@ -5,8 +5,12 @@ import type { DeploymentSpec, ServerSpec } from '../../shared/spec/server-spec.t
 import type { Plan } from '../servers/driver.ts';
 import type { Trial } from '../servers/runtime.ts';
 import { type Content, type ContentSources, openContent } from './content/content.ts';
+import { carrierOf, carriersOf, guestsOf } from './guests.ts';
 import type { Environment } from './launch/environment.ts';
+import { fit } from './launch/jars/fit.ts';
 import { type Launch, launchOf } from './launch/launch.ts';
+import { type ArchiveStages, readArchiveStages } from './stages/archive-stages.ts';
+import { stagedSpec } from './stages/staged-spec.ts';
 
 export interface ProcessPlan extends Plan {
   /** By deployment, filled in as content is opened. This is what ties an unmanaged archive to its bytes. */
@@ -39,23 +43,33 @@ export async function open(
   from: ContentSources,
 ): Promise<void> {
   const { name } = deployment;
-  plan.contents.set(name, await openContent(deployment, plan.contents.get(name), from));
+  const content = await openContent(deployment, plan.contents.get(name), from);
+  plan.contents.set(name, { ...content, stages: await readArchiveStages(content.folder) });
 }
 
-/** Absent for a library. Content that has not been opened is taken for a command, which gets every setting. */
+/** Absent for a library or a guest. Content that has not been opened is taken for a command, which gets every setting. */
 export function launchIn(
-  { spec, contents }: ProcessPlan,
+  plan: ProcessPlan,
   deployment: DeploymentSpec,
   inherited: Environment,
 ): Launch | undefined {
+  const { spec, contents } = plan;
   const unopened: Content = { folder: '', start: { kind: 'shell', command: '' } };
-  const { folder, start } = contents.get(deployment.name) ?? unopened;
-  if (start.kind === 'library') return undefined;
+  const { folder, start, stages } = contents.get(deployment.name) ?? unopened;
+  if (start.kind === 'library' || start.kind === 'guest') return undefined;
   const libraries = enabled(spec).flatMap(({ name }) => {
     const other = contents.get(name)?.start;
     return other?.kind === 'library' ? other.path : [];
   });
-  return launchOf({ spec, deployment, folder, start, libraries }, inherited);
+  const guests = guestsOf(plan, deployment);
+  const isOnlyWildFly = [...contents.values()].filter(hasWildFlyInside).length === 1;
+  // Not from the staged spec: a port in the archive's own files would be the same for every server.
+  const framework = start.kind === 'java' ? start.framework : undefined;
+  const fitting = framework && fit(framework, { spec, deployment, guests, libraries, isOnlyWildFly });
+  // A hollow JAR does not look into its guests for stage files.
+  const archives = [stages, ...guests.map((guest) => contents.get(guest.deployment)?.stages)];
+  const staged = stagedSpec(spec, guests.length > 0 ? joined(archives) : stages, inherited);
+  return launchOf({ spec: staged, deployment, folder, start, libraries, fitting }, inherited);
 }
 
 /** The deployments whose process is not the same in both plans, or that only one of them has. */
@@ -72,6 +86,20 @@ export function subjectsOf(a: ProcessPlan, b: ProcessPlan, replace: Trial['repla
       (name) => isNamed(name, replace) || !isDeepStrictEqual(deploymentOf(a, name), deploymentOf(b, name)),
     ),
   );
+}
+
+/** A change to a guest is a change to its hollow JAR, which takes guests only as it starts. */
+export function withCarriers(
+  a: ProcessPlan | undefined,
+  b: ProcessPlan,
+  replace: Trial['replace'],
+): Trial['replace'] {
+  if (!a || replace === 'all') return replace;
+  const moved = [...subjectsOf(a, b, replace)].filter((name) => {
+    const [before, after] = [deploymentOf(a, name), deploymentOf(b, name)];
+    return !before || !after || isNamed(name, replace) || !isDeepStrictEqual(filesOf(before), filesOf(after));
+  });
+  return [...replace, ...[a, b].flatMap((plan) => carriersOf(plan, new Set(moved)))];
 }
 
 /** Equal for two plans only if a process of one would do for the other. */
@@ -101,6 +129,15 @@ export function isNamed(name: string, replace: Trial['replace']): boolean {
   return replace === 'all' || replace.includes(name);
 }
 
+function hasWildFlyInside({ start }: Content): boolean {
+  return start.kind === 'java' && ['swarm', 'bootable'].includes(start.framework?.name ?? '');
+}
+
+function joined(archives: readonly (ArchiveStages | undefined)[]): ArchiveStages {
+  const unread = archives.flatMap((archive) => (archive && !archive.readsItself ? archive.sheets : []));
+  return { sheets: unread, faults: [], readsItself: false };
+}
+
 function filesOf(deployment: DeploymentSpec): unknown {
   return [deployment.content, overlayOf(deployment)];
 }
@@ -115,6 +152,6 @@ function inputsOf(plan: ProcessPlan, name: string): unknown {
     filesOf(deployment),
     plan.contents.get(name)?.hash,
     deployment.process.command,
-    launch && [launch, settings, plan.spec.folders],
+    launch ? [launch, settings, plan.spec.folders] : carrierOf(plan, deployment)?.name,
   ];
 }

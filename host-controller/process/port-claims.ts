@@ -6,7 +6,7 @@ import { enabled } from './plan.ts';
 
 const WILDCARDS = ['0.0.0.0', '::'];
 
-/** Refuses two processes on one port. Content is opened only on a clash, to see whether one is a library. */
+/** Refuses two processes on one port. Content is opened only on a clash, to see whether one is a library or a guest. */
 export async function checkPorts(spec: ServerSpec, sources: ContentSources): Promise<void> {
   const claims = enabled(spec).flatMap((deployment) => {
     const binding = bindingOf(spec, deployment);
@@ -33,5 +33,5 @@ function overlap(a: BindingSpec, b: BindingSpec): boolean {
 /** Content that cannot start claims nothing. It fails by itself, with a better message. */
 async function runs(deployment: DeploymentSpec, sources: ContentSources): Promise<boolean> {
   const content = await openContent(deployment, undefined, sources).catch(() => undefined);
-  return content !== undefined && content.start.kind !== 'library';
+  return content !== undefined && !['library', 'guest'].includes(content.start.kind);
 }

@@ -6,17 +6,23 @@ import { Resolved } from './resolved.ts';
 import { declaredRuntime } from './runtime-choice.ts';
 import { RuntimeSettings } from './runtime-settings.ts';
 
+const JAR = /\.jar$/i;
+/** What a hollow JAR may run. */
+const GUEST = /\.(war|ear|rar)$/i;
+
 /**
  * Refuses two enabled deployments of a group that would listen on one socket binding. What only a
- * host can tell is left to it: whether the profile runs on WildFly, whether a JAR is a library, and
- * what an expression comes to.
+ * host can tell is left to it: whether the profile runs on WildFly, whether a JAR is a library or
+ * hollow, and what an expression comes to.
  */
 export function checkPortClaims(domain: Resource, group: string): void {
   const root = new Resolved(domain, [], (expression) => expression);
   const serverGroup = root.child('server-group', group);
   if (!serverGroup) return;
-  const programs = assignmentsOf(root, serverGroup).filter(
-    ({ enabled, runtimeName }) => enabled && !/\.jar$/i.test(runtimeName),
+  const enabled = assignmentsOf(root, serverGroup).filter((assignment) => assignment.enabled);
+  const hasJar = enabled.some(({ runtimeName }) => JAR.test(runtimeName));
+  const programs = enabled.filter(
+    ({ runtimeName }) => !JAR.test(runtimeName) && !(hasJar && GUEST.test(runtimeName)),
   );
   if (programs.length < 2) return;
 

@@ -42,7 +42,11 @@ export interface DeploymentStatus {
   readonly failure?: string;
   /** The TCP ports that its processes listen on. */
   readonly ports: readonly number[];
+  /** What its JVM offers to be read. Absent where there is nothing. */
+  readonly beans?: readonly BeanName[];
 }
+
+export type BeanName = 'memory' | 'threading';
 
 export interface LogRequest {
   /** From an earlier answer: asks for what came since. Without it, the last `lines` lines are read. */

@@ -4,6 +4,7 @@ import { join, relative } from 'node:path';
 import { messageOf, Refusal } from '../../../shared/errors.ts';
 import { overlayOf } from '../../../shared/spec/overlays.ts';
 import type { DeploymentSpec } from '../../../shared/spec/server-spec.ts';
+import type { ArchiveStages } from '../stages/archive-stages.ts';
 import { inspect, type Inspection } from './inspect.ts';
 import { layOver, type Original } from './overlay.ts';
 import type { Unpacked } from './unpacked.ts';
@@ -15,6 +16,8 @@ export interface Content extends Inspection {
   /** The name of the copy that has its overlay's files, among the unpacked. Absent without an overlay. */
   readonly overlaid?: string;
   readonly folder: string;
+  /** Absent until they are read. */
+  readonly stages?: ArchiveStages;
 }
 
 export interface ContentSources {

@@ -4,14 +4,22 @@ import { messageOf, Refusal } from '../../../shared/errors.ts';
 import { decodeText } from '../../../shared/files/text.ts';
 import type { DeploymentSpec } from '../../../shared/spec/server-spec.ts';
 import { readDescriptor } from './descriptor.ts';
-import { isDriver, javaKind, readManifest } from './jar.ts';
+import { type Framework, frameworkOf, quarkusApp } from './framework.ts';
+import { isDriver, javaKind, readManifest, suffixOf } from './jar.ts';
 
 export type Start =
   /** `shell` may run anything. `script` is a package's start script. */
   | { readonly kind: 'shell' | 'script'; readonly command: string }
   | { readonly kind: 'node'; readonly main: string }
   /** `path` is the JAR, or its unpacked folder. */
-  | { readonly kind: 'java'; readonly path: string; readonly mainClass: string }
+  | {
+      readonly kind: 'java';
+      readonly path: string;
+      readonly mainClass: string;
+      readonly framework?: Framework;
+    }
+  /** A WAR or its like, which runs only inside a hollow JAR. `what` is its kind, as in `a WAR`. */
+  | { readonly kind: 'guest'; readonly path: string; readonly what: string; readonly suffix: string }
   | { readonly kind: 'library'; readonly path: string };
 
 export interface Inspection {
@@ -36,7 +44,8 @@ export async function inspect(
   folder: string,
   jar: string | undefined,
 ): Promise<Inspection> {
-  const manifest = await readManifest(folder);
+  const quarkus = await quarkusApp(folder);
+  const manifest = quarkus?.manifest ?? (await readManifest(folder));
   const found = await readPackage(folder);
   const version = found.version ?? manifest.get('implementation-version') ?? manifest.get('bundle-version');
   const by = (start: Start): Inspection => (version === undefined ? { start } : { start, version });
@@ -50,12 +59,23 @@ export async function inspect(
   if (found.fault) throw new Refusal(found.fault);
   if (found.script) return by({ kind: 'script', command: found.script });
   if (found.main) return by({ kind: 'node', main: findMain(folder, found.main) });
-  if (mainClass) return by({ kind: 'java', path, mainClass });
+  if (mainClass) {
+    const framework = quarkus?.framework ?? (await frameworkOf(folder, mainClass));
+    return by({ kind: 'java', path: quarkus?.path ?? path, mainClass, ...(framework && { framework }) });
+  }
 
   const kind = await javaKind(folder, deployment.runtimeName);
   if (kind === 'library') return by({ kind, path });
-  const what = kind ? `it is ${kind}, which needs an application server and` : 'it';
-  throw new Refusal(`${what} has no way to start. ${REMEDY}`);
+  if (kind) return by({ kind: 'guest', path, what: kind, suffix: suffixOf(kind) });
+  throw new Refusal(`it has no way to start. ${REMEDY}`);
+}
+
+/** For a guest on a server that has no hollow JAR. */
+export function noWayToStart(what: string): Refusal {
+  return new Refusal(
+    `it is ${what}, which needs an application server and has no way to start. ${REMEDY}. ` +
+      "Or deploy a hollow JAR to the group first, or set the runtime subsystem's type to wildfly",
+  );
 }
 
 async function readProcfile(folder: string): Promise<string | undefined> {

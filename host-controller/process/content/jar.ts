@@ -16,7 +16,10 @@ type JavaKind = 'library' | 'an EJB JAR' | (typeof ENTERPRISE)[number]['kind'];
 
 /** The main section, by lower-case name. */
 export async function readManifest(folder: string): Promise<ReadonlyMap<string, string>> {
-  const bytes = await readDescriptor(folder, MANIFEST);
+  return manifestOf(await readDescriptor(folder, MANIFEST));
+}
+
+export function manifestOf(bytes: Buffer | undefined): ReadonlyMap<string, string> {
   const text = bytes ? decodeText(bytes).text.replace(/\r\n?/g, '\n') : '';
   const [main = ''] = text.replaceAll('\n ', '').split('\n\n', 1);
   const headers = [...main.matchAll(/^([\w-]+):(.*)$/gm)];
@@ -33,6 +36,10 @@ export async function isDriver(folder: string, mainClass: string | undefined): P
   if (!mainClass) return true;
   const vendor = `${mainClass.split('.', 2).join('.')}.`;
   return drivers.split('\n').some((driver) => driver.trim().startsWith(vendor));
+}
+
+export function suffixOf(kind: JavaKind): string {
+  return ENTERPRISE.find((each) => each.kind === kind)?.suffix ?? '.jar';
 }
 
 /** What Java content with no main class is, or nothing if it is not Java. */

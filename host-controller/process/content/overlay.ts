@@ -9,6 +9,8 @@ import { listFolder } from './folder-listing.ts';
 import { repackJar } from './repack-jar.ts';
 import type { Unpacked } from './unpacked.ts';
 
+const SIGNATURE = /^META-INF\/[^/]+\.SF$/i;
+
 /** The files that an overlay is laid over. They are only ever read. */
 export interface Original {
   /** Absent for a user's own folder. */
@@ -35,9 +37,16 @@ export async function layOver(
   await unpacked.derive(name, async (files, jar) => {
     await copyFolder(await realpath(original.files), files);
     for (const { path, hash } of overlay) await putFile(join(files, original.top), path, contentPath(hash));
-    if (isJar) await repackJar(files, jar);
+    if (!isJar) return;
+    await refuseSigned(files);
+    await repackJar(files, jar);
   });
   return name;
+}
+
+async function refuseSigned(folder: string): Promise<void> {
+  if ((await listFolder(folder)).some(({ name }) => SIGNATURE.test(name)))
+    throw new Refusal('it is a signed JAR, and an overlay would break its signature. Unlink the overlay');
 }
 
 async function fingerprint(folder: string): Promise<unknown> {

@@ -2,19 +2,18 @@ import { createWriteStream } from 'node:fs';
 import { join } from 'node:path';
 import type { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
-import { Refusal } from '../../../shared/errors.ts';
 import { listFolder } from './folder-listing.ts';
 
 /** A reader that streams a JAR finds the manifest only among the first entries. */
 const FIRST = ['META-INF', 'META-INF/MANIFEST.MF'];
-const SIGNATURE = /^META-INF\/[^/]+\.SF$/i;
 
 /** Packs a folder as a JAR. Nothing is compressed, since Spring Boot cannot load a nested JAR that is. */
-export async function repackJar(folder: string, jar: string): Promise<void> {
+export async function repackJar(
+  folder: string,
+  jar: string,
+  added: Readonly<Record<string, string>> = {},
+): Promise<void> {
   const entries = await listFolder(folder);
-  if (entries.some(({ name }) => SIGNATURE.test(name))) {
-    throw new Refusal('it is a signed JAR, and an overlay would break its signature. Unlink the overlay');
-  }
   entries.sort((a, b) => Number(FIRST.includes(b.name)) - Number(FIRST.includes(a.name)));
 
   const { default: yazl } = await import('yazl');
@@ -25,6 +24,7 @@ export async function repackJar(folder: string, jar: string): Promise<void> {
     if (stats.isDirectory()) zip.addEmptyDirectory(name);
     else if (stats.isFile()) zip.addFile(join(folder, name), name, { compress: false });
   }
+  for (const [name, text] of Object.entries(added)) zip.addBuffer(Buffer.from(text), name);
   zip.end();
   await pipeline(bytes, createWriteStream(jar));
 }

@@ -1,6 +1,8 @@
 import { get } from 'node:http';
+import { get as getSecurely } from 'node:https';
 import { connect } from 'node:net';
 import { codeOf } from '../../../shared/errors.ts';
+import type { Value } from '../../../shared/values/value.ts';
 import type { Endpoint } from './port.ts';
 
 export type Answer =
@@ -8,10 +10,11 @@ export type Answer =
   /** `accepted` is a connection that brought no HTTP answer. */
   | { readonly kind: 'accepted' | 'refused'; readonly problem: string };
 
-const MAX_BODY = 200;
+const MAX_TEXT = 200;
+const MAX_JSON = 256 * 1024;
 
-/** Never rejects, never takes longer than `timeout`, and reads only the start of a body. */
-export function ask({ address, port }: Endpoint, path: string, timeout: number): Promise<Answer> {
+/** Never rejects, never takes longer than `timeout`, and reads only the start of a body that is not JSON. */
+export function ask({ address, port, isSecure }: Endpoint, path: string, timeout: number): Promise<Answer> {
   return new Promise((resolve) => {
     let accepted = false;
     let status: number | undefined;
@@ -19,11 +22,13 @@ export function ask({ address, port }: Endpoint, path: string, timeout: number):
     const finish = (problem = ''): void => {
       clearTimeout(timer);
       request.destroy();
-      if (status !== undefined) resolve({ kind: 'http', status, body: body.slice(0, MAX_BODY).trim() });
+      if (status !== undefined) resolve({ kind: 'http', status, body: body.slice(0, limitOf(body)).trim() });
       else resolve({ kind: accepted ? 'accepted' : 'refused', problem });
     };
     const headers = { 'user-agent': 'reeve-health' };
-    const request = get({ host: address, port, path: requestTarget(path), headers, agent: false });
+    const options = { host: address, port, path: requestTarget(path), headers, agent: false };
+    // It is the socket's owner that proves who answers. A certificate would name the public host.
+    const request = isSecure ? getSecurely({ ...options, rejectUnauthorized: false }) : get(options);
     const timer = setTimeout(() => finish(`got no answer within ${timeout / 1000} s`), timeout);
     request.on('socket', (socket) => socket.once('connect', () => (accepted = true)));
     request.on('error', (error) => finish(`got no HTTP answer (${codeOf(error) ?? error.message})`));
@@ -32,7 +37,9 @@ export function ask({ address, port }: Endpoint, path: string, timeout: number):
       response.setEncoding('utf8').on('error', () => finish());
       response.on('close', finish).on('data', (text: string) => {
         body += text;
-        if (body.length >= MAX_BODY || isSuccess(status)) finish();
+        // An app may stream without end, so a good answer is awaited only while it is unfinished JSON.
+        const isEnough = isSuccess(status) && (limitOf(body) === MAX_TEXT || parse(body) !== null);
+        if (isEnough || body.length >= limitOf(body)) finish();
       });
     });
   });
@@ -51,6 +58,23 @@ export function accepts({ address, port }: Endpoint, timeout: number): Promise<b
 
 export function isSuccess(status = 0): boolean {
   return status >= 200 && status < 400;
+}
+
+/** Null for anything but JSON. */
+export function jsonOf(answer: Answer): Value {
+  return answer.kind === 'http' ? parse(answer.body) : null;
+}
+
+function parse(text: string): Value {
+  try {
+    return JSON.parse(text) as Value;
+  } catch {
+    return null;
+  }
+}
+
+function limitOf(body: string): number {
+  return /^\s*[{[]/.test(body) ? MAX_JSON : MAX_TEXT;
 }
 
 function requestTarget(path: string): string {

@@ -9,6 +9,7 @@ export interface Endpoint {
   readonly address: string;
   readonly port: number;
   readonly sockets: readonly Listener[];
+  readonly isSecure?: boolean;
 }
 
 const LOOPBACK_OF = new Map([

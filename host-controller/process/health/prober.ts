@@ -4,29 +4,44 @@ import type { BindingSpec, ProcessSpec } from '../../../shared/spec/server-spec.
 import type { Finding } from '../phases.ts';
 import type { ProcessGroup } from '../system/group.ts';
 import { type Listener, listeners } from '../system/listeners.ts';
-import { accepts, type Answer, ask, isSuccess } from './ask.ts';
+import { bootFinding } from './boot.ts';
+import { Checks, type Doors } from './checks.ts';
+import type { HealthGuide } from './guide.ts';
+import { Meter } from './meter.ts';
 import { Ownership } from './ownership.ts';
 import { type Endpoint, endpointAt, portTaken, probeAddresses } from './port.ts';
+import { sidePorts } from './side-ports.ts';
 
-const USUAL_PATHS = ['/health/ready', '/health'];
-const TIMEOUT = 5000;
-/** How long a server may be silent before it is taken to speak something other than HTTP. */
-const SILENCE = 2000;
+/** What is known of a process from its launch. */
+export interface Subject {
+  readonly binding: BindingSpec | undefined;
+  readonly guide: HealthGuide | undefined;
+  readonly isJar: boolean;
+  /** That of a Jolokia agent. */
+  readonly agentPort: number | undefined;
+  /** The end of what it has printed. Never rejects. */
+  output(): Promise<string>;
+}
+
+const SURVEY_WAIT = 500;
 const SECOND_LOOK = 50;
 const OK: Finding = { ok: true };
 
 /** Asks one run of a process how it is. */
 export class Prober {
+  readonly meter: Meter;
   private readonly ownership: Ownership;
   private own: readonly Listener[] = [];
-  /** Once it has answered in HTTP, a connection that is merely accepted is a hang. */
-  private protocol: 'unknown' | 'http' | 'other' = 'unknown';
+  private readonly checks: Checks;
+  private jvm: boolean | undefined;
 
   constructor(
-    group: ProcessGroup,
-    private readonly binding: BindingSpec | undefined,
+    private readonly group: ProcessGroup,
+    private readonly subject: Subject,
   ) {
     this.ownership = new Ownership(group);
+    this.checks = new Checks(subject.guide);
+    this.meter = new Meter(subject.guide);
   }
 
   /** As of the last look. */
@@ -41,42 +56,73 @@ export class Prober {
   }
 
   async probe(question: 'ready' | 'live', rules: ProcessSpec): Promise<Finding> {
-    if (!this.binding) {
+    const { binding } = this.subject;
+    if (!binding) {
       this.look();
       return OK;
     }
-    let endpoint = await this.locate(this.binding);
+    let endpoint = await this.locate(binding);
     if (endpoint && !this.owns(endpoint)) {
       // A process that is exiting drops its descriptors a moment before its socket closes.
       await sleep(SECOND_LOOK);
       this.ownership.forget();
-      endpoint = await this.locate(this.binding);
+      endpoint = await this.locate(binding);
     }
-    if (!endpoint) return { ok: false, problem: this.nothingListens(this.binding) };
+    if (!endpoint) return { ok: false, problem: this.nothingListens(binding) };
     if (!this.owns(endpoint)) {
       // A socket on `::` may be for IPv6 alone, and so leave the IPv4 port free.
       const mayBeFree = isIPv4(endpoint.address) && endpoint.sockets[0]?.address === '::';
       return { ok: false, problem: portTaken(endpoint), fatal: !mayBeFree };
     }
 
-    const path = question === 'live' ? (rules.livePath ?? rules.readyPath) : rules.readyPath;
-    if (path !== undefined) return findingOf(path, await ask(endpoint, path, TIMEOUT));
-    if (question === 'ready' || this.protocol !== 'other') return this.askUsualPaths(endpoint);
-    if (await accepts(endpoint, TIMEOUT)) return OK;
-    return { ok: false, problem: `port ${endpoint.port} accepts no connection` };
+    const main = { ...endpoint, isSecure: this.subject.guide?.isSecure };
+    const finding = await this.examine(main, question, rules);
+    if (finding.ok) await this.survey(main);
+    return finding;
   }
 
-  private async askUsualPaths(endpoint: Endpoint): Promise<Finding> {
-    for (const path of USUAL_PATHS) {
-      const answer = await ask(endpoint, path, this.protocol === 'http' ? TIMEOUT : SILENCE);
-      if (answer.kind === 'accepted' && this.protocol !== 'http') {
-        this.protocol = 'other';
-        return OK;
-      }
-      if (answer.kind === 'http') this.protocol = 'http';
-      if (answer.kind !== 'http' || answer.status !== 404) return findingOf(path, answer);
-    }
-    return OK;
+  /** For a process that was adopted, whose next probe may be far off. Never rejects. */
+  async resume(): Promise<void> {
+    const { binding, guide } = this.subject;
+    const endpoint = binding && (await this.locate(binding).catch(() => undefined));
+    if (endpoint && this.owns(endpoint)) await this.survey({ ...endpoint, isSecure: guide?.isSecure });
+  }
+
+  private async examine(main: Endpoint, question: 'ready' | 'live', rules: ProcessSpec): Promise<Finding> {
+    const boot = question === 'ready' ? this.subject.guide?.boot : undefined;
+    const booting = boot && bootFinding(boot, await this.subject.output());
+    if (booting) return booting;
+    const path = question === 'live' ? (rules.livePath ?? rules.readyPath) : rules.readyPath;
+    if (path !== undefined) return this.checks.askPath(this.doors(main), path);
+    return this.checks.askUsual(this.doors(main), question, () => this.isJvm());
+  }
+
+  /** It is awaited for a moment, so that as a rule the measures are there when the deployment is. */
+  private async survey(main: Endpoint): Promise<void> {
+    if (!this.meter.isCurious() || !this.isJvm()) return;
+    const { agentPort } = this.subject;
+    const agents = agentPort === undefined ? [] : sidePorts(this.own, main, agentPort);
+    const done = this.meter.survey(this.checks.speaksHttp() ? this.doors(main) : undefined, agents);
+    await Promise.race([done, sleep(SURVEY_WAIT, undefined, { ref: false })]);
+  }
+
+  private doors(main: Endpoint): Doors {
+    const management = this.subject.guide?.management;
+    if (!management) return { main, others: [] };
+    const others = sidePorts(this.own, main, management.port);
+    // Where sockets are hidden, a port that is known by its number is taken on trust, like the first.
+    const trusted =
+      this.ownership.hidden && management.port ? sidePorts(listeners(), main, management.port) : [];
+    return {
+      main,
+      others: [...others, ...trusted].map((other) => ({ ...other, isSecure: management.isSecure })),
+    };
+  }
+
+  /** Asked once it listens, by when a script has started what it starts. */
+  private isJvm(): boolean {
+    return (this.jvm ??=
+      this.subject.isJar || this.group.members().some(({ command }) => command === 'java'));
   }
 
   private async locate(binding: BindingSpec): Promise<Endpoint | undefined> {
@@ -99,10 +145,4 @@ export class Prober {
       ? `${problem}. It listens on port ${other.port} of ${other.address}: have it use HOST and PORT`
       : `${problem}. If it is a worker, set listens=false in the profile's runtime subsystem`;
   }
-}
-
-function findingOf(path: string, answer: Answer): Finding {
-  if (answer.kind !== 'http') return { ok: false, problem: `GET ${path} ${answer.problem}` };
-  if (isSuccess(answer.status)) return OK;
-  return { ok: false, problem: `GET ${path} answered ${answer.status}${answer.body && ` (${answer.body})`}` };
 }

@@ -78,6 +78,6 @@ function sortedByName<Item>(items: Readonly<Record<string, Item>>): [string, Ite
 }
 
 /** MicroProfile Config's rule. */
-function variableName(name: string): string {
+export function variableName(name: string): string {
   return name.replace(/[^A-Za-z0-9]/g, '_').toUpperCase();
 }

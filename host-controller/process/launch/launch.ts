@@ -3,6 +3,10 @@ import type { DeploymentSpec, JvmSpec, ServerSpec } from '../../../shared/spec/s
 import { parseSize } from '../../../shared/values/quantities.ts';
 import type { Start } from '../content/inspect.ts';
 import { type Environment, environmentOf, sortedProperties } from './environment.ts';
+import type { Fitting } from './jars/fitting.ts';
+import { words } from './words.ts';
+
+export { words };
 
 /** Exactly what is handed to the kernel. */
 export interface Launch {
@@ -11,29 +15,35 @@ export interface Launch {
   readonly command: readonly string[];
   readonly folder: string;
   readonly environment: ReadonlyMap<string, string>;
+  /** For a kind of JAR that Reeve knows. The command has taken it in. */
+  readonly fitting?: Fitting;
 }
 
 export interface LaunchInputs {
   readonly spec: ServerSpec;
   readonly deployment: DeploymentSpec;
   readonly folder: string;
-  readonly start: Exclude<Start, { kind: 'library' }>;
+  readonly start: Exclude<Start, { kind: 'library' | 'guest' }>;
+  readonly fitting?: Fitting;
   readonly libraries: readonly string[];
 }
 
 const DEFAULT_PATH = '/usr/local/bin:/usr/bin:/bin';
 
 export function launchOf(inputs: LaunchInputs, inherited: Environment): Launch {
-  const { spec, deployment, folder } = inputs;
+  const { spec, deployment, folder, fitting } = inputs;
   const environment = environmentOf(spec, deployment, inherited).set('PWD', folder);
   environment.set('PATH', searchPath(inputs, environment.get('PATH') || DEFAULT_PATH));
+  if (fitting?.binding)
+    environment.set('HOST', fitting.binding.address).set('PORT', `${fitting.binding.port}`);
   if (inputs.start.kind !== 'java') addNodeSettings(environment, inputs);
   // A shell command may start either kind of VM, and each reads only its own variables.
   if (inputs.start.kind === 'shell') addJavaSettings(environment, inputs);
-  return { prefix: words(spec.jvm.launchCommand ?? ''), command: commandOf(inputs), folder, environment };
+  const prefix = words(spec.jvm.launchCommand ?? '');
+  return { prefix, command: commandOf(inputs), folder, environment, ...(fitting && { fitting }) };
 }
 
-function commandOf({ spec, start, folder, libraries }: LaunchInputs): string[] {
+function commandOf({ spec, start, folder, libraries, fitting }: LaunchInputs): string[] {
   switch (start.kind) {
     case 'shell':
     case 'script':
@@ -42,12 +52,14 @@ function commandOf({ spec, start, folder, libraries }: LaunchInputs): string[] {
       return ['node', start.main];
     case 'java': {
       const java = spec.jvm.javaHome ? join(spec.jvm.javaHome, 'bin', 'java') : 'java';
-      // `-jar` ignores every class path but the JAR's own.
+      // `-jar` ignores every class path but the JAR's own. Of the known kinds, only Spring Boot looks at one.
+      const classPath = (start.framework?.name ?? 'spring') === 'spring' ? libraries : [];
       const main =
-        libraries.length === 0 && start.path !== folder
+        classPath.length === 0 && start.path !== folder
           ? ['-jar', start.path]
-          : ['-cp', [start.path, ...libraries].join(':'), start.mainClass];
-      return [java, ...javaOptions(spec), ...main];
+          : ['-cp', [start.path, ...classPath].join(':'), start.mainClass];
+      const derived = Object.entries(fitting?.properties ?? {}).map(([name, value]) => `-D${name}=${value}`);
+      return [java, ...javaOptions(spec), ...derived, ...main, ...(fitting?.arguments ?? [])];
     }
   }
 }
@@ -91,10 +103,4 @@ export function jvmOptions({ heapSize, maxHeapSize, stackSize, options }: JvmSpe
 /** Of two options the later wins, so one that the user wrote into the variable still does. */
 function prepend(environment: Map<string, string>, name: string, options: string): void {
   environment.set(name, `${options} ${environment.get(name) ?? ''}`.trim());
-}
-
-/** Splits at white space outside quotes. Nothing is expanded. */
-export function words(text: string): string[] {
-  const found = text.match(/(?:"[^"]*"|'[^']*'|\S)+/g) ?? [];
-  return found.map((word) => word.replace(/"([^"]*)"|'([^']*)'/g, '$1$2'));
 }

@@ -6,6 +6,7 @@ import { resource, type Resource } from '../../model/resource.ts';
 import type { ServerStatus } from '../../spec/server-status.ts';
 import { runningSpec, serverPlace, statusOf } from '../server-view/running.ts';
 import { gauge, long, longGauge, objectName } from './gauge.ts';
+import { JVM_MEMORY, JVM_THREADING } from './jvm-beans.ts';
 import { architecture, bytesIn, ownDescriptorCount, ownThreads, systemText } from './system.ts';
 
 type Attributes = Readonly<Record<string, AttributeDefinition>>;
@@ -107,22 +108,35 @@ export const HOST_PLATFORM: ResourceDefinition = platform(
   ],
 );
 
-/** A server may be any program, so nothing is known of its heap or its threads. */
+/** A server may be any program, so it has a heap and threads only where a JVM of its own offers them. */
 export const SERVER_PLATFORM: ResourceDefinition = platform(
   (server) => runningSpec(server) !== undefined,
   [
     bean('operating-system', 'The machine.', always(MACHINE)),
     bean('runtime', "The server's processes.", always(SERVER_RUNTIME)),
+    bean('memory', 'The memory of its first JVM that tells of it.', JVM_MEMORY),
+    bean('threading', 'The threads of its first JVM that tells of them.', JVM_THREADING),
   ],
+  (server) => {
+    const offered = serverStatus(server).deployments.flatMap(({ beans }) => beans ?? []);
+    return (['memory', 'threading'] as const).filter((name) => !offered.includes(name));
+  },
 );
 
 function platform(
   exists: (parent: Place) => boolean,
   beans: readonly ResourceDefinition[],
+  lacking: (parent: Place) => readonly string[] = () => [],
 ): ResourceDefinition {
   const name = 'platform-mbean';
-  const byName = new Map(beans.map((each) => [each.name ?? '', resource()]));
-  const view: Resource = { attributes: {}, children: new Map([['type', byName]]) };
+  const viewOf = (parent: Place): Resource => {
+    const absent = lacking(parent);
+    const names = beans.flatMap((each) => each.name ?? []).filter((each) => !absent.includes(each));
+    return {
+      attributes: {},
+      children: new Map([['type', new Map(names.map((each) => [each, resource()]))]]),
+    };
+  };
   return {
     type: 'core-service',
     name,
@@ -130,7 +144,7 @@ function platform(
       "Measurements, under the names that a JVM's platform beans have. What has no true value is absent.",
     attributes: {},
     children: beans,
-    list: (parent) => new Map(exists(parent) ? [[name, view]] : []),
+    list: (parent) => new Map(exists(parent) ? [[name, viewOf(parent)]] : []),
   };
 }
 
