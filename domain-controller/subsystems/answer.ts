@@ -1,6 +1,7 @@
 import type { ActiveScope } from '../../shared/activities.ts';
 import { DOMAIN } from '../../shared/definitions/domain.ts';
 import { runOperation } from '../../shared/engine/engine.ts';
+import { isMisaddressed, isMissing } from '../../shared/engine/errors.ts';
 import { isForeign } from '../../shared/engine/foreign.ts';
 import { declarationAt, hasWildcard, isWildcard } from '../../shared/engine/places.ts';
 import { deeper, depthOf, RECURSION } from '../../shared/engine/recursion.ts';
@@ -9,12 +10,12 @@ import { NoAdminServer } from '../../shared/model/admin-servers.ts';
 import type { OperationResult } from '../../shared/model/definition.ts';
 import { type Answer, type Operation, OperationError } from '../../shared/model/operation.ts';
 import { childrenOf, type Resource, resourceAt } from '../../shared/model/resource.ts';
-import { declaredRuntime } from '../../shared/spec/runtime-choice.ts';
 import { conformFields } from '../../shared/values/conform.ts';
 import { field, isObject, type Value } from '../../shared/values/value.ts';
 import { wildFlyKindOf } from './kinds.ts';
-import { RUNTIME, runsOnWildFly, subsystemAddress, targetOf } from './profile.ts';
+import { mayRunOnWildFly, RUNTIME, runsOnWildFly, subsystemAddress, targetOf } from './profile.ts';
 import { describes, readMatches, readSubsystem } from './reads.ts';
+import { validated } from './validating.ts';
 
 const NO_INSTALLATION =
   'WildFly itself would answer for this subsystem, but the master has no installation. ' +
@@ -43,7 +44,9 @@ export async function answer(
   if (isWildFlys && wildFlyKindOf(operation) !== 'write')
     return readSubsystem(domain, operation, scope, adminServers);
 
-  const own = await runOperation(DOMAIN, domain, operation, scope);
+  const own =
+    (await validated(domain, operation, scope, adminServers)) ??
+    (await runOperation(DOMAIN, domain, operation, scope));
   const [[type, profile = ''] = [], below] = operation.address;
   const isOnProfile = type === 'profile' && !below && runsOnWildFly(domain, profile, machine);
   return isOnProfile ? withSubsystems(own, domain, operation, scope) : own;
@@ -51,8 +54,8 @@ export async function answer(
 
 /** The CLI checks each line of a batch by its description, before the batch has added the profile. */
 function mayBeAdded(domain: Resource, operation: Operation): boolean {
-  const isMissing = !resourceAt(domain, operation.address.slice(0, 1));
-  return isMissing && describes(operation) && childrenOf(domain, 'extension').size > 0;
+  const isAbsent = !resourceAt(domain, operation.address.slice(0, 1));
+  return isAbsent && describes(operation) && childrenOf(domain, 'extension').size > 0;
 }
 
 /** A read of one profile that enters its subsystems. Without WildFly it still shows what the tree has. */
@@ -100,9 +103,9 @@ function explained(
     const target = targetOf(operation);
     if (!target || !(error instanceof OperationError) || hasWildcard(operation.address.slice(0, 2)))
       throw error;
-    const runtime = declaredRuntime(domain, target.profile);
     const { definition } = declarationAt(DOMAIN, operation.address.slice(0, 2));
-    if (runtime === 'process' || (runtime === undefined && !isForeign(definition))) throw error;
+    const isUndeclared = !isMissing(error) && (isForeign(definition) || isMisaddressed(error));
+    if (!isUndeclared || !mayRunOnWildFly(domain, target.profile)) throw error;
     const advice = controller.master ? NO_INSTALLATION : 'Only the master can ask WildFly about it.';
     throw new OperationError(`${error.message} ${advice}`);
   };

@@ -12,7 +12,7 @@ import {
 } from '../../shared/model/resource.ts';
 import { withIncludes } from '../../shared/spec/includes.ts';
 import type { Machine } from '../../shared/spec/machine.ts';
-import { runtimeOf } from '../../shared/spec/runtime-choice.ts';
+import { declaredRuntime, runtimeOf } from '../../shared/spec/runtime-choice.ts';
 import { subsystemOf } from '../../shared/spec/wildfly.ts';
 import { field } from '../../shared/values/value.ts';
 
@@ -37,11 +37,23 @@ export function targetOf({
   return isForText || name === 'whoami' ? undefined : { profile: outer[1], subsystem: inner[1] };
 }
 
-/** A profile with no subsystems yet counts as it will once it has one. */
 export function runsOnWildFly(domain: Resource, profile: string, machine: Machine): boolean {
-  if (!childrenOf(domain, 'profile').has(profile)) return false;
-  const filled = withResource(domain, subsystemAddress(profile, '*'), resource());
-  return runtimeOf(filled, profile, machine) === 'wildfly';
+  return (
+    mayRunOnWildFly(domain, profile) && runtimeOf(filled(domain, profile), profile, machine) === 'wildfly'
+  );
+}
+
+/** Whether there is such a profile, and it does not ask for another runtime. */
+export function mayRunOnWildFly(domain: Resource, profile: string): boolean {
+  return (
+    childrenOf(domain, 'profile').has(profile) &&
+    declaredRuntime(filled(domain, profile), profile) !== 'process'
+  );
+}
+
+/** A profile with no subsystems yet counts as it will once it has one. */
+function filled(domain: Resource, profile: string): Resource {
+  return withResource(domain, subsystemAddress(profile, '*'), resource());
 }
 
 export function subsystemAddress(profile: string, subsystem: string): Address {

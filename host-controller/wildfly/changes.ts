@@ -1,18 +1,14 @@
 // Changes to a JVM while it runs.
+import { parseAddress } from '../../shared/engine/request.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
 import type { Forward, Trial } from '../servers/runtime.ts';
 import { NoAnswer } from './connection.ts';
-import { describedResources, resourceSteps, step, stepsBetween } from './differences.ts';
+import { step, stepsBetween } from './differences.ts';
+import { ELYTRON_EXTENSION } from './endpoint.ts';
 import { type Jvm, READ_TIME } from './jvm.ts';
 import { hasSameSubsystems, isSameLaunch } from './plan.ts';
-import { MARKER, markOf, type ModelResource, type WildFlyServerSpec } from './resources.ts';
-
-/** The subsystems that forwarded operations have changed, as they were before. */
-interface WayBack {
-  readonly to: WildFlyServerSpec;
-  readonly names: readonly string[];
-  readonly resources: readonly ModelResource[];
-}
+import { MARKER, markOf, type WildFlyServerSpec } from './resources.ts';
+import { stepsBack, type WayBack, wayBackTo } from './way-back.ts';
 
 export interface Step {
   readonly replace: Trial['replace'];
@@ -48,15 +44,20 @@ export function canReach(
   return isSameLaunch(from, to) && (isBridged || hasSameSubsystems(from, to));
 }
 
-/** One composite, so WildFly takes all of it or none. Rejects with the cause. */
+/**
+ * One composite, so WildFly takes all of it or none. Rejects with the cause.
+ * Resolves to false where WildFly refuses to undo forwarded operations, which leaves that to another JVM.
+ */
 export async function change(
   jvm: Jvm,
   from: WildFlyServerSpec,
   to: WildFlyServerSpec,
   how: Step,
-): Promise<void> {
+): Promise<boolean> {
   const { steps: subsystemSteps, wayBack } = await bridge(jvm, from, to, how.forward);
-  const steps = stepsBetween(from, to, how.replace, subsystemSteps);
+  const steps = stepsBetween(from, to, how.replace, subsystemSteps).filter(
+    (each) => !isOnElytronExtension(each),
+  );
   const headers = {
     'blocking-timeout': Math.ceil(timeoutOf([to]) / 1000),
     ...(how.mayRestart && { 'allow-resource-service-restart': true }),
@@ -65,11 +66,13 @@ export async function change(
     if (steps.length > 0) await jvm.connection.runAll(steps, patienceOf([to]), headers);
   } catch (error) {
     if (error instanceof NoAnswer) jvm.loaded = undefined;
+    else if (!how.forward && subsystemSteps.length > 0) return false;
     throw error;
   }
   jvm.loaded = to;
   if (wayBack) waysBack.set(jvm, wayBack);
   else if (subsystemSteps.length > 0) waysBack.delete(jvm);
+  return true;
 }
 
 async function bridge(
@@ -80,28 +83,14 @@ async function bridge(
 ): Promise<{ steps: readonly ValueObject[]; wayBack?: WayBack }> {
   if (hasSameSubsystems(from, to)) return { steps: [] };
   const back = waysBack.get(jvm);
-  if (!forward && back) {
-    const { changes, removals } = resourceSteps(await describe(jvm, from, back.names), back.resources);
-    return { steps: [...changes, ...removals] };
-  }
-  const [before, after] = [from.wildfly.subsystems, to.wildfly.subsystems];
-  const names = Object.keys({ ...before, ...after }).filter(
-    (name) => before[name]?.digest !== after[name]?.digest,
-  );
-  const resources = await describe(jvm, from, names).catch(() => undefined);
-  return { steps: forward?.operations ?? [], wayBack: resources && { to: from, names, resources } };
+  if (!forward && back) return { steps: await stepsBack(jvm, from, back) };
+  return { steps: forward?.operations ?? [], wayBack: await wayBackTo(jvm, from, to) };
 }
 
-async function describe(
-  jvm: Jvm,
-  { wildfly }: WildFlyServerSpec,
-  names: readonly string[],
-): Promise<ModelResource[]> {
-  const present = names.filter((name) => Object.hasOwn(wildfly.subsystems, name));
-  const described = await Promise.all(
-    present.map((name) => jvm.connection.run(step([['subsystem', name]], 'describe'), READ_TIME)),
-  );
-  return described.flatMap(describedResources);
+/** Every server has that extension, for its endpoint, whether or not the domain lists it. */
+function isOnElytronExtension({ address = null }: ValueObject): boolean {
+  const [type, name] = parseAddress(address)[0] ?? [];
+  return type === 'extension' && name === ELYTRON_EXTENSION;
 }
 
 function timeoutOf(specs: readonly WildFlyServerSpec[]): number {

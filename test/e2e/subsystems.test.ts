@@ -37,3 +37,17 @@ test('a server sees its datasources and its log level, and must restart for a ch
   await domain.must('/host=master/server-config=a1:restart', { blocking: true });
   expect(await Promise.all(['SHOP_DB_URL', 'LOG_LEVEL'].map(variable))).toEqual(['unset', 'DEBUG']);
 });
+
+test('without an installation, a refusal that WildFly would have spared says so', async () => {
+  const edit = (xml) =>
+    xml.replace('</profile>', '<subsystem xmlns="urn:jboss:domain:ejb3:10.0"/></profile>');
+  const domain = await startDomain({ master: ['a1'] }, { edit });
+  const cause = async () =>
+    JSON.stringify(
+      (await domain.execute('/profile=default/subsystem=ejb3/thread-pool=a:add'))['failure-description'],
+    );
+
+  expect(await cause()).toContain('the master has no installation');
+  await domain.must('/profile=default/subsystem=runtime:write-attribute', { name: 'type', value: 'process' });
+  expect(await cause()).not.toContain('installation');
+});

@@ -4,7 +4,7 @@ import { formatAddress } from '../../../shared/model/address.ts';
 import { type AdminModel, type AdminOutcome, ChangeRefused } from '../../../shared/model/admin-servers.ts';
 import { type Answer, type Operation, OperationError } from '../../../shared/model/operation.ts';
 import { field, type Value, type ValueObject } from '../../../shared/values/value.ts';
-import { type Connection, failureText } from '../connection.ts';
+import { type Connection, failureText, TYPED } from '../connection.ts';
 import { step } from '../differences.ts';
 import { ENDPOINT } from '../endpoint.ts';
 import { ELYTRON, namesEndpoint, RESERVED, subsystemsIn, withoutEndpoint } from './endpoint-filter.ts';
@@ -20,7 +20,7 @@ const HEADERS = { 'rollback-on-runtime-failure': false };
 export async function read(connection: Connection, operation: Operation): Promise<Answer> {
   if (operation.address.some(([, name]) => name === ENDPOINT))
     throw new OperationError(`WFLYCTL0216: ${formatAddress(operation.address)} does not exist. ${RESERVED}`);
-  const response = await connection.send(operationValue(operation), PATIENCE);
+  const response = await connection.send(operationValue(operation), PATIENCE, TYPED);
   if (response.outcome !== 'success') throw new OperationError(causeOf(response));
   return answerOf(operation, response);
 }
@@ -45,6 +45,7 @@ export async function change(
   const response = await connection.send(
     { ...step([], 'composite', { steps }), 'operation-headers': HEADERS },
     PATIENCE,
+    TYPED,
   );
   const responses = steps.map((_, index) => field(response.result, `step-${index + 1}`));
   if (response.outcome !== 'success') {

@@ -83,6 +83,21 @@ test('WildFly answers for the subsystems of a profile, and boots from the result
   expect(match.address.map(({ value }) => value)).toEqual(['full', 'messaging-activemq', 'default', 'DLQ']);
   const described = await must(`${MESSAGING}/jms-topic=any:read-operation-description`, { name: 'add' });
   expect(described['request-properties'].entries.type).toEqual(new TypeValue('LIST'));
+  const walk = await script(
+    `cd ${MESSAGING}/jms-queue=DLQ`,
+    'read-attribute entries',
+    'cd ../jms-queue=none',
+  );
+  expect(walk.all).toMatch(/java:\/jms\/queue\/DLQ.*none/s);
+  const valid = async (path) => (await must('/:validate-address', { value: path })).valid;
+  expect([await valid(`${MESSAGING}/jms-queue=DLQ`), await valid(`${MESSAGING}/jms-queue=none`)]).toEqual([
+    true,
+    false,
+  ]);
+  const faulty = await master.execute('/:validate-operation', {
+    value: request(`${MESSAGING}/jms-queue=q:add`),
+  });
+  expect(faulty['failure-description']).toContain('entries');
   const pool = await script(`${FULL}/subsystem=datasources/data-source=ExampleDS:test-connection-in-pool`);
   expect(pool.all).toContain('/host=HOST/server=SERVER/subsystem=datasources/data-source=ExampleDS:test-');
 

@@ -53,6 +53,8 @@ test('Tab completes from the live model of a domain', async () => {
 
   await adds(
     '/server-g|roup=',
+    'jms-q|ueue ',
+    'jms-topic add --topic-a|ddress=',
     'server-g|roup=',
     '/host=sl|ave',
     '/host=slave/server-config=|a2',

@@ -31,7 +31,24 @@ test('without an operation it writes attributes, and it joins a batch', async ()
   expect(writes()).toEqual([['/:composite', [['/:composite', [write]], `${AT}/data-source=D:remove`]]]);
 });
 
+test('a queue or a topic lies in a messaging server, and its entries need no brackets', async () => {
+  const described = {
+    'read-operation-description': success({ 'request-properties': { entries: typed('LIST') } }),
+  };
+  const { script, writes } = await controller(described);
+  await script(
+    'jms-queue add --profile=p --queue-address=Q --entries=java:/a,java:/b',
+    'jms-topic add --profile=p --server=other --topic-address=T --entries=["java:/c"]',
+  );
+  const at = '/profile=p/subsystem=messaging-activemq';
+  expect(writes()).toEqual([
+    ['/:composite', [[`${at}/server=default/jms-queue=Q:add`, { entries: ['java:/a', 'java:/b'] }]]],
+    ['/:composite', [[`${at}/server=other/jms-topic=T:add`, { entries: ['java:/c'] }]]],
+  ]);
+});
+
 test.each([
+  ['jms-queue add --profile=p --name=Q', 'needs --queue-address'],
   ['data-source add --name=D', 'needs --profile'],
   ['data-source add --profile=p --name=D --pasword=x', 'Did you mean --password?'],
   ['data-source --profile=p --name=D', 'needs an operation'],
