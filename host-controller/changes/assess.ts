@@ -1,6 +1,5 @@
 import { isDeepStrictEqual } from 'node:util';
 import { DOMAIN } from '../../shared/definitions/domain.ts';
-import { runOperation } from '../../shared/engine/engine.ts';
 import { validateTree } from '../../shared/engine/validate.ts';
 import { Refusal } from '../../shared/errors.ts';
 import { HostRefusal, type Proposal } from '../../shared/link/commands.ts';
@@ -8,10 +7,14 @@ import { applyChanges, changesBetween } from '../../shared/model/changes.ts';
 import { type Action, type Answer, OperationError } from '../../shared/model/operation.ts';
 import { type Resource, resourceAt } from '../../shared/model/resource.ts';
 import type { Scope } from '../../shared/model/scope.ts';
+import { runOnHost } from '../../shared/operations/server-relay.ts';
 import { hostSettings } from '../../shared/spec/host-settings.ts';
 import type { HostModel } from '../host-model.ts';
 import { effectOn, type ServerEffect } from './effects.ts';
 import { needsReload } from './reload-need.ts';
+
+/** A proposal's steps are run more than once, and may come to nothing. */
+const READS_ONLY = 'Send it alone, or in front of the first change of its composite.';
 
 /** What a proposal would do to this host. Working it out changes nothing. */
 export interface Assessment {
@@ -96,7 +99,7 @@ async function applySteps(
   const answers: Answer[] = [];
   const actions: Action[] = [];
   for (const [index, step] of steps.entries()) {
-    const outcome = await runOperation(DOMAIN, tree, step, scope).catch((error: unknown) => {
+    const outcome = await runOnHost(tree, step, scope, READS_ONLY).catch((error: unknown) => {
       throw error instanceof Refusal ? new HostRefusal(error.message, index) : error;
     });
     const before = hostIn(tree);
