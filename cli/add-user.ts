@@ -6,12 +6,14 @@ import { report } from './add-user/report.ts';
 import { saveAccount } from './add-user/save-account.ts';
 
 async function addUser(words: readonly string[]): Promise<void> {
-  const { help, file, user, password } = parseArguments(words);
+  const given = parseArguments(words);
+  const { help, application, silent, user, password } = given;
   if (help) return console.log(USAGE);
   if (user !== undefined) checkUser(user);
   if (password !== undefined) checkPassword(password);
   const account = user && password ? { user, password } : await askForAccount({ user, password });
-  console.log(report(account, await saveAccount(file, account)));
+  const saved = await saveAccount(given, account);
+  if (!silent) console.log(report(account, saved, application));
 }
 
 // A run that never comes to its end must not pass for a success.

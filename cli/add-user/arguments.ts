@@ -2,13 +2,18 @@ import { join, resolve } from 'node:path';
 import { Refusal } from '../../shared/errors.ts';
 import { defaultBaseFolder } from '../../shared/installation.ts';
 import { USERS_FILE } from '../../shared/security/users-file.ts';
+import { APPLICATION_USERS_FILE, ROLES_FILE } from './application.ts';
 
 export const USAGE = `Usage: add-user.sh [OPTION...] [USER [PASSWORD]]
 
-Adds a management account, or sets its password. It asks for whatever is left out.
+Adds an account, or sets its password. It asks for whatever is left out.
 
   -u, --user USER                  the account's name; for a slave, its host name
   -p, --password PASSWORD          other users of this machine can see a command line
+  -a                               a user of the applications on this host's WildFly servers,
+                                   in ${APPLICATION_USERS_FILE}, and not of management
+  -g, --group ROLE,...             with -a, the user's roles, in ${ROLES_FILE}
+  -s, --silent                     print only errors
   -dc DIR                          the folder that holds ${USERS_FILE}
   -Djboss.domain.config.dir=DIR    the same
   -Djboss.domain.base.dir=DIR      the same as -dc DIR/configuration
@@ -18,17 +23,22 @@ export interface Arguments {
   readonly help: boolean;
   /** The users file. */
   readonly file: string;
+  readonly application?: boolean;
+  readonly silent?: boolean;
+  readonly roles?: string;
   readonly user?: string;
   readonly password?: string;
 }
 
-type Setting = 'user' | 'password' | 'config' | 'base';
+type Setting = 'user' | 'password' | 'roles' | 'config' | 'base';
 
 const OPTIONS = new Map<string, Setting>([
   ['-u', 'user'],
   ['--user', 'user'],
   ['-p', 'password'],
   ['--password', 'password'],
+  ['-g', 'roles'],
+  ['--group', 'roles'],
   ['-dc', 'config'],
   ['-Djboss.domain.config.dir', 'config'],
   ['-Djboss.domain.base.dir', 'base'],
@@ -38,9 +48,12 @@ export function parseArguments(words: readonly string[]): Arguments {
   const given: Partial<Record<Setting, string>> = {};
   const plain: string[] = [];
   const rest = [...words];
+  const switches = { application: false, silent: false };
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
     if (word === '-h' || word === '--help') return { help: true, file: usersFile(given) };
-    if (word.startsWith('-')) Object.assign(given, takeOption(word, rest));
+    if (word === '-a') switches.application = true;
+    else if (word === '-s' || word === '--silent') switches.silent = true;
+    else if (word.startsWith('-')) Object.assign(given, takeOption(word, rest));
     else plain.push(word);
   }
   const user = given.user ?? plain.shift();
@@ -48,7 +61,12 @@ export function parseArguments(words: readonly string[]): Arguments {
   if (plain.length > 0) {
     throw new Refusal('There is more than a user and a password. Quote a password that has spaces in it.');
   }
-  return { help: false, file: usersFile(given), user, password };
+  const { roles } = given;
+  if (roles !== undefined && !switches.application) {
+    throw new Refusal('Management has no roles: every account may do everything. Leave out -g, or add -a.');
+  }
+  const file = usersFile(given, switches.application ? APPLICATION_USERS_FILE : USERS_FILE);
+  return { help: false, file, ...switches, roles, user, password };
 }
 
 function takeOption(word: string, rest: string[]): Partial<Record<Setting, string>> {
@@ -64,6 +82,6 @@ function takeOption(word: string, rest: string[]): Partial<Record<Setting, strin
   return { [setting]: value };
 }
 
-function usersFile({ config, base }: Partial<Record<Setting, string>>): string {
-  return resolve(config ?? join(base ?? defaultBaseFolder(), 'configuration'), USERS_FILE);
+function usersFile({ config, base }: Partial<Record<Setting, string>>, name = USERS_FILE): string {
+  return resolve(config ?? join(base ?? defaultBaseFolder(), 'configuration'), name);
 }

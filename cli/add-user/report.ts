@@ -1,13 +1,24 @@
 import type { Account } from './account.ts';
 import type { Saved } from './save-account.ts';
 
-export function report({ user, password }: Account, { file, realm, updated, readableByAll }: Saved): string {
+export function report(account: Account, saved: Saved, application = false): string {
+  const { user } = account;
+  const { file, realm, updated, readableByAll } = saved;
   const lines = [
     updated
       ? `Updated the password of user '${user}' of ${realm} in ${file}`
       : `Added user '${user}' of ${realm} to ${file}`,
     ...(readableByAll ? ['Every user of this machine can read that file. Mend that with chmod o-r.'] : []),
     '',
+    ...(application
+      ? ["Servers read their own host's file, so do the same on each host."]
+      : forSlaves(account)),
+  ];
+  return lines.join('\n');
+}
+
+function forSlaves({ user, password }: Account): string[] {
+  return [
     'For a slave to log in with this account, put this line in its host.xml, in <server-identities>',
     'of the security realm that <remote> names:',
     '',
@@ -15,7 +26,6 @@ export function report({ user, password }: Account, { file, realm, updated, read
     '',
     `Unless the slave's host name is '${user}', also give <remote> username="${attributeText(user)}".`,
   ];
-  return lines.join('\n');
 }
 
 function attributeText(text: string): string {

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { once } from 'node:events';
 import { lchown, mkdir, readFile, realpath, stat } from 'node:fs/promises';
 import { createServer, type Server } from 'node:net';
-import { dirname } from 'node:path';
+import { dirname, join } from 'node:path';
 import { setTimeout as pause } from 'node:timers/promises';
 import { codeOf, messageOf, Refusal } from '../../shared/errors.ts';
 import { readProperties, withProperty } from '../../shared/files/properties.ts';
@@ -10,6 +10,8 @@ import { accountHash } from '../../shared/security/proof.ts';
 import { declaredRealm, DEFAULT_REALM, emptyUsersFile } from '../../shared/security/users-file.ts';
 import { writeAtomically } from '../../shared/storage/atomic-file.ts';
 import type { Account } from './account.ts';
+import { APPLICATION_REALM, emptyApplicationUsersFile, ROLES_FILE } from './application.ts';
+import type { Arguments } from './arguments.ts';
 
 export interface Saved {
   readonly file: string;
@@ -22,12 +24,15 @@ export interface Saved {
 const LOCK_ATTEMPTS = 400;
 const LOCK_PAUSE = 25;
 
-export async function saveAccount(file: string, account: Account): Promise<Saved> {
+export async function saveAccount(place: Arguments, account: Account): Promise<Saved> {
+  const { file, application = false, roles } = place;
   let lock: Server | undefined;
   try {
     await mkdir(dirname(file), { recursive: true });
     lock = await lockFolder(await realpath(dirname(file)));
-    return await rewrite(file, account);
+    const saved = await rewrite(file, account, application);
+    if (application) await saveRoles(join(dirname(file), ROLES_FILE), account.user, roles);
+    return saved;
   } catch (error) {
     if (!codeOf(error)) throw error;
     throw new Refusal(
@@ -38,16 +43,29 @@ export async function saveAccount(file: string, account: Account): Promise<Saved
   }
 }
 
-async function rewrite(file: string, { user, password }: Account): Promise<Saved> {
-  const existing = await readFile(file).catch((error: unknown) => {
-    if (codeOf(error) !== 'ENOENT') throw error;
-  });
-  const before = existing ?? emptyUsersFile();
-  const realm = declaredRealm(before) ?? DEFAULT_REALM;
+async function rewrite(file: string, { user, password }: Account, application: boolean): Promise<Saved> {
+  const existing = await readIfThere(file);
+  const before = existing ?? (application ? emptyApplicationUsersFile() : emptyUsersFile());
+  const realm = declaredRealm(before) ?? (application ? APPLICATION_REALM : DEFAULT_REALM);
   const updated = readProperties(before, file).has(user);
   await writeAtomically(file, withProperty(before, user, accountHash(user, realm, password), file), 0o600);
   if (!existing && process.getuid?.() === 0) await giveToFolderOwner(file);
   return { file, realm, updated, readableByAll: ((await stat(file)).mode & 0o004) !== 0 };
+}
+
+/** Without `roles` the user keeps those they have. A server does not boot unless the file exists. */
+async function saveRoles(file: string, user: string, roles: string | undefined): Promise<void> {
+  const existing = await readIfThere(file);
+  if (existing && roles === undefined) return;
+  await writeAtomically(file, withProperty(existing ?? Buffer.of(), user, roles ?? '', file), 0o600);
+  if (!existing && process.getuid?.() === 0) await giveToFolderOwner(file);
+}
+
+function readIfThere(file: string): Promise<Buffer | undefined> {
+  return readFile(file).catch((error: unknown) => {
+    if (codeOf(error) !== 'ENOENT') throw error;
+    return undefined;
+  });
 }
 
 /** Or a controller that does not run as root could not read what `sudo add-user.sh` made. */

@@ -39,6 +39,20 @@ test('accounts that are added at once all log in at a running controller', async
   }
 });
 
+test('an application user has files of its own, and keeps its roles through a new password', async () => {
+  const folder = scratchFolder();
+  const read = (name) => readFileSync(join(folder, `application-${name}.properties`), 'utf8');
+  await addUser(['-a', '-dc', folder, '-u', 'ann', '-p', 'old', '-g', 'guest,buyer']);
+  expect(await addUser(['-dc', folder, 'ann', 'new', '-a', '--silent'])).toMatchObject({
+    exitCode: 0,
+    stdout: '',
+  });
+  const line = accountLine({ user: 'ann', password: 'new' }, 'ApplicationRealm');
+  expect(read('users')).toBe(`#$REALM_NAME=ApplicationRealm$\n${line}`);
+  expect(read('roles')).toBe('ann=guest,buyer\n');
+  expect(existsSync(usersIn(folder))).toBe(false);
+});
+
 test('it asks for what is left out', async () => {
   const folder = scratchFolder();
   await addUser([`-Djboss.domain.config.dir=${folder}`], 'bob\r\nsecret\r\nsecret\r\n');
@@ -52,7 +66,8 @@ test.each([
   [['a\nb', 'x'], '', 'cannot be a user name'],
   [['$local', 'x'], '', 'Choose another'],
   [['bob', 'two', 'words'], '', 'Quote a password'],
-  [['-g', 'admins'], '', 'no option -g'],
+  [['-g', 'admins'], '', 'Management has no roles'],
+  [['-x'], '', 'no option -x'],
   [['-u'], '', '-u needs a value'],
 ])('%j is refused', async (words, input, cause) => {
   const folder = scratchFolder();
