@@ -28,7 +28,7 @@ export async function runCheck(options: CheckOptions): Promise<number> {
   const sound = domains.filter((domain) => checkDomain(domain, findings));
   for (const host of files.filter(({ kind }) => kind === 'host')) {
     const domain = domainOf(host, domains);
-    checkHost(host, domain && sound.includes(domain) ? domain : undefined, machine, findings);
+    await checkHost(host, domain && sound.includes(domain) ? domain : undefined, machine, findings);
   }
   return findings.print(files);
 }

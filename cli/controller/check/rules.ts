@@ -12,6 +12,7 @@ import type { Machine } from '../../../shared/spec/machine.ts';
 import type { CheckedFile } from './checked-file.ts';
 import type { Findings, Subject } from './findings.ts';
 import { Rehearsal } from './rehearsal.ts';
+import { checkServerStages } from './stages.ts';
 
 /** Says whether the domain holds together well enough for hosts to be checked against it. */
 export function checkDomain(file: CheckedFile, findings: Findings): boolean {
@@ -20,12 +21,12 @@ export function checkDomain(file: CheckedFile, findings: Findings): boolean {
 }
 
 /** Without a domain, what the host refers to there is taken on trust. */
-export function checkHost(
+export async function checkHost(
   file: CheckedFile,
   domain: CheckedFile | undefined,
   machine: Machine,
   findings: Findings,
-): void {
+): Promise<void> {
   const subject = { file, domain };
   const isInsecure = warnOfSecurity(file, findings);
   const rehearsal = new Rehearsal(subject, machine, findings);
@@ -39,7 +40,8 @@ export function checkHost(
   const root = domain ? DOMAIN : { ...DOMAIN, children: [withoutReferences(HOST)] };
   if (!holds(subject, findings, () => validateTree(root, mounted)) || !domain) return;
   for (const server of childrenOf(host, 'server-config').keys()) {
-    rehearsal.run((stage) => serverSpec(stage.domain, stage.host, server, name, stage.machine));
+    const spec = rehearsal.run((stage) => serverSpec(stage.domain, stage.host, server, name, stage.machine));
+    if (spec) await checkServerStages(spec, machine, subject, findings);
   }
 }
 
