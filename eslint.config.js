@@ -16,7 +16,7 @@ function mayImport(folder, allowed) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', 'domain'] },
+  { ignores: ['dist', 'domain', 'standalone'] },
   js.configs.recommended,
   typescript.configs.recommended,
   { languageOptions: { globals: globals.node } },

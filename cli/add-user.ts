@@ -3,7 +3,7 @@ import { checkPassword, checkUser } from './add-user/account.ts';
 import { parseArguments, USAGE } from './add-user/arguments.ts';
 import { askForAccount } from './add-user/questions.ts';
 import { report } from './add-user/report.ts';
-import { saveAccount } from './add-user/save-account.ts';
+import { saveAccount, type Saved } from './add-user/save-account.ts';
 
 async function addUser(words: readonly string[]): Promise<void> {
   const given = parseArguments(words);
@@ -12,7 +12,8 @@ async function addUser(words: readonly string[]): Promise<void> {
   if (user !== undefined) checkUser(user);
   if (password !== undefined) checkPassword(password);
   const account = user && password ? { user, password } : await askForAccount({ user, password });
-  const saved = await saveAccount(given, account);
+  const saved: Saved[] = [];
+  for (const file of given.files) saved.push(await saveAccount(file, given, account));
   if (!silent) console.log(report(account, saved, application));
 }
 

@@ -14,7 +14,7 @@ export function productVersion(): string {
   return version;
 }
 
-/** Where a controller keeps its files when `jboss.domain.base.dir` is not set. */
-export function defaultBaseFolder(): string {
-  return join(HOME, 'domain');
+/** Where a controller keeps its files when no property says otherwise. */
+export function defaultBaseFolder(mode: 'domain' | 'standalone' = 'domain'): string {
+  return join(HOME, mode);
 }

@@ -17,12 +17,15 @@ Adds an account, or sets its password. It asks for whatever is left out.
   -dc DIR                          the folder that holds ${USERS_FILE}
   -Djboss.domain.config.dir=DIR    the same
   -Djboss.domain.base.dir=DIR      the same as -dc DIR/configuration
+  -sc DIR                          the same as -dc, for a standalone server; with neither, both get it
+  -Djboss.server.config.dir=DIR    the same
+  -Djboss.server.base.dir=DIR      the same as -sc DIR/configuration
   -h, --help                       show this text`;
 
 export interface Arguments {
   readonly help: boolean;
-  /** The users file. */
-  readonly file: string;
+  /** The users files: a domain's, a standalone server's, or both. */
+  readonly files: readonly string[];
   readonly application?: boolean;
   readonly silent?: boolean;
   readonly roles?: string;
@@ -30,7 +33,7 @@ export interface Arguments {
   readonly password?: string;
 }
 
-type Setting = 'user' | 'password' | 'roles' | 'config' | 'base';
+type Setting = 'user' | 'password' | 'roles' | 'config' | 'base' | 'serverConfig' | 'serverBase';
 
 const OPTIONS = new Map<string, Setting>([
   ['-u', 'user'],
@@ -42,6 +45,9 @@ const OPTIONS = new Map<string, Setting>([
   ['-dc', 'config'],
   ['-Djboss.domain.config.dir', 'config'],
   ['-Djboss.domain.base.dir', 'base'],
+  ['-sc', 'serverConfig'],
+  ['-Djboss.server.config.dir', 'serverConfig'],
+  ['-Djboss.server.base.dir', 'serverBase'],
 ]);
 
 export function parseArguments(words: readonly string[]): Arguments {
@@ -50,7 +56,7 @@ export function parseArguments(words: readonly string[]): Arguments {
   const rest = [...words];
   const switches = { application: false, silent: false };
   for (let word = rest.shift(); word !== undefined; word = rest.shift()) {
-    if (word === '-h' || word === '--help') return { help: true, file: usersFile(given) };
+    if (word === '-h' || word === '--help') return { help: true, files: [] };
     if (word === '-a') switches.application = true;
     else if (word === '-s' || word === '--silent') switches.silent = true;
     else if (word.startsWith('-')) Object.assign(given, takeOption(word, rest));
@@ -65,8 +71,8 @@ export function parseArguments(words: readonly string[]): Arguments {
   if (roles !== undefined && !switches.application) {
     throw new Refusal('Management has no roles: every account may do everything. Leave out -g, or add -a.');
   }
-  const file = usersFile(given, switches.application ? APPLICATION_USERS_FILE : USERS_FILE);
-  return { help: false, file, ...switches, roles, user, password };
+  const files = usersFiles(given, switches.application ? APPLICATION_USERS_FILE : USERS_FILE);
+  return { help: false, files, ...switches, roles, user, password };
 }
 
 function takeOption(word: string, rest: string[]): Partial<Record<Setting, string>> {
@@ -82,6 +88,13 @@ function takeOption(word: string, rest: string[]): Partial<Record<Setting, strin
   return { [setting]: value };
 }
 
-function usersFile({ config, base }: Partial<Record<Setting, string>>, name = USERS_FILE): string {
-  return resolve(config ?? join(base ?? defaultBaseFolder(), 'configuration'), name);
+function usersFiles(given: Partial<Record<Setting, string>>, name: string): string[] {
+  const below = (base: string): string => join(base, 'configuration');
+  const named = [
+    given.config ?? (given.base && below(given.base)),
+    given.serverConfig ?? (given.serverBase && below(given.serverBase)),
+  ].filter((folder) => folder !== undefined);
+  const folders =
+    named.length > 0 ? named : [defaultBaseFolder(), defaultBaseFolder('standalone')].map(below);
+  return [...new Set(folders.map((folder) => resolve(folder, name)))];
 }

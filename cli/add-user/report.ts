@@ -1,14 +1,16 @@
 import type { Account } from './account.ts';
 import type { Saved } from './save-account.ts';
 
-export function report(account: Account, saved: Saved, application = false): string {
+export function report(account: Account, saved: readonly Saved[], application = false): string {
   const { user } = account;
-  const { file, realm, updated, readableByAll } = saved;
-  const lines = [
+  const changes = saved.flatMap(({ file, realm, updated, readableByAll }) => [
     updated
       ? `Updated the password of user '${user}' of ${realm} in ${file}`
       : `Added user '${user}' of ${realm} to ${file}`,
     ...(readableByAll ? ['Every user of this machine can read that file. Mend that with chmod o-r.'] : []),
+  ]);
+  const lines = [
+    ...changes,
     '',
     ...(application
       ? ["Servers read their own host's file, so do the same on each host."]

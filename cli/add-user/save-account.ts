@@ -24,8 +24,11 @@ export interface Saved {
 const LOCK_ATTEMPTS = 400;
 const LOCK_PAUSE = 25;
 
-export async function saveAccount(place: Arguments, account: Account): Promise<Saved> {
-  const { file, application = false, roles } = place;
+export async function saveAccount(
+  file: string,
+  { application = false, roles }: Arguments,
+  account: Account,
+): Promise<Saved> {
   let lock: Server | undefined;
   try {
     await mkdir(dirname(file), { recursive: true });

@@ -2,7 +2,9 @@ import { chmodSync, constants, copyFileSync, existsSync, mkdirSync, readdirSync 
 import { basename, join, resolve } from 'node:path';
 import { Refusal } from '../../shared/errors.ts';
 import { HOME } from '../../shared/installation.ts';
+import { USERS_FILE } from '../../shared/security/users-file.ts';
 import type { Machine } from '../../shared/spec/machine.ts';
+import type { Mode } from '../../shared/spec/read-installation.ts';
 
 const TEMPLATES = join(HOME, 'configuration');
 const OTHER_SPELLING = new Map([
@@ -10,22 +12,38 @@ const OTHER_SPELLING = new Map([
   ['host-secondary.xml', 'host-slave.xml'],
 ]);
 
-export type Folders = Readonly<Record<'base' | 'config' | 'data' | 'log' | 'temp' | 'content', string>>;
+export interface Folders extends Readonly<
+  Record<'base' | 'config' | 'data' | 'log' | 'temp' | 'content', string>
+> {
+  /** Whose they are. */
+  readonly mode: Mode;
+}
 
-export function foldersOf({ properties }: Machine): Folders {
+export function foldersOf({ properties }: Machine, mode: Mode = 'domain'): Folders {
   const folder = (name: string): string => properties.get(`jboss.domain.${name}.dir`) ?? '';
   const [base, config, data] = [folder('base'), folder('config'), folder('data')];
-  return { base, config, data, log: folder('log'), temp: folder('temp'), content: folder('content') };
+  return { base, config, data, log: folder('log'), temp: folder('temp'), content: folder('content'), mode };
+}
+
+export function templatesOf({ mode }: Folders): string {
+  return mode === 'domain' ? TEMPLATES : join(TEMPLATES, mode);
 }
 
 /** On a first start, copies the templates in. A folder that has configuration of its own gets none. */
-export function copyTemplates({ config }: Folders): void {
+export function copyTemplates(folders: Folders): void {
+  const { base, config, mode } = folders;
   mkdirSync(config, { recursive: true });
   if (readdirSync(config).some((name) => name.endsWith('.xml'))) return;
-  for (const name of readdirSync(TEMPLATES)) {
+  if (mode === 'standalone') mkdirSync(join(base, 'deployments'), { recursive: true });
+  const own = readdirSync(templatesOf(folders)).filter((name) => name.endsWith('.xml'));
+  for (const template of [
+    join(TEMPLATES, USERS_FILE),
+    ...own.map((name) => join(templatesOf(folders), name)),
+  ]) {
+    const name = basename(template);
     const copy = join(config, name);
     if (existsSync(copy)) continue;
-    copyFileSync(join(TEMPLATES, name), copy, constants.COPYFILE_EXCL);
+    copyFileSync(template, copy, constants.COPYFILE_EXCL);
     // A host file may come to hold a secret, and an installed template may be read-only.
     chmodSync(copy, name === 'domain.xml' ? 0o644 : 0o600);
   }

@@ -5,6 +5,8 @@ import { MasterLink } from '../../host-controller/master-link.ts';
 import { SYSTEM_CLOCK } from '../../shared/clock.ts';
 import { pulseOf } from '../../shared/link/pulse.ts';
 import { endpointText } from '../../shared/security/endpoint.ts';
+import { Attachment, standaloneStore } from '../standalone/attachment.ts';
+import { isStandalone } from '../standalone/flags.ts';
 import { openBackup } from './backup.ts';
 import { startCleanUp } from './clean-up.ts';
 import { Control, type Ending, type Running } from './control.ts';
@@ -39,7 +41,11 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
 
   let open = (): void => undefined;
   const ready = new Promise<void>((resolve) => (open = resolve));
-  const parts = await openParts(setup, station, { file, controller, control, ready });
+  const extend = isStandalone(flags) ? standaloneStore(setup, station) : undefined;
+  const parts = await openParts(setup, station, { file, controller, control, ready, extend });
+  const standalone = isStandalone(flags)
+    ? new Attachment(setup, station, parts, { file, settings })
+    : undefined;
   const { host, domain, domainFile } = parts;
   const files = { host: file, domain: domainFile };
   for (const warning of unusedFlags(flags, settings, files)) log.warn(warning);
@@ -47,10 +53,12 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
   const running: Running = {
     files,
     listeners: settings.listeners,
-    needsReload: () => host.needsReload,
+    needsReload: () => standalone?.needsReload ?? host.needsReload,
+    isStarting: () => standalone?.isStarting ?? false,
     isIdle: (keepServers) => domain.isIdle && host.isIdle(keepServers),
     isAnswering: () => domain.isAnswering,
     retire() {
+      standalone?.retire();
       domain.retire();
       host.retire();
     },
@@ -60,9 +68,9 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
   const cleanUp = startCleanUp(setup, station, parts, file);
 
   const portOptions = {
-    management: domain.management,
+    management: standalone?.management ?? domain.management,
     authFolder: join(folders.temp, 'auth'),
-    services: controller.master ? [serveHosts(domain, content, log)] : [],
+    services: controller.master && !standalone ? [serveHosts(domain, content, log)] : [],
     allowAnonymous: flags.allowAnonymous,
     log,
   };
@@ -70,13 +78,13 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
     settings.listeners.map((listener) => listen({ ...portOptions, listener }, file.origin.source)),
   );
   // Only files that a controller could start from enter the history, so `last` is always a way back.
-  await Promise.all([files.host.recordBoot(), files.domain?.recordBoot()]);
+  await Promise.all([standalone ? undefined : files.host.recordBoot(), files.domain?.recordBoot()]);
   const endpoints = settings.listeners.map(({ address, port }) => endpointText(address, port)).join(' and ');
-  log.info(
-    `${controller.master ? 'Master' : 'Slave'} ${settings.name} is up; management is on ${endpoints || 'no port'}.`,
-  );
+  const title = standalone ? 'The controller' : `${controller.master ? 'Master' : 'Slave'} ${settings.name}`;
+  log.info(`${title} is up; management is on ${endpoints || 'no port'}.`);
 
   await parts.connect();
+  standalone?.start();
   // A script's next line may need a slave that the reload has cut off.
   const awaited = controller.master && !adminOnly ? station.hosts : [];
   void waitFor(() => awaited.every((name) => domain.hostNames.includes(name)), LONGEST_REJOIN).then(open);
@@ -89,6 +97,7 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
     ending: control.ending,
     kill: () => host.fleet.close('kill'),
     async stop(keepServers) {
+      standalone?.retire();
       const hosts = domain.hostNames.filter((name) => name !== settings.name);
       const closed = [parts.close(), link?.close(!keepServers), backup?.close(), cleanUp?.close()];
       await Promise.allSettled([...closed, ...ports.map((port) => port.close())]);

@@ -1,13 +1,13 @@
 import { pino } from 'pino';
 import { OperationError } from '../../shared/model/operation.ts';
-import type { ControllerAccess, HostState, Reload, Shutdown } from '../../shared/model/scope.ts';
+import type { HostState, Shutdown } from '../../shared/model/scope.ts';
+import type { StandaloneControl, StandaloneReload } from '../../shared/operations/standalone/lifecycle.ts';
 import type { Listener } from '../../shared/spec/controller-settings.ts';
-import { readMachine } from '../../shared/spec/read-machine.ts';
 import type { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
 import { planCourse } from './course.ts';
 import { ownLauncher } from './launcher.ts';
 import { checkListeners } from './listen.ts';
-import { readDomainFile, readHostFile, type Setup, setupAfter } from './setup.ts';
+import { flaggedSetup, readDomainFile, readHostFile, type Setup, setupAfter } from './setup.ts';
 import { rehearseUpgrade } from './upgrade.ts';
 import { waitFor } from './wait.ts';
 
@@ -30,6 +30,8 @@ export interface Running {
   readonly files: { readonly host: ConfigurationFile; readonly domain?: ConfigurationFile };
   readonly listeners: readonly Listener[];
   needsReload(): boolean;
+  /** Whether a standalone server's first scans are under way. */
+  isStarting?(): boolean;
   /** Whether it could end now without cutting a change short. */
   isIdle(keepServers: boolean): boolean;
   isAnswering(): boolean;
@@ -38,7 +40,7 @@ export interface Running {
 }
 
 /** Decides when and how one controller ends, on an operator's word. */
-export class Control implements ControllerAccess {
+export class Control implements StandaloneControl {
   /** Resolves once the operator has been answered. */
   readonly ending: Promise<Ending>;
   #end: (ending: Ending) => void = () => undefined;
@@ -57,7 +59,11 @@ export class Control implements ControllerAccess {
     return this.running().needsReload() ? 'reload-required' : 'running';
   }
 
-  async reload(reload: Reload): Promise<void> {
+  isStarting(): boolean {
+    return this.running().isStarting?.() ?? false;
+  }
+
+  async reload(reload: StandaloneReload): Promise<void> {
     const next = await this.#rehearse(reload);
     await this.#endWhenIdle({ keepServers: !reload.restartServers, next });
   }
@@ -85,9 +91,9 @@ export class Control implements ControllerAccess {
   }
 
   /** Reads all that the next controller will, so that a fault is found while this one can still say so. */
-  async #rehearse(reload: Reload): Promise<Setup> {
+  async #rehearse(reload: StandaloneReload): Promise<Setup> {
     const { files, listeners } = this.running();
-    const machine = readMachine(this.setup.flags.properties);
+    const { machine } = flaggedSetup(this.setup.flags);
     const next = setupAfter({ ...this.setup, machine }, files, reload);
     const silent = pino({ enabled: false });
     const { file, settings } = await readHostFile(next, silent);

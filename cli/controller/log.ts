@@ -22,7 +22,7 @@ interface Line {
 }
 
 /** Logs JSON to `host-controller.log`, and the same readably to standard output. */
-export function openLog(folder: string): Logger {
+export function openLog(folder: string, reword?: (message: string) => string): Logger {
   mkdirSync(folder, { recursive: true });
   const file = cappedFile(join(folder, 'host-controller.log'));
   const colour = process.stdout.isTTY && !process.env.NO_COLOR;
@@ -34,6 +34,7 @@ export function openLog(folder: string): Logger {
       base: { pid: process.pid },
       timestamp: pino.stdTimeFunctions.isoTime,
       formatters: { level: (level) => ({ level }) },
+      ...(reword && { serializers: { err: pino.stdSerializers.err, msg: reword } }),
     },
     {
       write(json: string): void {

@@ -17,7 +17,12 @@ import { findConfiguration, type Folders } from './base-folder.ts';
 export type FileKind = 'domain' | 'host';
 
 /** What a name on the command line stands for: a file, `initial`, `boot`, `last`, `v3`, or a snapshot. */
-export function originOf(folders: Folders, kind: FileKind, name = `${kind}.xml`, readOnly = false): Origin {
+export function originOf(
+  folders: Folders,
+  kind: FileKind,
+  name = usualName(folders, kind),
+  readOnly = false,
+): Origin {
   const historyFolder = historyFolderOf(folders, kind, readOnly);
   const source = sourceNamed(folders, kind, historyFolder, name);
   const isCopy = source.startsWith(historyFolder + sep);
@@ -29,14 +34,16 @@ export function originOf(folders: Folders, kind: FileKind, name = `${kind}.xml`,
 export function withSource(folders: Folders, kind: FileKind, origin: Origin, name: string): Origin {
   const source = sourceNamed(folders, kind, origin.historyFolder, name, basename(origin.main));
   if (![folders.config, origin.historyFolder].some((folder) => source.startsWith(folder + sep))) {
-    throw new Refusal(`${kind}-config must name a file in ${folders.config} or in its history.`);
+    throw new Refusal(
+      `${parameterOf(folders, kind)} must name a file in ${folders.config} or in its history.`,
+    );
   }
   return { ...origin, source };
 }
 
 /** A read-only file often lies in a folder that is read-only too, and its changes must go somewhere. */
-function historyFolderOf({ config, temp }: Folders, kind: FileKind, readOnly: boolean): string {
-  const name = historyFolderName(kind);
+function historyFolderOf({ config, temp, mode }: Folders, kind: FileKind, readOnly: boolean): string {
+  const name = historyFolderName(mode === 'standalone' ? mode : kind);
   const usual = join(config, name);
   try {
     if (readOnly) accessSync(existsSync(usual) ? usual : config, constants.W_OK);
@@ -47,9 +54,9 @@ function historyFolderOf({ config, temp }: Folders, kind: FileKind, readOnly: bo
 }
 
 function sourceNamed(folders: Folders, kind: FileKind, history: string, name: string, main?: string): string {
-  const flag = `--${kind}-config`;
+  const flag = `--${parameterOf(folders, kind)}`;
   // A missing domain.xml must not be taken for the start of some snapshot's name.
-  if (name === `${kind}.xml` || existsSync(resolve(folders.config, name))) {
+  if (name === usualName(folders, kind) || existsSync(resolve(folders.config, name))) {
     return findConfiguration(folders, name, flag);
   }
   if (/^(initial|boot|last)$/.test(name)) return labelledCopy(history, name, main);
@@ -72,12 +79,21 @@ function labelledCopy(folder: string, label: string, main?: string): string {
 }
 
 /** The name of the file that a copy was made of. A snapshot's name ends in it. */
-function mainNameOf({ config }: Folders, kind: FileKind, copy: string): string {
+function mainNameOf(folders: Folders, kind: FileKind, copy: string): string {
   const name = basename(copy);
   if (basename(dirname(copy)) !== SNAPSHOTS) return withoutLabel(name);
-  const [longest] = namesIn(config)
+  const [longest] = namesIn(folders.config)
     .filter((file) => file.endsWith('.xml') && name.endsWith(file))
     .sort((a, b) => b.length - a.length);
-  const usual = `${kind}.xml`;
+  const usual = usualName(folders, kind);
   return longest ?? (TIMESTAMP.test(name) && !name.endsWith(usual) ? name.replace(TIMESTAMP, '') : usual);
+}
+
+/** A standalone server has one file for both kinds. */
+function usualName({ mode }: Folders, kind: FileKind): string {
+  return `${mode === 'standalone' ? mode : kind}.xml`;
+}
+
+function parameterOf({ mode }: Folders, kind: FileKind): string {
+  return `${mode === 'standalone' ? 'server' : kind}-config`;
 }

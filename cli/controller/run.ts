@@ -1,8 +1,9 @@
 import { type Logger, pino } from 'pino';
 import { Refusal } from '../../shared/errors.ts';
 import { productVersion } from '../../shared/installation.ts';
-import { readMachine } from '../../shared/spec/read-machine.ts';
-import { copyTemplates, foldersOf } from './base-folder.ts';
+import { reword } from '../../shared/standalone/names.ts';
+import { isStandalone } from '../standalone/flags.ts';
+import { copyTemplates } from './base-folder.ts';
 import { boot } from './boot.ts';
 import type { Ending } from './control.ts';
 import { planCourse, planPromotion, reachCourse, resumeCourse } from './course.ts';
@@ -10,7 +11,7 @@ import type { Flags } from './flags.ts';
 import { EXIT, type Launcher, ownLauncher } from './launcher.ts';
 import { claim, InUse, type Role } from './lock.ts';
 import { openLog } from './log.ts';
-import { readDomainFile, readHostFile, type Setup } from './setup.ts';
+import { flaggedSetup, readDomainFile, readHostFile, type Setup } from './setup.ts';
 import { Signals } from './signals.ts';
 import { handOver, openStation, type Station } from './station.ts';
 import { holdInstallation } from './upgrade.ts';
@@ -41,12 +42,11 @@ export async function runController(flags: Flags): Promise<number> {
 }
 
 async function live(flags: Flags, life: Life): Promise<number> {
-  const machine = readMachine(flags.properties);
-  const folders = foldersOf(machine);
-  const flagged: Setup = { flags, machine, folders, adminOnly: flags.adminOnly };
+  const flagged = flaggedSetup(flags);
+  const { machine, folders } = flagged;
   const predecessor = await takeBaseFolder(flagged, life);
   copyTemplates(folders);
-  const log = (life.log = openLog(folders.log));
+  const log = (life.log = openLog(folders.log, isStandalone(flags) ? reword : undefined));
   for (const flag of flags.idle)
     log.warn(`${flag} has no effect: Reeve has no process controller, and no JVM of its own.`);
   process.on('unhandledRejection', (error) =>

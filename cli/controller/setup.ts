@@ -1,18 +1,23 @@
-import type { Logger } from 'pino';
+import { type Logger, pino } from 'pino';
 import { DOMAIN } from '../../shared/definitions/domain.ts';
 import { HOST } from '../../shared/definitions/host.ts';
 import { validateTree } from '../../shared/engine/validate.ts';
 import { Refusal } from '../../shared/errors.ts';
 import { checkHostName } from '../../shared/link/host-name.ts';
-import type { FileChoice, Reload } from '../../shared/model/scope.ts';
+import type { FileChoice } from '../../shared/model/scope.ts';
+import type { StandaloneReload } from '../../shared/operations/standalone/lifecycle.ts';
 import type { HostSettings } from '../../shared/spec/controller-settings.ts';
 import { hostSettings } from '../../shared/spec/host-settings.ts';
 import type { Machine } from '../../shared/spec/machine.ts';
 import { idleRemoteSettings } from '../../shared/spec/master-settings.ts';
+import { readMachine } from '../../shared/spec/read-machine.ts';
 import { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
 import { History, USUAL_LIMITS } from '../../shared/storage/history/history.ts';
 import type { Origin } from '../../shared/storage/history/layout.ts';
-import type { Folders } from './base-folder.ts';
+import { isStandalone } from '../standalone/flags.ts';
+import { readStandaloneMachine } from '../standalone/machine.ts';
+import { readServerFile } from '../standalone/server-file.ts';
+import { type Folders, foldersOf } from './base-folder.ts';
 import type { Flags } from './flags.ts';
 import { type FileKind, originOf, withSource } from './origin.ts';
 import { checkPromotion, promotedOrigin } from './promotion.ts';
@@ -24,6 +29,8 @@ export interface Setup {
   readonly machine: Machine;
   readonly folders: Folders;
   readonly adminOnly: boolean;
+  /** A standalone server is to start suspended. */
+  readonly suspended?: boolean;
   /** Absent where the flags decide. */
   readonly host?: Origin;
   readonly domain?: Origin;
@@ -34,7 +41,22 @@ export interface HostFile {
   readonly settings: HostSettings;
 }
 
+/** What the flags alone lead to, on the machine as it is now. */
+export function flaggedSetup(flags: Flags): Setup {
+  const { adminOnly, properties } = flags;
+  if (!isStandalone(flags)) {
+    const machine = readMachine(properties);
+    return { flags, machine, folders: foldersOf(machine), adminOnly };
+  }
+  const machine = readStandaloneMachine(properties);
+  return { flags, machine, folders: foldersOf(machine, 'standalone'), adminOnly, suspended: flags.suspended };
+}
+
 export async function readHostFile(setup: Setup, log: Logger): Promise<HostFile> {
+  if (isStandalone(setup.flags)) {
+    const { asHost, settings } = await readServerFile(historyOf(setup, 'host', log), setup, log);
+    return { file: asHost, settings };
+  }
   const file = await ConfigurationFile.read(historyOf(setup, 'host', log), HOST);
   const notices = [...file.notices, ...idleRemoteSettings(file.tree)];
   review({ path: file.origin.source, tree: file.tree, notices }, log);
@@ -44,6 +66,10 @@ export async function readHostFile(setup: Setup, log: Logger): Promise<HostFile>
 }
 
 export async function readDomainFile(setup: Setup, log: Logger): Promise<ConfigurationFile> {
+  if (isStandalone(setup.flags)) {
+    // What there is to say of the file was said when it was read as the host's.
+    return (await readServerFile(historyOf(setup, 'domain', log), setup, pino({ enabled: false }))).asDomain;
+  }
   await checkPromotion(setup);
   const file = await ConfigurationFile.read(historyOf(setup, 'domain', log), DOMAIN);
   review({ path: file.origin.source, tree: file.tree, notices: file.notices }, log);
@@ -55,7 +81,7 @@ export async function readDomainFile(setup: Setup, log: Logger): Promise<Configu
 export function setupAfter(
   setup: Setup,
   files: { readonly host: ConfigurationFile; readonly domain?: ConfigurationFile },
-  reload: Reload,
+  reload: StandaloneReload,
 ): Setup {
   const next = (kind: FileKind, file: ConfigurationFile, { name, keepChanges }: FileChoice): Origin => {
     if (name !== undefined) return withSource(setup.folders, kind, file.origin, name);
@@ -68,6 +94,7 @@ export function setupAfter(
   return {
     ...setup,
     adminOnly: reload.adminOnly,
+    suspended: reload.suspended,
     host: next('host', files.host, reload.host),
     domain: files.domain ? next('domain', files.domain, reload.domain) : promotedOrigin(setup),
   };

@@ -1,6 +1,7 @@
 import { Refusal } from '../../shared/errors.ts';
 import type { ManagementClient } from '../../shared/management/client.ts';
 import type { Credentials } from '../../shared/security/log-in.ts';
+import type { Value } from '../../shared/values/value.ts';
 import { addressOf, type Controller } from './controller.ts';
 import type { EmbeddedController } from './embedded/controller.ts';
 import type { Flags } from './flags.ts';
@@ -12,6 +13,8 @@ export class Interrupted extends Refusal {}
 
 /** The shell's link to a controller, which it may not have yet. */
 export class Connection {
+  /** What the controller has said that it is, once it has been asked. */
+  launchType?: Value;
   private opened?: { controller?: Controller; client: ManagementClient };
   private embedded?: EmbeddedController;
   private interruption = new AbortController();
@@ -59,6 +62,7 @@ export class Connection {
   close(): void {
     this.opened?.client.close();
     this.opened = undefined;
+    this.launchType = undefined;
     this.embedded = undefined;
   }
 

@@ -5,6 +5,7 @@ import { commandHelp } from './commands/help.ts';
 import { runRequest } from './request.ts';
 import { checkLength } from './script.ts';
 import type { Language, Shell } from './shell.ts';
+import { differsWhenStandalone, forStandalone } from './standalone/commands.ts';
 import { suggestion } from './suggestion.ts';
 import { type Arguments, parseArguments } from './syntax/arguments.ts';
 import { parseRedirection } from './syntax/redirection.ts';
@@ -29,9 +30,11 @@ async function runLine(shell: Shell, typed: string): Promise<void> {
   return redirect(shell, redirection, run);
 }
 
-function parseCommand(shell: Shell, line: string): { command: Command; given: Arguments } {
+async function parseCommand(shell: Shell, line: string): Promise<{ command: Command; given: Arguments }> {
   const scanner = new Scanner(line);
-  const command = readCommand(scanner);
+  const named = readCommand(scanner);
+  if (differsWhenStandalone(named)) await shell.learnLaunchType();
+  const command = shell.isStandalone ? forStandalone(named) : named;
   const given = parseArguments(scanner, command, (text) => shell.settings.expressions.inOption(text));
   return { command, given };
 }
@@ -43,7 +46,7 @@ async function dispatch(shell: Shell, line: string, typed: string): Promise<void
   const scanner = new Scanner(line);
   const named = readCommand(scanner);
   if (scanner.rest.trim() === '--help') return shell.output.print(commandHelp(named));
-  const { command, given } = parseCommand(shell, line);
+  const { command, given } = await parseCommand(shell, line);
   return command.run(shell, given, typed);
 }
 

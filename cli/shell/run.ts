@@ -57,6 +57,7 @@ async function runShell(flags: Flags, output: Output, streams: Streams): Promise
     if (startup && !(await runLines(shell, commandsIn(await fileLines(startup)), () => true))) return false;
     if (shell.ended) return true;
     if (flags.connect) await shell.connection.open();
+    if (settings.echoesCommands || (prompter && !script)) await shell.learnLaunchType();
     if (script) return await runLines(shell, script, () => true);
     if (prompter) {
       await runLines(shell, commandsIn(interactiveLines(shell, prompter)), () => false);

@@ -19,7 +19,7 @@ import type { Output, Streams } from './terminal/output.ts';
 export interface Language {
   /** Runs one operation request or command. A failure is thrown. */
   runLine(shell: Shell, line: string): Promise<void>;
-  parseCommand(shell: Shell, line: string): { command: Command; given: Arguments };
+  parseCommand(shell: Shell, line: string): Promise<{ command: Command; given: Arguments }>;
 }
 
 export interface Settings {
@@ -60,6 +60,24 @@ export class Shell {
     return this.settings.json;
   }
 
+  /** False until `learnLaunchType` has asked. */
+  get isStandalone(): boolean {
+    return this.connection.launchType === 'STANDALONE';
+  }
+
+  /** Asks once for each connection. Most lines mean the same to a domain and to a standalone server, and do not ask. */
+  async learnLaunchType(): Promise<void> {
+    const { connection } = this;
+    if (!connection.controller || connection.launchType !== undefined) return;
+    const question = {
+      address: [],
+      name: 'read-attribute',
+      parameters: { name: 'launch-type' },
+      headers: {},
+    };
+    connection.launchType = field(await this.execute(question), 'result');
+  }
+
   /** Runs one line. A failure is thrown, with the line's place where it has one. */
   run({ text, place }: Line): Promise<void> {
     return at(place, () => this.language.runLine(this, text));
@@ -72,7 +90,8 @@ export class Shell {
   get prompt(): string {
     const { controller, isEmbedded } = this.connection;
     const address = controller ? `${controller.host}:${controller.port}` : 'embedded';
-    const link = controller || isEmbedded ? `domain@${address}` : 'disconnected';
+    const link =
+      controller || isEmbedded ? `${this.isStandalone ? 'standalone' : 'domain'}@${address}` : 'disconnected';
     const place = formatPath({ ...this.path, address: this.path.address.slice(-1) }).slice(1) || '/';
     return `[${link} ${place}${this.batch ? ' #' : ''}] `;
   }

@@ -12,7 +12,7 @@ const JOINS_BATCH = /^(deploy|undeploy|deployment|deployment-overlay|rollout-pla
 /** The operation that a line stands for, without sending it. Its variables have been replaced already. */
 export async function operationOf(shell: Shell, line: string): Promise<Operation> {
   if (isRequest(line)) return buildRequest(shell, line, { described: false });
-  const { command, given } = shell.language.parseCommand(shell, line);
+  const { command, given } = await shell.language.parseCommand(shell, line);
   if (command.request) return command.request(shell, given);
   throw new Refusal(`${command.name} stands for no operation. Write a request, such as :read-resource.`);
 }
@@ -25,7 +25,7 @@ export async function resultOf(shell: Shell, line: string): Promise<Value> {
 /** What a line would add to a batch. */
 export async function changeOfLine(shell: Shell, line: string): Promise<Change> {
   if (isRequest(line)) return changeOf(await buildRequest(shell, line, { described: true }));
-  const { command, given } = shell.language.parseCommand(shell, line);
+  const { command, given } = await shell.language.parseCommand(shell, line);
   if (!JOINS_BATCH.test(command.name)) return changeOf(await operationOf(shell, line));
   const { batch } = shell;
   shell.batch = [];

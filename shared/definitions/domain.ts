@@ -15,6 +15,7 @@ import { PROFILE } from './profile.ts';
 import { ROLLOUT_PLANS } from './rollout-plans.ts';
 import { SERVER_GROUP } from './server-group.ts';
 import { SOCKET_BINDING_GROUP } from './socket-binding-group.ts';
+import { STANDALONE_HOLDER } from './standalone/holder.ts';
 import { SYSTEM_PROPERTY } from './system-property.ts';
 import { HISTORY_OPERATIONS } from '../operations/history.ts';
 import { DOMAIN_INQUIRIES } from '../operations/inquiries.ts';
@@ -37,6 +38,7 @@ export const DOMAIN: ResourceDefinition = {
     SYSTEM_PROPERTY,
     DOMAIN_PATH,
     DOMAIN_MANAGEMENT,
+    STANDALONE_HOLDER,
     PROFILE,
     INTERFACE,
     SOCKET_BINDING_GROUP,

@@ -5,7 +5,7 @@ import { HOST_LIFECYCLE } from '../operations/lifecycle.ts';
 import { NAMESPACE_OPERATIONS } from '../operations/namespaces.ts';
 import { SERVER } from '../operations/server-view.ts';
 import { field } from '../values/value.ts';
-import { text, word } from './attributes.ts';
+import { text, truth, word } from './attributes.ts';
 import { DISCOVERY_OPTIONS, DOMAIN_CONTROLLER, ROLE_OPERATIONS } from './domain-controller.ts';
 import { EXTENSION } from './extension.ts';
 import { folderNameFault } from './folder-name.ts';
@@ -42,6 +42,10 @@ export const HOST: ResourceDefinition = {
     }),
     organization: word('Who runs the host.'),
     'domain-controller': DOMAIN_CONTROLLER,
+    standalone: truth("Whether its one server has the controller's own folders.", {
+      hidden: true,
+      xml: false,
+    }),
     'directory-grouping': text(
       'Whether folders are servers/NAME/log (by-server) or log/servers/NAME (by-type).',
       {

@@ -26,6 +26,12 @@ export function defineFolders(properties: LayeredProperties, host: Resolved, ser
   const fault = folderNameFault(name);
   if (fault) throw server.fault('name', `It is refused, since ${fault}.`);
 
+  if (host.flag('standalone')) {
+    // They are settled before its file is read, so no system property moves them.
+    for (const folder of SERVER_FOLDER_PROPERTIES)
+      properties.define(folder, () => standardFolder(properties.machine.properties, folder));
+    return;
+  }
   properties.define(BASE, () => {
     const moved = properties.get(BASE);
     if (moved && server.child('system-property', BASE)) return absolute(properties, moved);

@@ -24,7 +24,7 @@ export interface StagedConfiguration {
   discard(): Promise<void>;
 }
 
-/** `domain.xml` or `host.xml`, as it was last read or written. */
+/** `domain.xml`, `host.xml` or `standalone.xml`, as it was last read or written. */
 export class ConfigurationFile implements ConfigurationAccess {
   private constructor(
     private readonly history: History,
@@ -39,6 +39,18 @@ export class ConfigurationFile implements ConfigurationAccess {
       throw new Refusal(`${source} cannot be read: ${codeOf(error) ?? messageOf(error)}.`);
     });
     return new ConfigurationFile(history, readConfiguration(bytes, source, definition));
+  }
+
+  /** The same file, read and written as another tree. Only one of the two may be changed from then on. */
+  seenAs(tree: Resource, stored: (tree: Resource) => Resource): ConfigurationFile {
+    const seen = (inner: Configuration, outer: Resource): Configuration => ({
+      tree: outer,
+      bytes: inner.bytes,
+      notices: [],
+      lineOf: () => 0,
+      withTree: (next) => seen(inner.withTree(stored(next)), next),
+    });
+    return new ConfigurationFile(this.history, seen(this.configuration, tree));
   }
 
   /** Where changes are saved. */

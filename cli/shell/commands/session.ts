@@ -28,6 +28,7 @@ export const SESSION_COMMANDS: readonly Command[] = [
       const address = given.word ?? given.text('--controller');
       await shell.connection.open(address === undefined ? undefined : parseController(address));
       shell.path = ROOT;
+      await shell.learnLaunchType();
     },
   },
   {

@@ -102,7 +102,7 @@ async function link(shell: Shell, given: Arguments, { name, links }: Overlay): P
 }
 
 /** Nothing is uploaded unless every file can be read. */
-async function uploadSteps(shell: Shell, given: Arguments, name: string): Promise<Operation[]> {
+export async function uploadSteps(shell: Shell, given: Arguments, name: string): Promise<Operation[]> {
   const pairs = given.list('--content');
   if (!pairs) throw new Refusal('Name the files: --content=PATH-IN-DEPLOYMENT=FILE,...');
   const files = await Promise.all(

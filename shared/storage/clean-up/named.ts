@@ -8,7 +8,7 @@ import { CURRENT, historyFolderName, SNAPSHOTS, TIMESTAMP } from '../history/lay
 
 const HASH_BYTES = 20;
 const HASH = /(?<![\da-f])[\da-f]{40}(?![\da-f])/g;
-const HISTORIES = ['domain', 'host'].map(historyFolderName);
+const HISTORIES = ['domain', 'host', 'standalone'].map(historyFolderName);
 /** Ends the way through links that form a circle. */
 const DEEPEST = 4;
 
