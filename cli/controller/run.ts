@@ -42,7 +42,7 @@ export async function runController(flags: Flags): Promise<number> {
 }
 
 async function live(flags: Flags, life: Life): Promise<number> {
-  const flagged = flaggedSetup(flags);
+  const flagged = flaggedSetup(flags, { withStages: life.launcher?.after !== 'stop' });
   const { machine, folders } = flagged;
   const predecessor = await takeBaseFolder(flagged, life);
   copyTemplates(folders);

@@ -42,13 +42,13 @@ export interface HostFile {
 }
 
 /** What the flags alone lead to, on the machine as it is now. */
-export function flaggedSetup(flags: Flags): Setup {
+export function flaggedSetup(flags: Flags, reading = { withStages: true }): Setup {
   const { adminOnly, properties } = flags;
   if (!isStandalone(flags)) {
-    const machine = readMachine(properties);
+    const machine = readMachine(properties, 'domain', reading);
     return { flags, machine, folders: foldersOf(machine), adminOnly };
   }
-  const machine = readStandaloneMachine(properties);
+  const machine = readStandaloneMachine(properties, reading);
   return { flags, machine, folders: foldersOf(machine, 'standalone'), adminOnly, suspended: flags.suspended };
 }
 

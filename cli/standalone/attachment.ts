@@ -14,6 +14,7 @@ import type { HostSettings } from '../../shared/spec/controller-settings.ts';
 import { SERVER_NAME } from '../../shared/standalone/names.ts';
 import { hostOf, settingsOf } from '../../shared/standalone/own-host.ts';
 import { serverIn } from '../../shared/standalone/projection.ts';
+import { resolvedServer } from '../../shared/standalone/resolved-server.ts';
 import type { Parts } from '../controller/parts.ts';
 import type { HostFile, Setup } from '../controller/setup.ts';
 import type { Station } from '../controller/station.ts';
@@ -46,7 +47,19 @@ export class Attachment {
       clock: SYSTEM_CLOCK,
       log: station.log,
     });
-    this.management = new StandaloneManagement({ domain, scanners, wildfly: () => this.#wildfly() });
+    const environment = {
+      'launch-type': 'STANDALONE',
+      'server-name': resolvedServer(deployer.server(), setup.machine).name,
+      'config-file': file.origin.main,
+      'content-dir': setup.folders.content,
+      'deploy-dir': setup.folders.content,
+    };
+    this.management = new StandaloneManagement({
+      domain,
+      environment,
+      scanners,
+      wildfly: () => this.#wildfly(),
+    });
     this.#scanners = scanners;
     this.#atBoot = [file.tree, settings];
   }

@@ -15,7 +15,10 @@ const FOLDERS = [
 const CONTENT = 'jboss.server.content.dir';
 
 /** The controller has the server's own folders. As in WildFly, a `-D` in `JAVA_OPTS` counts like a flag. */
-export function readStandaloneMachine(flagged: ReadonlyMap<string, string>): Machine {
+export function readStandaloneMachine(
+  flagged: ReadonlyMap<string, string>,
+  reading = { withStages: true },
+): Machine {
   const options = readConf(process.env, 'standalone')?.installation.options ?? [];
   const defined = options.flatMap((option): [string, string][] => {
     const [, name, value = ''] = /^-D([^=]+)(?:=([^]*))?$/.exec(option) ?? [];
@@ -25,7 +28,7 @@ export function readStandaloneMachine(flagged: ReadonlyMap<string, string>): Mac
   const folders = foldersOf(given);
   const named = (owner: string): [string, string][] =>
     [...folders].map(([kind, path]) => [`jboss.${owner}.${kind}.dir`, path]);
-  const machine = readMachine(new Map([...given, ...named('domain')]), 'standalone');
+  const machine = readMachine(new Map([...given, ...named('domain')]), 'standalone', reading);
 
   // WildFly deletes from its repository what it no longer runs, and a rollback may need that.
   const ownContent = join(folders.get('data') ?? '', 'reeve', 'content');

@@ -10,12 +10,14 @@ import { failure } from '../requests/failures.ts';
 import { leavesOf, numbered, parseSteps, type Step } from '../requests/steps.ts';
 import { hasSucceeded, outerResponse } from './responses.ts';
 import { isPlainRead, isPlainWrite, isSet, outerAddress, type Route, routed, routeOf } from './routes.ts';
-import { mayKnowBetter, needsRunningFacts, withRunningFacts } from './running-facts.ts';
+import { mayKnowBetter, needsRunningFacts, withEnvironment, withRunningFacts } from './running-facts.ts';
 
 export interface StandaloneManagementOptions {
   readonly domain: Management;
   /** Absent unless the server is a WildFly that has started. It is behind while a change waits for a reload. */
   readonly wildfly: () => 'current' | 'behind' | undefined;
+  /** What the server would say otherwise, since it runs in a domain and from a generated file. */
+  readonly environment: ValueObject;
   readonly scanners: { follow(): void; scan(name: string): Promise<void> };
 }
 
@@ -79,6 +81,7 @@ export class StandaloneManagement implements Management {
     if (isWildFlys && (wildfly === 'current' || isSet(operation, 'include-runtime'))) return ask('server');
 
     const own = await ask(route);
+    if (route === 'server') return withEnvironment(operation, own, this.options.environment);
     if (!hasSucceeded(own)) {
       const mayKnow = route === 'model' && mayKnowBetter(operation, field(own, 'failure-description'));
       const running = mayKnow || (route === 'profile' && !isMissing(own)) ? await ask('server') : own;

@@ -2,7 +2,14 @@
 import { addressValue, parseAddress } from '../../shared/engine/request.ts';
 import { hasWildcard } from '../../shared/engine/places.ts';
 import type { Operation } from '../../shared/model/operation.ts';
-import { field, isList, isObject, sameValue, type Value } from '../../shared/values/value.ts';
+import {
+  field,
+  isList,
+  isObject,
+  sameValue,
+  type Value,
+  type ValueObject,
+} from '../../shared/values/value.ts';
 import { isSet } from './routes.ts';
 
 /** The running server has children of these types that no file declares. */
@@ -49,6 +56,19 @@ export function withRunningFacts(
     return eachOf(own, (key, it) => ofType(key, it, field(running, key)));
   if (!isList(own) || !isList(running)) return ofType(typeOf(operation), own, running);
   return [...new Set([...own, ...running])].filter((name) => !INNER.test(name as string)).sort();
+}
+
+export function withEnvironment(
+  { address, name, parameters }: Operation,
+  response: ValueObject,
+  environment: ValueObject,
+): ValueObject {
+  if (address.at(-1)?.[1] !== 'server-environment' || response.outcome !== 'success') return response;
+  const own = (attribute: Value, value: Value): Value =>
+    (typeof attribute === 'string' ? field(environment, attribute) : null) ?? value;
+  const result = field(response, 'result');
+  if (name === 'read-attribute') return { ...response, result: own(field(parameters, 'name'), result) };
+  return name === 'read-resource' ? { ...response, result: eachOf(result, own) } : response;
 }
 
 function typeOf({ address: [top], parameters }: Operation): string {

@@ -14,12 +14,12 @@ export const OWN_GROUP: Address = [['server-group', OWN]];
 export const HOLDER: Address = [['core-service', OWN]];
 
 const WORDINGS: readonly (readonly [RegExp, string])[] = [
-  [/\/core-service=standalone\/operation=("(?:[^"\\]|\\.)*"):\w+/g, '$1'],
+  [/\/core-service=standalone\/operation="((?:[^"\\]|\\.)*)":\w+/g, '$1'],
   [/\/core-service=standalone: /g, ''],
   [/\/(host=standalone(\/server(-config)?=server)?|profile=standalone|server-group=standalone)(?=\/)/g, ''],
   [/\/(host=standalone(\/server(-config)?=server)?|profile=standalone|server-group=standalone)\b/g, '/'],
   [/socket-binding-port-offset of \//g, 'port-offset of the socket binding group'],
-  [/ (on standalone\/server|in server group standalone)\b/g, ''],
+  [/ (on standalone\/server|in (server )?group standalone)\b/g, ''],
   [/logs standalone\/server\b/g, 'logs'],
   [/(^|\. )(Server )?standalone\/server\b/gm, '$1The server'],
   [/([Ss]erver )?standalone\/server\b/g, 'the server'],
@@ -28,6 +28,7 @@ const WORDINGS: readonly (readonly [RegExp, string])[] = [
     / has no effect in a domain\. Allow failures in a rollout plan\./g,
     ' has no effect: a failure is always undone.',
   ],
+  [/\bedit domain\.xml\b/g, 'edit standalone.xml'],
   [/\bdomain\.sh\b/g, 'standalone.sh'],
   [/-Djboss\.domain\.base\.dir=/g, '-Djboss.server.base.dir='],
 ];
