@@ -1,0 +1,6 @@
+package shop;
+
+@jakarta.ejb.Remote
+public interface Prices {
+    String describe() throws Exception;
+}
