@@ -142,7 +142,7 @@ export class WildFlyServer {
     onDeploying?.(deployed);
     try {
       if (subjects.length > 0) await provideContent(to, (hash) => this.around.host.contentPath(hash));
-      await change(jvm, from, to, how);
+      if (!(await change(jvm, from, to, how))) return undefined;
       for (const name of subjects) jvm.failures.delete(name);
     } catch (error) {
       throw new Refusal(describeFailure(subjects.join(', ') || 'The change', to, messageOf(error)));
