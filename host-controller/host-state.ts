@@ -128,11 +128,11 @@ export class HostState {
     return this.#runtimes;
   }
 
-  /** A server has run well. One with no process has settled nothing. */
-  noteRuntime({ profile, runtime, deployments }: ServerSpec): void {
-    const isUsed = runtime === 'wildfly' || deployments.some(({ enabled }) => enabled);
-    if (!isUsed || this.#runtimes.get(profile) === runtime) return;
-    this.#runtimes.set(profile, runtime);
+  /** Undefined forgets it. */
+  noteRuntime(profile: string, runtime: RuntimeName | undefined): void {
+    if (this.#runtimes.get(profile) === runtime) return;
+    if (runtime) this.#runtimes.set(profile, runtime);
+    else this.#runtimes.delete(profile);
     this.#save();
   }
 

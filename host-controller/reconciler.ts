@@ -5,6 +5,7 @@ import { messageOf } from '../shared/errors.ts';
 import type { ServerReport } from '../shared/link/commands.ts';
 import { OperationError } from '../shared/model/operation.ts';
 import { startsAutomatically } from '../shared/spec/auto-start.ts';
+import { statedRuntime } from '../shared/spec/runtime-choice.ts';
 import { dueOf } from './due.ts';
 import type { Fleet } from './fleet.ts';
 import type { Committed } from './host-model.ts';
@@ -133,13 +134,17 @@ export class Reconciler {
     }
   }
 
+  /** A profile that states its type leaves the host no choice to remember. A server with no process settles none. */
   #noteRuntimes(): void {
     const { fleet, committed, state } = this.options;
     for (const name of fleet.names) {
       const { state: serverState, spec } = fleet.server(name).status();
-      if (!spec || serverState !== 'started' || state.runtimes.get(spec.profile) === spec.runtime) continue;
-      const wanted = committed.model.trySpec(name);
-      if (!(wanted instanceof OperationError) && wanted.runtime === spec.runtime) state.noteRuntime(spec);
+      const wanted = spec && serverState === 'started' ? committed.model.trySpec(name) : undefined;
+      if (!spec || wanted instanceof OperationError || wanted?.runtime !== spec.runtime) continue;
+      const { profile, runtime, deployments } = spec;
+      if (statedRuntime(committed.model.domain, profile)) state.noteRuntime(profile, undefined);
+      else if (runtime === 'wildfly' || deployments.some(({ enabled }) => enabled))
+        state.noteRuntime(profile, runtime);
     }
   }
 

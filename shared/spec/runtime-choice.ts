@@ -4,14 +4,16 @@ import type { Machine } from './machine.ts';
 import { Resolved } from './resolved.ts';
 import type { RuntimeName } from './server-spec.ts';
 
+/** The `type` of a profile's runtime subsystem. */
+export function statedRuntime(domain: Resource, profile: string): RuntimeName | undefined {
+  const type = subsystemsIn(domain, profile).get('runtime')?.text('type');
+  return type === 'wildfly' || type === 'process' ? type : undefined;
+}
+
 /** What a profile itself decides. Undefined where that is left to each host. */
 export function declaredRuntime(domain: Resource, profile: string): RuntimeName | undefined {
-  const root = new Resolved(domain, [], (expression) => expression);
-  const own = root.child('profile', profile);
-  const subsystems = own ? subsystemsOf(root, own) : new Map<string, Resolved>();
-  const type = subsystems.get('runtime')?.text('type');
-  if (type !== undefined) return type === 'wildfly' ? type : 'process';
-  return [...subsystems.keys()].some((name) => name !== 'runtime') ? undefined : 'process';
+  const isBare = [...subsystemsIn(domain, profile).keys()].every((name) => name === 'runtime');
+  return statedRuntime(domain, profile) ?? (isBare ? 'process' : undefined);
 }
 
 /** A host stays with what it first ran a profile on, whatever becomes of its installation. */
@@ -21,4 +23,10 @@ export function runtimeOf(domain: Resource, profile: string, machine: Machine): 
     machine.runtimes?.get(profile) ??
     (machine.installation ? 'wildfly' : 'process')
   );
+}
+
+function subsystemsIn(domain: Resource, profile: string): Map<string, Resolved> {
+  const root = new Resolved(domain, [], (expression) => expression);
+  const own = root.child('profile', profile);
+  return own ? subsystemsOf(root, own) : new Map<string, Resolved>();
 }
