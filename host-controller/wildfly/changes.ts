@@ -58,15 +58,18 @@ export async function change(
   const steps = stepsBetween(from, to, how.replace, subsystemSteps).filter(
     (each) => !isOnElytronExtension(each),
   );
+  const isUndo = !how.forward && subsystemSteps.length > 0;
+  // A datasource that is taken back would keep its pool open until a reload, and block the next attempt.
+  const takesBack = isUndo && subsystemSteps.some(({ operation }) => operation === 'remove');
   const headers = {
     'blocking-timeout': Math.ceil(timeoutOf([to]) / 1000),
-    ...(how.mayRestart && { 'allow-resource-service-restart': true }),
+    ...((how.mayRestart || takesBack) && { 'allow-resource-service-restart': true }),
   };
   try {
     if (steps.length > 0) await jvm.connection.runAll(steps, patienceOf([to]), headers);
   } catch (error) {
     if (error instanceof NoAnswer) jvm.loaded = undefined;
-    else if (!how.forward && subsystemSteps.length > 0) return false;
+    else if (isUndo) return false;
     throw error;
   }
   jvm.loaded = to;

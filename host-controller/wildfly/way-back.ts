@@ -30,11 +30,9 @@ export async function wayBackTo(
 /** Removals come last, since a logger must let go of a handler before that can go. */
 export async function stepsBack(jvm: Jvm, from: WildFlyServerSpec, back: WayBack): Promise<ValueObject[]> {
   const { changes, removals } = resourceSteps(await describe(jvm, from, back.names), back.resources);
-  // Without the header a datasource's pool would stay open until a reload, and block the next attempt.
-  const headers = { 'allow-resource-service-restart': true };
   return [
     ...changes.map((change) => (change.operation === 'add' ? inPlace(change, back.resources) : change)),
-    ...removals.map((removal) => ({ ...removal, 'operation-headers': headers })),
+    ...removals,
   ];
 }
 

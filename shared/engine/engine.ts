@@ -11,6 +11,8 @@ import type { KnownHost } from '../model/known-hosts.ts';
 import { type Answer, type Operation, OperationError } from '../model/operation.ts';
 import { type Resource, resourceAt } from '../model/resource.ts';
 import type { HostAccess, Scope } from '../model/scope.ts';
+import { unlessServerless } from '../operations/server-relay/every-host.ts';
+import { isGlobalRead, isInsideServer } from '../operations/server-relay/reach.ts';
 import { conformFields } from '../values/conform.ts';
 import type { ValueObject } from '../values/value.ts';
 import { attributePath } from './attribute-path.ts';
@@ -60,6 +62,15 @@ export async function runOperation(
     if (cutOff && !(needsNoHost && definition)) return answerFor(cutOff, operation, scope);
     if (!isConnected && !needsNoHost) throw notConnected(scope.hosts, address);
     if (!isConnected && definition) return run({ ...top, address, definition: ABSENT_HOST }, operation);
+  }
+
+  // What lies inside a WildFly server is known only to that server.
+  const { hosts } = scope;
+  const mayBeWildFlys = isInsideServer(operation) && isGlobalRead(operation.name);
+  if (hosts && isWildcard(host ?? '') && mayBeWildFlys && !declared(root, operation)) {
+    return readEveryHost(scope, operation, (each, read) =>
+      unlessServerless(scope, read, askHost(scope, hosts, each, read)),
+    );
   }
 
   const subsystem = address.slice(0, 2);

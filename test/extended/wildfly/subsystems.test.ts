@@ -2,9 +2,11 @@ import { cpSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { expect, onTestFinished, test } from 'vitest';
+import { complete } from '../../../cli/shell/completion/complete.ts';
 import { connect } from '../../../shared/management/client.ts';
 import { toJson } from '../../../shared/values/json.ts';
 import { Expression, TypeValue } from '../../../shared/values/value.ts';
+import { shellOn } from '../../cli/shell/connected.ts';
 import { cli, isAlive, launch } from '../../support/controllers.ts';
 import { request } from '../../support/domain.ts';
 import { scratchFolder } from '../../support/folders.ts';
@@ -15,12 +17,12 @@ const FULL = '/profile=full';
 const MESSAGING = `${FULL}/subsystem=messaging-activemq/server=default`;
 
 /** A master without servers, on WildFly's own files with a comment in each subsystem. */
-async function stockMaster(flags = []) {
+async function stockMaster(flags = [], rewrite = (text) => text) {
   const [base, port] = [scratchFolder(), await freePorts(1)];
   cpSync(join(WILDFLY_HOME, 'domain/configuration'), join(base, 'configuration'), { recursive: true });
   const path = join(base, 'configuration/domain.xml');
   const xml = () => readFileSync(path, 'utf8');
-  writeFileSync(path, xml().replace(/<subsystem [^>]*[^/]>/g, '$& <!-- ours -->'));
+  writeFileSync(path, rewrite(xml()).replace(/<subsystem [^>]*[^/]>/g, '$& <!-- ours -->'));
   const own = [`-Djboss.domain.base.dir=${base}`, `-Djboss.management.http.port=${port}`, '--admin-only'];
   const controller = launch([...own, ...flags], { env: WILDFLY_ENVIRONMENT });
   await controller.says(' is up');
@@ -30,6 +32,7 @@ async function stockMaster(flags = []) {
   const script = (...lines) => cli(port, [], { stdin: 'pipe', input: lines.join('\n') });
   return {
     controller,
+    port,
     flags: own,
     xml,
     execute,
@@ -83,6 +86,15 @@ test('WildFly answers for the subsystems of a profile, and boots from the result
   expect(match.address.map(({ value }) => value)).toEqual(['full', 'messaging-activemq', 'default', 'DLQ']);
   const described = await must(`${MESSAGING}/jms-topic=any:read-operation-description`, { name: 'add' });
   expect(described['request-properties'].entries.type).toEqual(new TypeValue('LIST'));
+  const shell = await shellOn(master.port);
+  for (const line of [
+    'jms-queue add --sel|ector=',
+    'jms-queue remove --queue-address=DL|Q',
+    `${FULL}/subsystem=ejb3/thread-p|ool=`,
+  ]) {
+    const [typed] = line.split('|');
+    expect(`${typed}|${(await complete(shell, typed, SLOW.timeout)).addition}`).toBe(line);
+  }
   const walk = await script(
     `cd ${MESSAGING}/jms-queue=DLQ`,
     'read-attribute entries',
@@ -232,5 +244,21 @@ test(
     signal('SIGCONT');
     await expect.poll(master.controller.output, PATIENTLY).toContain('load-balancer has stopped');
     expect([master.jvms(), master.xml()]).toEqual([[], saved]);
+  },
+);
+
+test(
+  'a profile that WildFly cannot boot is still read, and can be rid of the cause',
+  SLOW,
+  async (context) => {
+    needWildFly(context);
+    const profile = '<profile name="odd"><subsystem xmlns="urn:example:unknown:1.0"/></profile>';
+    const master = await stockMaster([], (xml) => xml.replace('</profiles>', `${profile}</profiles>`));
+
+    const read = await master.execute('/profile=odd:read-resource', { recursive: true });
+    expect(Object.keys(read.result.subsystem)).toEqual(['unknown']);
+    expect(read['response-headers'].warnings[0].warning).toMatch(/cannot be started.*urn:example:unknown/s);
+    await master.must('/profile=odd/subsystem=unknown:remove');
+    expect(master.xml()).not.toContain('urn:example');
   },
 );

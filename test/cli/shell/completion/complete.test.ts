@@ -1,30 +1,17 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import fc from 'fast-check';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { choose, SPECIAL } from '../../../../cli/shell/completion/candidates.ts';
 import { complete } from '../../../../cli/shell/completion/complete.ts';
-import { Connection } from '../../../../cli/shell/connection.ts';
-import { Expressions } from '../../../../cli/shell/expressions.ts';
-import { parseFlags } from '../../../../cli/shell/flags.ts';
-import { LANGUAGE } from '../../../../cli/shell/line.ts';
-import { Shell } from '../../../../cli/shell/shell.ts';
 import { parsePath, ROOT } from '../../../../cli/shell/syntax/path.ts';
 import { Scanner } from '../../../../cli/shell/syntax/scanner.ts';
 import { harmlessLine } from '../../../../cli/shell/terminal/harmless.ts';
-import { Output } from '../../../../cli/shell/terminal/output.ts';
 import { startDomain } from '../../../support/domain.ts';
-import { controller, sink } from '../cli.ts';
+import { controller } from '../cli.ts';
+import { shellOn } from '../connected.ts';
 
 const NOTHING = { addition: '', choices: [] };
-
-async function shellOn(port) {
-  const connection = new Connection(parseFlags([`--controller=127.0.0.1:${port}`]));
-  await connection.open();
-  onTestFinished(() => connection.close());
-  const settings = { expressions: new Expressions(new Map(), false), commandTimeout: 0 };
-  return new Shell(connection, new Output({ stdout: sink(), stderr: sink(), env: {} }), settings, LANGUAGE);
-}
 
 test('Tab completes from the live model of a domain', async () => {
   const domain = await startDomain({ master: ['a1', 'b1'], slave: ['a2'] });
