@@ -57,6 +57,8 @@ test(
     });
     expect([await read('a1', 'suspend-state'), await status()]).toEqual(['SUSPENDED', 503]);
     await must('/:resume-servers');
+    await during(`${S}:restart`, { 'suspend-timeout': 600, blocking: true });
+    expect([await read('a1', 'suspend-state'), await status()]).toEqual(['RUNNING', 200]);
 
     const [stuck] = await once(get(`${url}large.bin`, { agent: false }), 'response');
     await must(`${S}:suspend`, { 'suspend-timeout': 1 });
