@@ -19,7 +19,7 @@ test("WildFly's stock domain runs Jakarta EE applications", { timeout: 1_800_000
   await bootsUntouched(domain);
   await rollsOutAndBack(domain, modules);
   await replacesACalledModule(domain, modules);
-  await addsAServerWithJmx(domain);
+  await opensJmx(domain);
   await sharesSessions(domain, modules);
 });
 
@@ -87,23 +87,24 @@ async function replacesACalledModule(domain, modules) {
   await domain.must('/host=secondary/server-config=server-one:stop(blocking=true)');
 }
 
-async function addsAServerWithJmx(domain) {
+async function opensJmx(domain) {
   const account = ['-a', '-u', 'watcher', '-p', 'Secret-1', '-g', 'guest'];
   await domain.run([bin('add-user.sh'), '-dc', 'secondary/configuration', ...account]);
   await domain.must(
     '/profile=full-ha/subsystem=jmx/remoting-connector=jmx:add(use-management-endpoint=false)',
   );
+
+  const client = ['-cp', `.:${join(WILDFLY_HOME, 'bin/client/jboss-client.jar')}`, 'shop.JmxClient'];
+  const url = `service:jmx:remote+http://127.0.0.1:${TWO}`;
+  const { stdout } = await domain.run(['java', ...client, url, 'watcher', 'Secret-1', 'wrong']);
+  expect(stdout.split('\n')).toEqual(['server-two', 'refused']);
+}
+
+async function sharesSessions(domain, modules) {
   const three = '/host=secondary/server-config=server-three';
   await domain.must(`${three}:add(group=other-server-group,socket-binding-port-offset=250)`);
   expect(await domain.result(`${three}:start(blocking=true)`)).toBe('STARTED');
 
-  const client = ['-cp', `.:${join(WILDFLY_HOME, 'bin/client/jboss-client.jar')}`, 'shop.JmxClient'];
-  const url = `service:jmx:remote+http://127.0.0.1:${THREE}`;
-  const { stdout } = await domain.run(['java', ...client, url, 'watcher', 'Secret-1', 'wrong']);
-  expect(stdout.split('\n')).toEqual(['server-three', 'refused']);
-}
-
-async function sharesSessions(domain, modules) {
   await domain.must(
     `deploy ${await domain.save('cart.war', modules.cart())} --server-groups=other-server-group`,
   );
