@@ -14,7 +14,12 @@ export function productVersion(): string {
   return version;
 }
 
-/** Where a controller keeps its files when no property says otherwise. */
-export function defaultBaseFolder(mode: 'domain' | 'standalone' = 'domain'): string {
-  return join(HOME, mode);
+/** Where a controller keeps its files when `jboss.domain.base.dir` is not set. */
+export function defaultBaseFolder(): string {
+  return join(HOME, 'domain');
+}
+
+/** The same for a standalone server. Scripts for WildFly's put their files into the installation's. */
+export function defaultStandaloneFolder({ JBOSS_BASE_DIR, JBOSS_HOME } = process.env): string {
+  return JBOSS_BASE_DIR || join(JBOSS_HOME || HOME, 'standalone');
 }

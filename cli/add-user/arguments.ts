@@ -1,6 +1,7 @@
-import { join, resolve } from 'node:path';
+import { accessSync, constants, existsSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
 import { Refusal } from '../../shared/errors.ts';
-import { defaultBaseFolder } from '../../shared/installation.ts';
+import { defaultBaseFolder, defaultStandaloneFolder } from '../../shared/installation.ts';
 import { USERS_FILE } from '../../shared/security/users-file.ts';
 import { APPLICATION_USERS_FILE, ROLES_FILE } from './application.ts';
 
@@ -94,7 +95,18 @@ function usersFiles(given: Partial<Record<Setting, string>>, name: string): stri
     given.config ?? (given.base && below(given.base)),
     given.serverConfig ?? (given.serverBase && below(given.serverBase)),
   ].filter((folder) => folder !== undefined);
-  const folders =
-    named.length > 0 ? named : [defaultBaseFolder(), defaultBaseFolder('standalone')].map(below);
+  const usual = [below(defaultBaseFolder()), ...[below(defaultStandaloneFolder())].filter(isWritable)];
+  const folders = named.length > 0 ? named : usual;
   return [...new Set(folders.map((folder) => resolve(folder, name)))];
+}
+
+/** An installation of WildFly may be read-only, which is no reason to refuse a domain its account. */
+function isWritable(folder: string): boolean {
+  if (!existsSync(folder)) return isWritable(dirname(folder));
+  try {
+    accessSync(folder, constants.W_OK);
+    return true;
+  } catch {
+    return false;
+  }
 }

@@ -80,7 +80,9 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
   // Only files that a controller could start from enter the history, so `last` is always a way back.
   await Promise.all([standalone ? undefined : files.host.recordBoot(), files.domain?.recordBoot()]);
   const endpoints = settings.listeners.map(({ address, port }) => endpointText(address, port)).join(' and ');
-  const title = standalone ? 'The controller' : `${controller.master ? 'Master' : 'Slave'} ${settings.name}`;
+  const title = standalone
+    ? `The controller of ${file.origin.main}`
+    : `${controller.master ? 'Master' : 'Slave'} ${settings.name}`;
   log.info(`${title} is up; management is on ${endpoints || 'no port'}.`);
 
   await parts.connect();

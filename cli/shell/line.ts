@@ -45,7 +45,8 @@ async function dispatch(shell: Shell, line: string, typed: string): Promise<void
   if (line.trim() === '') return;
   const scanner = new Scanner(line);
   const named = readCommand(scanner);
-  if (scanner.rest.trim() === '--help') return shell.output.print(commandHelp(named));
+  if (scanner.rest.trim() === '--help')
+    return shell.output.print(commandHelp(shell.isStandalone ? forStandalone(named) : named));
   const { command, given } = await parseCommand(shell, line);
   return command.run(shell, given, typed);
 }

@@ -1,5 +1,5 @@
 import { join, resolve } from 'node:path';
-import { defaultBaseFolder } from '../../shared/installation.ts';
+import { defaultStandaloneFolder } from '../../shared/installation.ts';
 import type { Machine } from '../../shared/spec/machine.ts';
 import { readConf } from '../../shared/spec/read-installation.ts';
 import { readMachine } from '../../shared/spec/read-machine.ts';
@@ -44,7 +44,7 @@ export function readStandaloneMachine(
 
 function foldersOf(given: ReadonlyMap<string, string>): Map<string, string> {
   const moved = (kind: string): string | undefined => given.get(`jboss.server.${kind}.dir`);
-  const base = moved('base') || process.env.JBOSS_BASE_DIR || defaultBaseFolder('standalone');
+  const base = moved('base') || defaultStandaloneFolder();
   const folders = new Map([['base', resolve(base)]]);
   for (const [kind, parent, name] of FOLDERS) {
     const variable =

@@ -3,16 +3,20 @@ import type { Logger } from 'pino';
 import { STANDALONE } from '../../shared/definitions/standalone/server.ts';
 import { validateTree } from '../../shared/engine/validate.ts';
 import { Refusal } from '../../shared/errors.ts';
-import type { Resource } from '../../shared/model/resource.ts';
+import { childrenOf, type Resource } from '../../shared/model/resource.ts';
 import type { HostSettings } from '../../shared/spec/controller-settings.ts';
-import { reword } from '../../shared/standalone/names.ts';
+import type { Machine } from '../../shared/spec/machine.ts';
+import { declaredRuntime } from '../../shared/spec/runtime-choice.ts';
+import { OWN, reword } from '../../shared/standalone/names.ts';
 import { hostOf, settingsOf } from '../../shared/standalone/own-host.ts';
-import { domainOf, savedPart, serverIn } from '../../shared/standalone/projection.ts';
+import { domainOf, savedPart, serverIn, withChildren } from '../../shared/standalone/projection.ts';
 import { scannersOf } from '../../shared/standalone/scanner-settings.ts';
 import { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
 import type { History } from '../../shared/storage/history/history.ts';
 import { review, within } from '../controller/review.ts';
 import type { Setup } from '../controller/setup.ts';
+
+const NO_WILDFLY = "WildFly's subsystems run only on WildFly. For that, set JBOSS_HOME to its folder.";
 
 export interface ServerFile {
   readonly asHost: ConfigurationFile;
@@ -28,7 +32,7 @@ export async function readServerFile(
 ): Promise<ServerFile> {
   const file = await ConfigurationFile.read(from, STANDALONE);
   const server = file.tree;
-  review({ path: file.origin.source, tree: server, notices: file.notices }, say);
+  review({ path: file.origin.source, tree: server, notices: noticesOf(file, machine) }, say);
   const { host, settings } = reworded(() =>
     within(file, STANDALONE, () => {
       validateTree(STANDALONE, server);
@@ -41,6 +45,22 @@ export async function readServerFile(
     asDomain: file.seenAs(domainOf(server), (domain) => savedPart(serverIn(domain))),
     settings,
   };
+}
+
+/** WildFly gives all but the management settings their effect. */
+function noticesOf(file: ConfigurationFile, machine: Machine): readonly string[] {
+  const { tree } = file;
+  const declared = declaredRuntime(domainOf(tree), OWN);
+  if (declared === 'process') return file.notices;
+  if (!machine.installation) return [...file.notices, NO_WILDFLY];
+  const rest = ['extension', 'subsystem', 'socket-binding-group'].map((type) => [type, []] as const);
+  const served = ['health', 'metrics'].filter((name) => childrenOf(tree, 'subsystem').has(name));
+  return [
+    ...file.noticesWith(withChildren(tree, Object.fromEntries(rest))),
+    ...served.map(
+      (name) => `/${name} on the management port: that port is Reeve's, and serves only management`,
+    ),
+  ];
 }
 
 function refuseChange(): Resource {

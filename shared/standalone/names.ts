@@ -29,6 +29,7 @@ const WORDINGS: readonly (readonly [RegExp, string])[] = [
     ' has no effect: a failure is always undone.',
   ],
   [/\bedit domain\.xml\b/g, 'edit standalone.xml'],
+  [/\bstop-embedded-host-controller\b/g, 'stop-embedded-server'],
   [/\bdomain\.sh\b/g, 'standalone.sh'],
   [/-Djboss\.domain\.base\.dir=/g, '-Djboss.server.base.dir='],
 ];

@@ -78,6 +78,11 @@ export class ConfigurationFile implements ConfigurationAccess {
     return this.configuration.notices;
   }
 
+  /** The notices of the file as it would be with this tree. */
+  noticesWith(tree: Resource): readonly string[] {
+    return this.configuration.withTree(tree).notices;
+  }
+
   get digest(): string {
     return digestOf(this.configuration.bytes);
   }

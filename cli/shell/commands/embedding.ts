@@ -1,8 +1,4 @@
-import { Refusal } from '../../../shared/errors.ts';
 import type { Command } from './command.ts';
-
-const NO_STANDALONE =
-  'Reeve has no standalone mode. To edit domain.xml and host.xml offline, run: embed-host-controller';
 
 const EMBED: Command = {
   name: 'embed-host-controller',
@@ -25,20 +21,30 @@ const EMBED: Command = {
   },
 };
 
+const EMBED_SERVER: Command = {
+  name: 'embed-server',
+  description: "Edits a standalone server's file offline, with no port and no deployment running.",
+  options: [
+    { name: '--server-config', alias: '-c', value: 'CONFIG', description: 'Default: standalone.xml.' },
+    { name: '--jboss-home', value: 'FOLDER', description: 'The base folder is then FOLDER/standalone.' },
+    { name: '--std-out', value: 'discard|echo', description: "Whether the controller's log is printed." },
+    { name: '--timeout', value: 'SECONDS', description: 'How long starting may take.' },
+    { name: '--admin-only', boolean: true, description: 'It always is, and =false is refused.' },
+    { name: '--empty-config', description: 'Begin with a file that has nothing in it.' },
+    { name: '--remove-existing', description: 'Let the empty file replace one that is there.' },
+  ],
+  async run(shell, given) {
+    const { embedServer } = await import('../embedded/embed.ts');
+    await embedServer(shell, given);
+  },
+};
+
 export const EMBEDDING_COMMANDS: readonly Command[] = [
   EMBED,
-  {
-    name: 'stop-embedded-host-controller',
+  EMBED_SERVER,
+  ...['stop-embedded-host-controller', 'stop-embedded-server'].map((name): Command => ({
+    name,
     description: 'Ends offline editing, and frees the base folder.',
     run: ({ connection }) => connection.stopEmbedded(),
-  },
-  ...['embed-server', 'stop-embedded-server'].map((name) => ({
-    name,
-    operand: '[...]',
-    verbatim: true,
-    description: 'Refused: there is no standalone mode.',
-    run(): never {
-      throw new Refusal(NO_STANDALONE);
-    },
   })),
 ];

@@ -6,11 +6,13 @@ import { type Logger, pino } from 'pino';
 import { codeOf, messageOf, Refusal } from '../../../shared/errors.ts';
 import type { ManagementClient } from '../../../shared/management/client.ts';
 import type { Caller } from '../../../shared/model/scope.ts';
-import { readMachine } from '../../../shared/spec/read-machine.ts';
-import { copyTemplates, foldersOf } from '../../controller/base-folder.ts';
+import type { Mode } from '../../../shared/spec/read-installation.ts';
+import { reword } from '../../../shared/standalone/names.ts';
+import { copyTemplates } from '../../controller/base-folder.ts';
 import { claim } from '../../controller/lock.ts';
 import type { Flags } from '../../controller/flags.ts';
 import { readable } from '../../controller/log.ts';
+import { flaggedSetup } from '../../controller/setup.ts';
 import { openStation, type Station } from '../../controller/station.ts';
 import { wire, type Wired } from './wiring.ts';
 
@@ -29,24 +31,29 @@ export interface EmbeddedController extends ManagementClient {
 }
 
 const CALLER: Caller = { user: '$local', realm: 'embedded', origin: 'embedded' };
-const EMPTY_DOMAIN =
-  '<?xml version="1.0" encoding="UTF-8"?>\n<domain xmlns="urn:jboss:domain:20.0">\n</domain>\n';
+const EMPTY = {
+  domain: { root: 'domain', replacing: '--remove-existing-domain-config' },
+  standalone: { root: 'server', replacing: '--remove-existing' },
+} as const;
 
 /** Starts a controller in this process. It holds the base folder, as any controller does. */
 export async function startEmbedded(options: EmbeddedOptions): Promise<EmbeddedController> {
   const { flags } = options;
-  const machine = readMachine(flags.properties);
-  const folders = foldersOf(machine);
+  const setup = flaggedSetup(flags);
+  const { machine, folders } = setup;
   const release = await claim(folders).catch((error: unknown) => {
-    throw new Refusal(`${messageOf(error)} To change a domain that runs, use: connect`);
+    throw new Refusal(
+      `${folders.mode === 'domain' ? messageOf(error) : reword(messageOf(error))} To change what runs there, use: connect`,
+    );
   });
   try {
     copyTemplates(folders);
     if (options.emptyDomain) {
-      emptyDomain(resolve(folders.config, flags.domainConfig ?? 'domain.xml'), options.replaceDomain);
+      const file = resolve(folders.config, flags.domainConfig ?? `${folders.mode}.xml`);
+      emptyFile(file, folders.mode, options.replaceDomain);
     }
     const station = await openStation(folders, machine, logTo(options.echo));
-    return clientOf(await wire({ flags, machine, folders, adminOnly: true }, station), station, release);
+    return clientOf(await wire(setup, station), station, release);
   } catch (error) {
     release();
     throw error;
@@ -78,13 +85,15 @@ function clientOf(first: Wired, station: Station, release: () => void): Embedded
   };
 }
 
-function emptyDomain(file: string, replace: boolean): void {
+function emptyFile(file: string, mode: Mode, replace: boolean): void {
+  const { root, replacing } = EMPTY[mode];
+  const text = `<?xml version="1.0" encoding="UTF-8"?>\n<${root} xmlns="urn:jboss:domain:20.0">\n</${root}>\n`;
   try {
-    if (replace || readFileSync(file, { flag: 'a+' }).length === 0) return writeFileSync(file, EMPTY_DOMAIN);
+    if (replace || readFileSync(file, { flag: 'a+' }).length === 0) return writeFileSync(file, text);
   } catch (error) {
     throw new Refusal(`${file} cannot be written: ${codeOf(error) ?? messageOf(error)}.`);
   }
-  throw new Refusal(`${file} is there already. To replace it, add --remove-existing-domain-config.`);
+  throw new Refusal(`${file} is there already. To replace it, add ${replacing}.`);
 }
 
 function logTo(echo: EmbeddedOptions['echo']): Logger {

@@ -2,7 +2,9 @@ import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { Refusal } from '../../../shared/errors.ts';
 import { readProperties } from '../../../shared/files/properties.ts';
+import { reword } from '../../../shared/standalone/names.ts';
 import { parseFlags } from '../../controller/flags.ts';
+import { parseStandaloneFlags } from '../../standalone/flags.ts';
 import { parseDefinition } from '../flags.ts';
 import { untilAborted } from '../interruptible.ts';
 import { readInput } from '../script.ts';
@@ -32,6 +34,33 @@ export async function embed(shell: Shell, given: Arguments): Promise<void> {
     echo: echoes(given) ? (text: string): void => shell.output.write(text) : undefined,
   };
   await shell.connection.embed(() => inTime(startEmbedded(options), seconds));
+  shell.path = ROOT;
+}
+
+/** Does what `embed-server` asks. */
+export async function embedServer(shell: Shell, given: Arguments): Promise<void> {
+  if (given.boolean('--admin-only') === false) {
+    throw new Refusal(
+      'An embedded server runs no deployments. Leave out --admin-only=false, or use standalone.sh.',
+    );
+  }
+  const [seconds, file, home] = [timeoutOf(given), given.text('--server-config'), given.text('--jboss-home')];
+  if (home !== undefined && !existsSync(home))
+    throw new Refusal(`There is no folder ${home}, which --jboss-home names.`);
+  // The installation is found by this variable alone, at a reload too.
+  if (home !== undefined && existsSync(join(home, 'jboss-modules.jar'))) process.env.JBOSS_HOME = home;
+  const base = home === undefined ? [] : [['jboss.server.base.dir', join(home, 'standalone')] as const];
+  const options = {
+    flags: {
+      ...parseStandaloneFlags(['--admin-only', ...(file === undefined ? [] : [`--server-config=${file}`])]),
+      properties: new Map([...base, ...(await givenProperties(shell))]),
+    },
+    emptyDomain: given.has('--empty-config'),
+    replaceDomain: given.has('--remove-existing'),
+    echo: echoes(given) ? (text: string): void => shell.output.write(reword(text)) : undefined,
+  };
+  await shell.connection.embed(() => inTime(startEmbedded(options), seconds));
+  shell.connection.launchType = 'STANDALONE';
   shell.path = ROOT;
 }
 

@@ -4,6 +4,8 @@ import type { ControllerAccess } from '../../../shared/model/scope.ts';
 import { openParts } from '../../controller/parts.ts';
 import { readDomainFile, readHostFile, type Setup, setupAfter } from '../../controller/setup.ts';
 import type { Station } from '../../controller/station.ts';
+import { Attachment, standaloneStore } from '../../standalone/attachment.ts';
+import { isStandalone } from '../../standalone/flags.ts';
 
 export interface Wired {
   readonly management: Management;
@@ -20,7 +22,7 @@ export async function wire(setup: Setup, station: Station): Promise<Wired> {
   const controller = { hostName: settings.name, master: !settings.master, adminOnly: true };
   const control: ControllerAccess = {
     uuid,
-    state: () => (host.needsReload ? 'reload-required' : 'running'),
+    state: () => ((standalone?.needsReload ?? host.needsReload) ? 'reload-required' : 'running'),
     shutdown: () =>
       Promise.reject(new Refusal('To end an embedded controller, run: stop-embedded-host-controller')),
     async reload(reload) {
@@ -33,12 +35,14 @@ export async function wire(setup: Setup, station: Station): Promise<Wired> {
     },
   };
 
-  const parts = await openParts(setup, station, { file, controller, control });
+  const extend = isStandalone(setup.flags) ? standaloneStore(setup, station) : undefined;
+  const parts = await openParts(setup, station, { file, controller, control, extend });
+  const standalone = extend && new Attachment(setup, station, parts, { file, settings });
   const { host, domain, domainFile } = parts;
-  await Promise.all([file.recordBoot(), domainFile?.recordBoot()]);
+  await Promise.all([standalone ? undefined : file.recordBoot(), domainFile?.recordBoot()]);
 
   await parts.connect();
   log.info(`The embedded host controller ${settings.name} is editing ${folders.config}.`);
-  const wired: Wired = { management: domain.management, close: () => parts.close() };
+  const wired: Wired = { management: (standalone ?? domain).management, close: () => parts.close() };
   return wired;
 }

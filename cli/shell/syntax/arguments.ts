@@ -46,12 +46,6 @@ export class Arguments {
     return this.operand && this.resolve(unquote(this.operand.rest));
   }
 
-  /** The same, with these options as well. */
-  with(options: Readonly<Record<string, string>>): Arguments {
-    const further = Object.entries(options).map(([name, text]) => [name, new Scanner(text)] as const);
-    return new Arguments(this.operand, new Map([...this.given, ...further]), this.resolve);
-  }
-
   has(option: string): boolean {
     return this.given.has(option);
   }

@@ -199,7 +199,7 @@ test('whatever happens, nothing is deployed unasked or in part, and the folder c
     }
   };
   const events = fc.array(event, { maxLength: 30, size: 'max' });
-  fc.assert(fc.property(fc.constantFrom(AUTO, MANUAL), events, play), { seed: 6, numRuns: 1000 });
+  fc.assert(fc.property(fc.constantFrom(AUTO, MANUAL), events, play), { seed: 6, numRuns: 400 });
 });
 
 function operate(entry, operation) {

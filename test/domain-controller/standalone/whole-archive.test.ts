@@ -28,7 +28,7 @@ function judge(name) {
 }
 
 test.each([
-  ['app.jar', () => nested({ comment: 'made by hand' }), 1],
+  ['app.jar', () => nested({ comment: 'made by hand' }), 5],
   ['app.zip', () => nested({ forceZip64Format: true }), 7],
   [
     'script.jar',

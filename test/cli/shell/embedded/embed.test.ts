@@ -100,13 +100,29 @@ test.each([
   expect(result).toMatchObject({ code: 1, stdout: expect.stringContaining(advice) });
 });
 
+test("a standalone server's file is edited offline", async () => {
+  const home = scratchFolder();
+  const { code, stdout } = await offline(
+    home,
+    `embed-server --jboss-home=${home}`,
+    '/subsystem=deployment-scanner/scanner=default:write-attribute(name=scan-interval, value=7)',
+    'reload --admin-only',
+    ':read-attribute(name=running-mode)',
+    'stop-embedded-server',
+  );
+  expect([code, stdout]).toEqual([0, expect.stringContaining('ADMIN_ONLY')]);
+  expect(readFileSync(join(home, 'standalone/configuration/standalone.xml'), 'utf8')).toContain(
+    'scan-interval="7"',
+  );
+});
+
 test('help describes an operation from the model', async () => {
   const { stdout } = await offline(scratchFolder(), 'embed-host-controller', 'help /server-group=new:add');
   expect(stdout).toMatch(/^Usage: :add\(profile=VALUE,.*profile \(STRING; required\)/s);
 });
 
 test.each([
-  ['embed-server --std-out=echo', 'no standalone mode'],
+  ['embed-server --admin-only=false', 'runs no deployments'],
   ['stop-embedded-host-controller', 'No embedded host controller'],
   ['embed-host-controller --empty-host-config', 'cannot begin empty'],
   ['embed-host-controller --std-out=loud', 'discard or echo'],
