@@ -8,7 +8,7 @@ import { StandaloneStore } from '../../domain-controller/standalone/store.ts';
 import type { Store } from '../../domain-controller/store/store.ts';
 import { SYSTEM_CLOCK } from '../../shared/clock.ts';
 import { messageOf } from '../../shared/errors.ts';
-import type { Management } from '../../shared/management/management.ts';
+import type { Management, Page } from '../../shared/management/management.ts';
 import type { Resource } from '../../shared/model/resource.ts';
 import type { HostSettings } from '../../shared/spec/controller-settings.ts';
 import { SERVER_NAME } from '../../shared/standalone/names.ts';
@@ -18,6 +18,7 @@ import { resolvedServer } from '../../shared/standalone/resolved-server.ts';
 import type { Parts } from '../controller/parts.ts';
 import type { HostFile, Setup } from '../controller/setup.ts';
 import type { Station } from '../controller/station.ts';
+import { askJvm, isProbe, unavailable } from './probes.ts';
 
 export function standaloneStore(
   { folders, machine }: Setup,
@@ -59,6 +60,7 @@ export class Attachment {
       environment,
       scanners,
       wildfly: () => this.#wildfly(),
+      openPage: (path, accept) => this.#probe(path, accept),
     });
     this.#scanners = scanners;
     this.#atBoot = [file.tree, settings];
@@ -92,6 +94,14 @@ export class Attachment {
 
   retire(): void {
     this.#scanners.close();
+  }
+
+  /** WildFly knows nothing of what the first scans have yet to deploy, and would say that it is ready. */
+  #probe(path: string, accept: string | undefined): Promise<Page> | undefined {
+    const { spec, jvm } = this.parts.host.fleet.status(SERVER_NAME);
+    if (!isProbe(path) || spec?.runtime === 'process') return undefined;
+    const isEarly = this.isStarting && /^\/health(?!\/live)/.test(path);
+    return isEarly ? Promise.resolve(unavailable('The server is starting.')) : askJvm(jvm?.pid, path, accept);
   }
 
   #isBehind(): boolean {

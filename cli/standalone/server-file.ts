@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import { STANDALONE } from '../../shared/definitions/standalone/server.ts';
 import { validateTree } from '../../shared/engine/validate.ts';
 import { Refusal } from '../../shared/errors.ts';
-import { childrenOf, type Resource } from '../../shared/model/resource.ts';
+import type { Resource } from '../../shared/model/resource.ts';
 import type { HostSettings } from '../../shared/spec/controller-settings.ts';
 import type { Machine } from '../../shared/spec/machine.ts';
 import { declaredRuntime } from '../../shared/spec/runtime-choice.ts';
@@ -54,13 +54,7 @@ function noticesOf(file: ConfigurationFile, machine: Machine): readonly string[]
   if (declared === 'process') return file.notices;
   if (!machine.installation) return [...file.notices, NO_WILDFLY];
   const rest = ['extension', 'subsystem', 'socket-binding-group'].map((type) => [type, []] as const);
-  const served = ['health', 'metrics'].filter((name) => childrenOf(tree, 'subsystem').has(name));
-  return [
-    ...file.noticesWith(withChildren(tree, Object.fromEntries(rest))),
-    ...served.map(
-      (name) => `/${name} on the management port: that port is Reeve's, and serves only management`,
-    ),
-  ];
+  return file.noticesWith(withChildren(tree, Object.fromEntries(rest)));
 }
 
 function refuseChange(): Resource {

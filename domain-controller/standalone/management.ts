@@ -2,7 +2,7 @@ import { STANDALONE } from '../../shared/definitions/standalone/server.ts';
 import { kindOf } from '../../shared/engine/engine.ts';
 import { operationValue } from '../../shared/engine/request.ts';
 import { Refusal } from '../../shared/errors.ts';
-import type { Management, Progress, Start } from '../../shared/management/management.ts';
+import type { Management, Page, Progress, Start } from '../../shared/management/management.ts';
 import type { Operation } from '../../shared/model/operation.ts';
 import type { Caller } from '../../shared/model/scope.ts';
 import { field, type Value, type ValueObject } from '../../shared/values/value.ts';
@@ -18,6 +18,7 @@ export interface StandaloneManagementOptions {
   readonly wildfly: () => 'current' | 'behind' | undefined;
   /** What the server would say otherwise, since it runs in a domain and from a generated file. */
   readonly environment: ValueObject;
+  readonly openPage: NonNullable<Management['openPage']>;
   readonly scanners: { follow(): void; scan(name: string): Promise<void> };
 }
 
@@ -57,6 +58,10 @@ export class StandaloneManagement implements Management {
 
   addContent(bytes: AsyncIterable<Uint8Array>, caller: Caller): Promise<string> {
     return this.options.domain.addContent(bytes, caller);
+  }
+
+  openPage(path: string, accept: string | undefined): Promise<Page> | undefined {
+    return this.options.openPage(path, accept);
   }
 
   /** A read may take two answers, so those of a composite are asked one by one. */

@@ -41,6 +41,8 @@ export function httpApi(settings: HttpSettings): HttpApi {
       if (headers && isPreflight(request)) return { status: 200, headers };
       refuseOtherProtocols(request, log);
       const url = urlOf(request);
+      const page = request.method === 'GET' && management.openPage?.(url.pathname, request.headers.accept);
+      if (page) return { ...(await page), headers };
       const route = findRoute(request.method ?? '', url.pathname);
       const reply = await route({ request, url, caller: await callerOf(request), management, inviteBody });
       return { ...reply, headers: { ...headers, ...reply.headers } };
@@ -92,7 +94,8 @@ function send(reply: Reply, request: IncomingMessage, response: ServerResponse, 
   const body = Buffer.from(reply.body === undefined ? (reply.text ?? '') : toJson(reply.body, reply.pretty));
   response.writeHead(reply.status, {
     ...reply.headers,
-    'Content-Type': `${reply.body === undefined ? 'text/plain' : 'application/json'}; charset=utf-8`,
+    'Content-Type':
+      reply.type ?? `${reply.body === undefined ? 'text/plain' : 'application/json'}; charset=utf-8`,
     'Content-Length': body.length,
     'Cache-Control': 'no-store',
     'X-Content-Type-Options': 'nosniff',

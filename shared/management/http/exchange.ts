@@ -20,6 +20,8 @@ export interface Reply {
   readonly body?: Value;
   /** Sent as plain text, in place of a body. */
   readonly text?: string;
+  /** The media type of that text, where it has another. */
+  readonly type?: string;
   readonly pretty?: boolean;
   readonly headers?: Readonly<Record<string, string>>;
 }

@@ -2,6 +2,7 @@ import { cpSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { toText } from '../../../shared/values/text.ts';
+import { answerOf } from '../../support/controllers.ts';
 import { startStandalone } from '../../support/standalone.ts';
 import {
   needWildFly,
@@ -35,6 +36,9 @@ test(
     expect(await server.must('/core-service=management:read-boot-errors')).toEqual([]);
     expect(await server.must('/:resolve-expression', { expression: '${greeting}' })).toBe('hello');
     expect(server.xml(FILE)).toBe(stock);
+    const health = await fetch(`http://127.0.0.1:${server.port}/health/ready`);
+    expect([health.status, await health.text()]).toEqual([200, expect.stringContaining('app.war')]);
+    expect(await answerOf(server.port, '/metrics')).toContain('base_memory_usedHeap_bytes');
     const pid = await server.read('pid');
 
     server.drop('app.war', await war('v2', { broken: true }));
