@@ -30,6 +30,9 @@ const WORDINGS: readonly (readonly [RegExp, string])[] = [
   ],
   [/\bedit domain\.xml\b/g, 'edit standalone.xml'],
   [/\bstop-embedded-host-controller\b/g, 'stop-embedded-server'],
+  [/^Stopping the servers\b/g, 'Stopping the server'],
+  [/ again to kill them\.$/g, ' again to kill it.'],
+  [/\bThe servers go on running\b/g, 'The server goes on running'],
   [/\bdomain\.sh\b/g, 'standalone.sh'],
   [/-Djboss\.domain\.base\.dir=/g, '-Djboss.server.base.dir='],
 ];

@@ -53,7 +53,7 @@ export type Verdict =
   | { readonly type: 'show'; readonly state: State | undefined }
   | { readonly type: 'wait'; readonly until: 'whole' | 'quiet' }
   | { readonly type: 'give-up' }
-  /** It is due, but the folder has an archive that is still being copied. */
+  /** It is due, but the folder has a file that is still being copied. */
   | { readonly type: 'defer' };
 
 export interface Decision<Found extends Entry> {
@@ -77,7 +77,7 @@ export function decide<Found extends Entry>(
     const wish = wishOf(entry, before, auto);
     const stamp = wish.type === 'deploy' ? entry.content?.stamp : undefined;
     const since = before.waiting && before.waiting.stamp === stamp ? before.waiting.since : now;
-    const verdict = (stamp === undefined ? undefined : hindrance(entry, now - since)) ?? wish;
+    const verdict = (stamp === undefined ? undefined : hindrance(entry, since, now)) ?? wish;
     const hadFailed =
       entry.markers.has('failed') ||
       verdict.type === 'give-up' ||
@@ -86,8 +86,7 @@ export function decide<Found extends Entry>(
     return { entry, verdict, memory: { wasHeld: entry.held !== undefined, hadFailed, waiting } };
   });
   // What is copied together often belongs together, such as an application and its driver.
-  if (!decisions.some(({ verdict }) => verdict.type === 'wait' && verdict.until === 'whole'))
-    return decisions;
+  if (!decisions.some(holdsUp)) return decisions;
   return decisions.map((decision) =>
     ['deploy', 'undeploy'].includes(decision.verdict.type)
       ? { ...decision, verdict: { type: 'defer' } }
@@ -100,12 +99,18 @@ export function afterDeploying(memory: Memory, hasSucceeded: boolean): Memory {
   return { wasHeld: memory.wasHeld || hasSucceeded, hadFailed: !hasSucceeded };
 }
 
-function hindrance({ content, markers, held }: Entry, waited: number): Verdict | undefined {
+/** A folder may never stop changing, so it waits alone. */
+function holdsUp({ entry, verdict }: Decision<Entry>): boolean {
+  return verdict.type === 'wait' && entry.content?.kind !== 'exploded';
+}
+
+function hindrance({ content, markers, held }: Entry, since: number, now: number): Verdict | undefined {
   if (!content?.isWhole)
-    return waited < LONGEST_STALL ? { type: 'wait', until: 'whole' } : { type: 'give-up' };
+    return now - since < LONGEST_STALL ? { type: 'wait', until: 'whole' } : { type: 'give-up' };
   const isOrdered =
     markers.has('dodeploy') || markers.has('isdeploying') || (markers.has('deployed') && !held);
-  if (content.kind === 'zipped' || isOrdered || waited >= QUIET_TIME) return undefined;
+  const isQuiet = now - Math.min(since, content.changed) >= QUIET_TIME;
+  if (content.kind === 'zipped' || isOrdered || isQuiet) return undefined;
   return { type: 'wait', until: 'quiet' };
 }
 
@@ -131,7 +136,9 @@ function wishWhileHeld(
   const isNew = content?.stamp !== held.stamp || (!held.enabled && !isMarked);
   if (isAuto && isNew && !isAbout('failed', entry)) return { type: 'deploy' };
   // A replacement that fails leaves the earlier content running, so to remove its `.failed` is no order to undeploy.
-  if (!isMarked && !memory.hadFailed) return { type: 'undeploy' };
+  // Nor is a folder that comes without markers at a start, as a new container's does beside its old data.
+  const isFresh = isAuto && !memory.wasHeld;
+  if (!isMarked && !memory.hadFailed && !isFresh) return { type: 'undeploy' };
   if (markers.has('failed') && !markers.has('isdeploying')) return { type: 'show', state: 'failed' };
   return { type: 'show', state: held.enabled ? 'deployed' : 'undeployed' };
 }

@@ -10,7 +10,7 @@ import {
 
 const AUTO = { zipped: true, exploded: true, xml: true };
 const MANUAL = { zipped: false, exploded: false, xml: false };
-const KINDS = { 'a.war': 'zipped', 'b.zip': 'zipped', app: 'exploded' };
+const KINDS = { 'a.war': 'zipped', 'b.zip': 'zipped', app: 'exploded', 'c-ds.xml': 'xml' };
 
 /** A folder and a server in memory, on which verdicts are carried out as a scan does. */
 class Folder {
@@ -101,6 +101,13 @@ test('an archive is deployed when it comes, again when it changes, and undeploye
   expect(folder.shown('a.war')).toBe('undeployed');
 });
 
+test('a folder that has lost its markers between two runs keeps its deployments', () => {
+  const folder = new Folder();
+  folder.copy('a.war').scan();
+  expect(folder.restart().remove('a.war', 'deployed').scan()).toEqual([]);
+  expect(folder.shown('a.war')).toBe('deployed');
+});
+
 test('in manual mode only the markers count', () => {
   const folder = new Folder(MANUAL);
   expect(folder.copy('a.war').scan()).toEqual([]);
@@ -139,8 +146,13 @@ test('half an archive holds up its folder, until it has stalled for too long', (
 
 test('a folder is deployed once it has stopped changing', () => {
   const folder = new Folder();
-  expect([folder.copy('app').scan(), folder.copy('app').scan(), folder.scan(1)]).toEqual([[], [], []]);
+  expect([folder.copy('app').scan(1), folder.copy('app').scan(900), folder.scan(1)]).toEqual([[], [], []]);
   expect(folder.scan()).toEqual(['deploy app']);
+});
+
+test('an application waits for the datasource that came with it', () => {
+  const folder = new Folder().copy('a.war').copy('c-ds.xml');
+  expect([folder.scan(1), folder.scan()]).toEqual([[], ['deploy a.war', 'deploy c-ds.xml']]);
 });
 
 test("another server's .deployed deploys, and one whose deployment an operator removed does not", () => {
