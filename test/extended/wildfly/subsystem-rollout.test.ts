@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { needWildFly, PATIENTLY, SLOW, startWildFlyDomain } from '../../support/wildfly.ts';
 
 const subsystems = {
-  'org.jboss.as.connector': `<subsystem xmlns="urn:jboss:domain:datasources:7.2">
+  'org.jboss.as.connector': `<subsystem xmlns="urn:jboss:domain:datasources:7.1">
                 <datasources>
                     <drivers>
                         <driver name="h2" module="com.h2database.h2"/>
