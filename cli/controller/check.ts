@@ -30,7 +30,7 @@ export async function runCheck(options: CheckOptions): Promise<number> {
     const domain = domainOf(host, domains);
     await checkHost(host, domain && sound.includes(domain) ? domain : undefined, machine, findings);
   }
-  return findings.print(files);
+  return findings.print(files, machine);
 }
 
 /** The files that are named, else those that a start with the same flags would read. */

@@ -1,10 +1,13 @@
 import type { Logger } from 'pino';
 import { unhonouredSecurity } from '../../shared/definitions/unhonoured-security.ts';
 import { Refusal } from '../../shared/errors.ts';
+import { formatAddress } from '../../shared/model/address.ts';
 import type { ResourceDefinition } from '../../shared/model/definition.ts';
 import { childrenOf, type Resource } from '../../shared/model/resource.ts';
+import type { Machine } from '../../shared/spec/machine.ts';
 import type { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
-import { readConfiguration } from '../../shared/xml/configuration.ts';
+import { field, isList } from '../../shared/values/value.ts';
+import { type Configuration, readConfiguration } from '../../shared/xml/configuration.ts';
 import { addressIn } from './check/findings.ts';
 
 /** Says what a file asks for in vain, and refuses to run less securely than it says. */
@@ -47,4 +50,24 @@ export function warnOfMissingGroups(host: ConfigurationFile, domain: Configurati
         'Add that group, or give the server another.',
     );
   }
+}
+
+/** A file's notices, as they hold on this machine. */
+export function noticesOn(
+  { installation }: Machine,
+  file: Pick<Configuration, 'notices' | 'noticesOnWildFly'>,
+): readonly string[] {
+  return installation ? file.noticesOnWildFly : file.notices;
+}
+
+/** An operator must hear of these while WildFly still runs them. */
+export function explodedDeployments(domain: Resource): string[] {
+  return [...childrenOf(domain, 'deployment')].flatMap(([name, { attributes }]) => {
+    const [content] = isList(attributes.content) ? attributes.content : [];
+    if (field(content, 'hash') === null || field(content, 'archive') !== false) return [];
+    return (
+      `${formatAddress([['deployment', name]])} is exploded in the content repository, and no server that has it can start. ` +
+      `Pack it: deploy that folder with --name=${name} --force.`
+    );
+  });
 }

@@ -21,7 +21,7 @@ import { type Folders, foldersOf } from './base-folder.ts';
 import type { Flags } from './flags.ts';
 import { type FileKind, originOf, withSource } from './origin.ts';
 import { checkPromotion, promotedOrigin } from './promotion.ts';
-import { review, within } from './review.ts';
+import { explodedDeployments, noticesOn, review, within } from './review.ts';
 
 /** What a controller starts from, the first time or at a reload. */
 export interface Setup {
@@ -58,7 +58,7 @@ export async function readHostFile(setup: Setup, log: Logger): Promise<HostFile>
     return { file: asHost, settings };
   }
   const file = await ConfigurationFile.read(historyOf(setup, 'host', log), HOST);
-  const notices = [...file.notices, ...idleRemoteSettings(file.tree)];
+  const notices = [...noticesOn(setup.machine, file), ...idleRemoteSettings(file.tree)];
   review({ path: file.origin.source, tree: file.tree, notices }, log);
   const settings = within(file, HOST, () => hostSettings(file.tree, setup.machine));
   checkHostName(settings.name);
@@ -72,7 +72,8 @@ export async function readDomainFile(setup: Setup, log: Logger): Promise<Configu
   }
   await checkPromotion(setup);
   const file = await ConfigurationFile.read(historyOf(setup, 'domain', log), DOMAIN);
-  review({ path: file.origin.source, tree: file.tree, notices: file.notices }, log);
+  review({ path: file.origin.source, tree: file.tree, notices: noticesOn(setup.machine, file) }, log);
+  for (const warning of explodedDeployments(file.tree)) log.warn(warning);
   within(file, DOMAIN, () => validateTree(DOMAIN, file.tree));
   return file;
 }

@@ -9,7 +9,7 @@ import type { Machine } from '../../shared/spec/machine.ts';
 import { declaredRuntime } from '../../shared/spec/runtime-choice.ts';
 import { OWN, reword } from '../../shared/standalone/names.ts';
 import { hostOf, settingsOf } from '../../shared/standalone/own-host.ts';
-import { domainOf, savedPart, serverIn, withChildren } from '../../shared/standalone/projection.ts';
+import { domainOf, savedPart, serverIn } from '../../shared/standalone/projection.ts';
 import { scannersOf } from '../../shared/standalone/scanner-settings.ts';
 import { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
 import type { History } from '../../shared/storage/history/history.ts';
@@ -53,8 +53,7 @@ function noticesOf(file: ConfigurationFile, machine: Machine): readonly string[]
   const declared = declaredRuntime(domainOf(tree), OWN);
   if (declared === 'process') return file.notices;
   if (!machine.installation) return [...file.notices, NO_WILDFLY];
-  const rest = ['extension', 'subsystem', 'socket-binding-group'].map((type) => [type, []] as const);
-  return file.noticesWith(withChildren(tree, Object.fromEntries(rest)));
+  return file.noticesOnWildFly;
 }
 
 function refuseChange(): Resource {

@@ -148,7 +148,8 @@ export class Run {
     const { host, server, state, detail } = progress;
     this.plan.write.onProgress?.(progress);
     if (state === 'waiting') return;
-    if (detail && !this.#logged.has(detail)) {
+    // A server that has taken the change has only its process state as a detail.
+    if (detail && state !== 'updated' && !this.#logged.has(detail)) {
       this.#logged.add(detail);
       this.around.log.warn({ transaction, host, server, state }, detail);
     }

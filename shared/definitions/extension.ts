@@ -3,12 +3,13 @@ import { ownName } from './attributes.ts';
 
 export const EXTENSION: ResourceDefinition = {
   type: 'extension',
-  description: 'A WildFly module that provides subsystems. Reeve keeps it in the file and loads nothing.',
+  description:
+    'A WildFly module that provides subsystems. Every WildFly server loads it, and no process does.',
   attributes: { module: ownName('The name of the module.') },
   children: [
     {
       type: 'subsystem',
-      description: 'A subsystem that the module has loaded, which none has.',
+      description: 'A subsystem of the module. None is listed, since only a server loads it.',
       attributes: {},
       list: () => new Map(),
     },

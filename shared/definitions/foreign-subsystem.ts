@@ -6,7 +6,7 @@ export function foreignSubsystem(path: string): ResourceDefinition {
   return {
     type: 'subsystem',
     description:
-      'A subsystem that Reeve keeps as XML. It can be removed here, and added or changed only in the file.',
+      'A subsystem that Reeve keeps as XML. Unless WildFly answers for its profile, it can only be removed here.',
     attributes: {
       xml: word('Its element, with the namespace declarations that it needs.', { hidden: true }),
     },

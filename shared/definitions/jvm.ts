@@ -42,6 +42,7 @@ const ATTRIBUTES = restarting('server', {
   'module-options': {
     ...options('module-options', 'Options for JBoss Modules.'),
     noEffect: 'A process does not start through JBoss Modules.',
+    worksOnWildFly: true,
   },
 });
 

@@ -31,6 +31,7 @@ export const SERVER_GROUP: ResourceDefinition = {
     'graceful-startup': truth('Whether WildFly holds requests back while it starts.', {
       default: true,
       noEffect: 'A process decides for itself when it takes requests.',
+      worksOnWildFly: true,
     }),
     'management-subsystem-endpoint': truth('Whether WildFly servers reach their host through remoting.', {
       default: false,

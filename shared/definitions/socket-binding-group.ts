@@ -25,6 +25,7 @@ const SOCKET_BINDING: ResourceDefinition = {
       description: 'The addresses by which clients behind address translation reach the port.',
       items: { type: 'OBJECT', description: 'One mapping.', fields: CLIENT_MAPPING },
       noEffect: 'A process is told only the address that it binds to.',
+      worksOnWildFly: true,
       xml: objectList('client-mapping', Object.keys(CLIENT_MAPPING)),
     },
   }),
@@ -111,11 +112,13 @@ function outbound(
       'source-interface': text('The interface to connect from.', {
         references: 'interface',
         noEffect: NO_SOURCE,
+        worksOnWildFly: true,
       }),
-      'source-port': port('The port to connect from.', { noEffect: NO_SOURCE }),
+      'source-port': port('The port to connect from.', { noEffect: NO_SOURCE, worksOnWildFly: true }),
       'fixed-source-port': truth('Whether the source port ignores the offset.', {
         default: false,
         noEffect: NO_SOURCE,
+        worksOnWildFly: true,
       }),
     }),
     xml: { path: 'outbound-socket-binding', having: kind },

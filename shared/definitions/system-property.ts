@@ -11,6 +11,7 @@ export const SYSTEM_PROPERTY: ResourceDefinition = {
     'boot-time': truth('Whether WildFly passes it on the command line.', {
       default: true,
       noEffect: 'A process gets every property when it starts.',
+      worksOnWildFly: true,
     }),
   },
   xml: { path: 'system-properties/property' },

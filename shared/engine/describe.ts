@@ -2,6 +2,7 @@ import type { AttributeDefinition, OperationDefinition, ValueDefinition } from '
 import { type Definitions, isRequired } from '../values/conform.ts';
 import { TypeValue, type Value, type ValueObject, type ValueType } from '../values/value.ts';
 import { isWritable } from './attributes.ts';
+import { idleness } from './warnings.ts';
 
 const LONGEST = 2 ** 31 - 1;
 const RANGES: Partial<Record<ValueType, readonly [bigint, bigint]>> = {
@@ -48,7 +49,7 @@ function describeValue(definition: ValueDefinition): ValueObject {
   return {
     // WildFly has no word for "any type", and calls such a value a string.
     type: new TypeValue(type === 'UNDEFINED' ? 'STRING' : type),
-    description: noEffect ? `${description} It has no effect. ${noEffect}` : description,
+    description: noEffect ? `${description} It ${idleness(definition)}` : description,
     'expressions-allowed': (definition.expressions ?? definition.items?.expressions) === true,
     required: definition.required === true,
     nillable: !isRequired(definition),

@@ -66,5 +66,9 @@ export function changeWarnings(
 /** Whoever gives the default expects no effect, and is not warned. */
 function noEffect(subject: string, value: Value, definition: ValueDefinition): string[] {
   const isSet = value !== null && !sameValue(value, definition.default ?? null);
-  return isSet && definition.noEffect ? [`${subject} has no effect. ${definition.noEffect}`] : [];
+  return isSet && definition.noEffect ? [`${subject} ${idleness(definition)}`] : [];
+}
+
+export function idleness({ noEffect, worksOnWildFly }: ValueDefinition): string {
+  return `has no effect${worksOnWildFly ? ', except on a WildFly server' : ''}. ${noEffect}`;
 }

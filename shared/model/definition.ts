@@ -30,6 +30,8 @@ export interface ValueDefinition {
   readonly unconverted?: boolean;
   /** Why the setting is kept but does nothing. Whoever sets it is told. */
   readonly noEffect?: string;
+  /** `noEffect` holds only on the `process` runtime. */
+  readonly worksOnWildFly?: boolean;
 }
 
 export interface AttributeDefinition extends ValueDefinition {

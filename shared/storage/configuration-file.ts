@@ -47,6 +47,7 @@ export class ConfigurationFile implements ConfigurationAccess {
       tree: outer,
       bytes: inner.bytes,
       notices: [],
+      noticesOnWildFly: [],
       lineOf: () => 0,
       withTree: (next) => seen(inner.withTree(stored(next)), next),
     });
@@ -78,9 +79,8 @@ export class ConfigurationFile implements ConfigurationAccess {
     return this.configuration.notices;
   }
 
-  /** The notices of the file as it would be with this tree. */
-  noticesWith(tree: Resource): readonly string[] {
-    return this.configuration.withTree(tree).notices;
+  get noticesOnWildFly(): readonly string[] {
+    return this.configuration.noticesOnWildFly;
   }
 
   get digest(): string {

@@ -24,6 +24,8 @@ export interface Configuration {
   readonly bytes: Uint8Array;
   /** What the file has that is kept without effect. Each is one line. */
   readonly notices: readonly string[];
+  /** The same where its servers are WildFly, which gives more of it an effect. */
+  readonly noticesOnWildFly: readonly string[];
   /** The line of a resource's element, or of the nearest one around it. It is 0 for one that an edit made. */
   lineOf(address: Address): number;
   /** The same file with only the differences spliced in. Throws an OperationError where it cannot hold them. */
@@ -66,12 +68,15 @@ interface XmlFile {
 }
 
 function configuration(file: XmlFile, root: XmlElement, tree: Resource, bytes: Uint8Array): Configuration {
+  const newer = file.layout.version > NEWEST_SCHEMA ? [NEWER_SCHEMA] : [];
   return {
     tree,
     bytes,
     get notices() {
-      const newer = file.layout.version > NEWEST_SCHEMA ? [NEWER_SCHEMA] : [];
-      return [...newer, ...noticesOf(root, tree, file.binding)];
+      return [...newer, ...noticesOf(root, tree, file.binding, false)];
+    },
+    get noticesOnWildFly() {
+      return [...newer, ...noticesOf(root, tree, file.binding, true)];
     },
     lineOf: (address) => lineOf(root, file.binding, address),
     withTree(next) {

@@ -13,11 +13,26 @@ interface Bound {
 }
 
 /** What a file has that Reeve keeps and does not act on, each kind once. */
-export function noticesOf(root: XmlElement, tree: Resource, binding: Binding): string[] {
+export function noticesOf(root: XmlElement, tree: Resource, binding: Binding, onWildFly: boolean): string[] {
   const bound = [...resourcesOf(tree, binding, '')];
+  const known = mappedPlaces(binding);
+  // A host file's extensions and subsystems are those of WildFly's own controller.
+  const areUsed = onWildFly && binding.definition.type !== 'host';
+  return [
+    ...(areUsed ? [] : unusedSubsystems(root, tree, bound, known)),
+    ...listed('kept as written', strangers(root, '', known, namespacesOf(binding))),
+    ...idleSettings(bound, onWildFly),
+  ];
+}
+
+function unusedSubsystems(
+  root: XmlElement,
+  tree: Resource,
+  bound: readonly Bound[],
+  known: ReadonlySet<string>,
+): string[] {
   const subsystems = bound.filter((each) => each.binding.mapping.foreign).map(({ name }) => name);
   const extensions = childrenOf(tree, 'extension').size;
-  const known = mappedPlaces(binding);
   const declared = bound.filter(
     (each) => each.binding.definition.type === 'subsystem' && each.binding.mapping.schema,
   );
@@ -28,8 +43,6 @@ export function noticesOf(root: XmlElement, tree: Resource, binding: Binding): s
       'subsystems with parts kept as XML',
       partlyRead(root, known, new Set(declared.map(({ name }) => name))),
     ),
-    ...listed('kept as written', strangers(root, '', known, namespacesOf(binding))),
-    ...idleSettings(bound),
   ];
 }
 
@@ -39,12 +52,13 @@ export function mappedPlaces(binding: Binding): Set<string> {
 }
 
 /** One line for each reason. A setting that is at its default asks for nothing. */
-function idleSettings(bound: readonly Bound[]): string[] {
+function idleSettings(bound: readonly Bound[], onWildFly: boolean): string[] {
   const byReason = new Map<string, Set<string>>();
   for (const { resource, binding } of bound) {
     for (const { name, definition } of binding.attributes) {
       const { noEffect, default: standard = null } = definition;
       const value = field(resource.attributes, name);
+      if (onWildFly && definition.worksOnWildFly) continue;
       if (!noEffect || value === null || sameValue(value, standard)) continue;
       byReason.set(noEffect, (byReason.get(noEffect) ?? new Set()).add(`${binding.definition.type} ${name}`));
     }

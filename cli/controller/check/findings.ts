@@ -1,4 +1,6 @@
 import type { Address, AddressStep } from '../../../shared/model/address.ts';
+import type { Machine } from '../../../shared/spec/machine.ts';
+import { noticesOn } from '../review.ts';
 import type { CheckedFile } from './checked-file.ts';
 
 /** The files that a message may be about. */
@@ -30,9 +32,9 @@ export class Findings {
   }
 
   /** Gives the exit code. Faults go to standard error. */
-  print(files: readonly CheckedFile[]): number {
+  print(files: readonly CheckedFile[], machine: Machine): number {
     for (const { path, configuration } of files) {
-      const { notices } = configuration;
+      const notices = noticesOn(machine, configuration);
       if (notices.length > 0) console.log(`${path}: kept, with no effect:`);
       for (const notice of notices) console.log(`  ${printable(notice)}`);
     }

@@ -9,6 +9,7 @@ import { serverSpec } from '../../../shared/spec/compute.ts';
 import { hostNameOf } from '../../../shared/spec/host-name.ts';
 import { hostSettings } from '../../../shared/spec/host-settings.ts';
 import type { Machine } from '../../../shared/spec/machine.ts';
+import { explodedDeployments } from '../review.ts';
 import type { CheckedFile } from './checked-file.ts';
 import type { Findings, Subject } from './findings.ts';
 import { Rehearsal } from './rehearsal.ts';
@@ -17,6 +18,7 @@ import { checkServerStages } from './stages.ts';
 /** Says whether the domain holds together well enough for hosts to be checked against it. */
 export function checkDomain(file: CheckedFile, findings: Findings): boolean {
   warnOfSecurity(file, findings);
+  for (const warning of explodedDeployments(file.configuration.tree)) findings.warn({ file }, warning);
   return holds({ file }, findings, () => validateTree(DOMAIN, file.configuration.tree));
 }
 

@@ -1,7 +1,7 @@
 import { existsSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
-import { expect, test, vi } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { runCheck } from '../../../cli/controller/check.ts';
 import { template } from '../../shared/xml/files.ts';
 import { bin } from '../../support/controllers.ts';
@@ -78,4 +78,27 @@ test('security that would stop the start is warned of by name', async () => {
   const { code, output } = await check({ 'h.xml': host });
   expect(code).toBe(0);
   expect(output).toMatch(/h.xml: warning: This would stop the start\. .*authentication\/jaas/);
+});
+
+test('exploded managed content is warned of, with its cure', async () => {
+  const exploded = `<deployment name="x.war" runtime-name="x.war"><content sha1="${'a'.repeat(40)}" archive="false"/></deployment>`;
+  const { code, output } = await check({
+    'domain.xml': DOMAIN.replace('<deployments>', `<deployments>${exploded}`),
+  });
+  expect([code, output]).toEqual([
+    0,
+    expect.stringMatching(/domain\.xml:\d+: warning: \/deployment=x\.war is exploded.*--force/),
+  ]);
+});
+
+test('with an installation, what WildFly gives an effect is not said to have none', async () => {
+  const home = scratchFolder();
+  writeFileSync(join(home, 'jboss-modules.jar'), '');
+  const files = {
+    'domain.xml': DOMAIN.replace('</profile>', '<subsystem xmlns="urn:jboss:domain:ee:6.0"/></profile>'),
+  };
+  expect((await check(files)).output).toContain('subsystems kept as XML: ee');
+  vi.stubEnv('JBOSS_HOME', home);
+  onTestFinished(() => void vi.unstubAllEnvs());
+  expect((await check(files)).output).not.toContain('no effect');
 });

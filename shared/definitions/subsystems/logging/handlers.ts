@@ -63,12 +63,14 @@ const BY_SIZE: Attributes = {
   'rotate-on-boot': truth('Whether a start begins a new file.', {
     default: false,
     noEffect: "A process's output is rotated only when it is full.",
+    worksOnWildFly: true,
   }),
 };
 
 const SUFFIX = text('The pattern of the date in the name of a full file.', {
   check: suffixFault,
   noEffect: "A process's output is rotated by size and never by date, into numbered files.",
+  worksOnWildFly: true,
   xml: 'suffix/@value',
 });
 
