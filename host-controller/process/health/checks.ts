@@ -1,5 +1,6 @@
+import { field, isList } from '../../../shared/values/value.ts';
 import type { Finding } from '../phases.ts';
-import { accepts, type Answer, ask } from './ask.ts';
+import { accepts, type Answer, ask, jsonOf } from './ask.ts';
 import type { HealthGuide } from './guide.ts';
 import type { Endpoint } from './port.ts';
 import { judge } from './report.ts';
@@ -51,7 +52,7 @@ export class Checks {
       if (answer.kind === 'http') this.protocol = 'http';
       if (!isMissing(answer)) return judge(main, path, answer, TIMEOUT);
     }
-    return isJvm() ? firstServed(main, JVM_PATHS) : OK;
+    return isJvm() ? firstServed(main, JVM_PATHS, isWithheld) : OK;
   }
 
   /** Whether it may be sent other requests. */
@@ -63,7 +64,9 @@ export class Checks {
   private async askGuided(doors: Doors, guide: HealthGuide, question: 'ready' | 'live'): Promise<Finding> {
     const own = question === 'live' ? [...guide.live, ...guide.ready] : guide.ready;
     const finding = await this.askManagement(doors, own, isWithheld);
-    return finding ?? firstServed(doors.main, [...new Set([...own, ...USUAL_PATHS])]);
+    const isAbsent = (answer: Answer): boolean =>
+      isWithheld(answer) || (!!guide.isDownWithoutChecks && isEmptyFailure(answer));
+    return finding ?? firstServed(doors.main, [...new Set([...own, ...USUAL_PATHS])], isAbsent);
   }
 
   private async askManagement(
@@ -88,12 +91,21 @@ export class Checks {
   }
 }
 
-async function firstServed(endpoint: Endpoint, paths: readonly string[]): Promise<Finding> {
+async function firstServed(
+  endpoint: Endpoint,
+  paths: readonly string[],
+  isAbsent: (answer: Answer) => boolean,
+): Promise<Finding> {
   for (const path of paths) {
     const answer = await ask(endpoint, path, TIMEOUT);
-    if (!isWithheld(answer)) return judge(endpoint, path, answer, TIMEOUT);
+    if (!isAbsent(answer)) return judge(endpoint, path, answer, TIMEOUT);
   }
   return OK;
+}
+
+function isEmptyFailure(answer: Answer): boolean {
+  const checks = field(jsonOf(answer), 'checks');
+  return answer.kind === 'http' && answer.status === 503 && isList(checks) && checks.length === 0;
 }
 
 function isMissing(answer: Answer): boolean {

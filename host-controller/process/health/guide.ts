@@ -6,6 +6,8 @@ export interface HealthGuide {
   readonly live: readonly string[];
   /** Whether the app's own port speaks TLS. */
   readonly isSecure?: boolean;
+  /** Thorntail never calls an app ready that has no beans. So a report with no checks says nothing. */
+  readonly isDownWithoutChecks?: boolean;
   readonly management?: ManagementPort;
   /** The path of Spring's actuator. */
   readonly actuator?: string;

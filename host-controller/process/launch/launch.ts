@@ -36,6 +36,7 @@ export function launchOf(inputs: LaunchInputs, inherited: Environment): Launch {
   environment.set('PATH', searchPath(inputs, environment.get('PATH') || DEFAULT_PATH));
   if (fitting?.binding)
     environment.set('HOST', fitting.binding.address).set('PORT', `${fitting.binding.port}`);
+  if (fitting?.moduleOptions) prepend(environment, 'JDK_JAVA_OPTIONS', fitting.moduleOptions.join(' '));
   if (inputs.start.kind !== 'java') addNodeSettings(environment, inputs);
   // A shell command may start either kind of VM, and each reads only its own variables.
   if (inputs.start.kind === 'shell') addJavaSettings(environment, inputs);

@@ -7,7 +7,7 @@ import { zip } from '../../support/archives.ts';
 import { answerOf } from '../../support/controllers.ts';
 import { startDomain } from '../../support/domain.ts';
 import { scratchFolder } from '../../support/folders.ts';
-import { built, fetched, needJava11, needMaven, QUICK_JVM } from './artefacts.ts';
+import { built, fetched, hollowSwarm, needMaven, QUICK_JVM, thorntail } from './artefacts.ts';
 
 const SLOW = { timeout: 20 * 60_000 };
 const PATIENTLY = { timeout: 5 * 60_000, interval: 250 };
@@ -134,10 +134,8 @@ test(
   SLOW,
   async (context) => {
     needMaven(context);
-    const javaHome = needJava11(context);
-    const jar = await fetched('org.wildfly.swarm.servers:microprofile:2018.5.0:jar:hollowswarm');
+    const jar = await hollowSwarm();
     const domain = await start(TWO);
-    await domain.must('/server-group=a/jvm=default:add', { 'java-home': javaHome });
     for (const name of ['ROOT', 'admin'])
       writeFileSync(join(domain.folder, `${name}.war`), await zip({ 'who.txt': name }));
     const deploys = [jar, 'ROOT.war', 'admin.war'].map((file) => `deploy ${file} --all-server-groups`);
@@ -145,6 +143,13 @@ test(
     expect(await domain.served('/who.txt')).toEqual({ ROOT: 'a1 a2' });
     expect(await domain.served('/admin/who.txt')).toEqual({ admin: 'a1 a2' });
     await expectMeasures(domain);
+
+    const pid = await domain.read('a1', 'pid');
+    await domain.controllers.master.kill();
+    await domain.start('master');
+    await expect.poll(() => domain.read('a1', 'server-state'), PATIENTLY).toBe('running');
+    await expectMeasures(domain);
+    expect(await domain.read('a1', 'pid')).toBe(pid);
   },
 );
 
@@ -165,3 +170,22 @@ test('the example runs a WAR on two Tomcats of a host', SLOW, async (context) =>
   expect(await domain.deployWar('shop.war', page)).toMatchObject({ exitCode: 0 });
   expect(await domain.served()).toEqual({ 'tomcat on a1': 'a1', 'tomcat on a2': 'a2' });
 });
+
+test(
+  'a Thorntail uberjar runs on two servers of a host, and a hollow one runs a WAR',
+  SLOW,
+  async (context) => {
+    needMaven(context);
+    const folder = await thorntail();
+    const domain = await start(TWO);
+    await domain.deployFile(join(folder, 'shop-1-thorntail.jar'));
+    expect(await domain.served('/who.txt')).toEqual({ thorntail: 'a1 a2' });
+    await expectMeasures(domain);
+    await domain.cli('undeploy shop-1-thorntail.jar --all-relevant-server-groups');
+
+    await domain.must('/host=master/server-config=a2:stop', { blocking: true });
+    await domain.deployFile(join(folder, 'shop-1-hollow-thorntail.jar'));
+    expect(await domain.deployWar('shop.war', { 'who.txt': 'shop' })).toMatchObject({ exitCode: 0 });
+    expect(await answerOf(domain.portOf('a1'), '/who.txt')).toBe('shop');
+  },
+);

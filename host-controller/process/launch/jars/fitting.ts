@@ -6,6 +6,8 @@ import type { Workspace } from './workspace.ts';
 export interface Fitting {
   /** They come after the user's own, which they have taken into account. */
   readonly properties: Readonly<Record<string, string | number>>;
+  /** For Java 9 and later. They go into a variable that Java 8, which would refuse them, does not read. */
+  readonly moduleOptions?: readonly string[];
   readonly arguments?: readonly string[];
   /** Where it serves. Absent for a worker. */
   readonly binding?: BindingSpec;

@@ -27,6 +27,24 @@ const SWARM_NAMES = {
   management: 'management.http.port',
 };
 
+/** Swarm and Thorntail reach into these, which Java has kept closed since version 16. */
+const SWARM_OPENS = {
+  'java.base/java': [
+    'io',
+    'lang',
+    'lang.invoke',
+    'lang.reflect',
+    'net',
+    'security',
+    'util',
+    'util.concurrent',
+  ],
+  'java.base/sun': ['nio.ch'],
+  'java.xml/com.sun.org.apache': ['xalan.internal.xsltc.trax', 'xpath.internal.jaxp'],
+  'java.xml/com.sun.org.apache.xerces.internal': ['jaxp', 'jaxp.datatype', 'jaxp.validation', 'parsers'],
+  'java.xml/com.sun.xml.internal': ['stream', 'stream.events'],
+};
+
 const MICROPROFILE = { ready: ['/health/ready', '/health'], live: ['/health/live'] };
 const SCRIPT = 'deploy.cli';
 
@@ -71,12 +89,16 @@ export function fitSwarm(inputs: FittingInputs, isHollow: boolean): Fitting {
   return {
     // It unpacks itself into the folder for temporary files, and a kill leaves that behind.
     properties: { ...Object.fromEntries(prefixed), 'java.io.tmpdir': given('java.io.tmpdir') ?? folder },
+    moduleOptions: Object.entries(SWARM_OPENS).flatMap(([prefix, names]) =>
+      names.map((name) => `--add-opens=${prefix}.${name}=ALL-UNNAMED`),
+    ),
     arguments: guests.map(({ name }) => join(folder, name)),
     binding: http,
     // It puts every WAR at `/`, where a second one fails.
     workspace: { folder, guests, namesContexts: guests.length > 1 },
     guide: {
       ...MICROPROFILE,
+      isDownWithoutChecks: true,
       boot: isOnlyWildFly ? { kind: 'swarm', deployments: isHollow ? guests.length : 1 } : undefined,
     },
   };
