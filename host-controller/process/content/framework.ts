@@ -11,7 +11,7 @@ import {
   SETTINGS_FILE,
   settingsFilesIn,
 } from './packaged-settings.ts';
-import { readZipEntries } from './zip-entries.ts';
+import { hasZipEntry, readZipEntries } from './zip-entries.ts';
 
 /** A hollow JAR is a server with no app in it. `swarm` stands for Thorntail too. */
 export type Framework =
@@ -26,6 +26,7 @@ export interface QuarkusApp {
 }
 
 const QUARKUS_RUN = 'quarkus-run.jar';
+const SCANNED_APP = /^standalone\/deployments\/[^/]+\.[wejrs]ar(\/|$)/;
 const SPRING_CLASSES = ['.', 'WEB-INF/classes', 'BOOT-INF/classes'];
 
 /** `folder` is the unpacked JAR. */
@@ -78,8 +79,8 @@ async function bootable(folder: string): Promise<Framework> {
   const xml = (file?.toString() ?? '').replace(/<!--.*?(-->|$)/gs, '');
   return {
     name: 'bootable',
-    // This is the test that it makes itself before it takes a deployment.
-    hollow: !/<deployments[\s>/]/.test(xml),
+    // One Maven plugin writes the app into the configuration, and the other leaves it to the scanner.
+    hollow: !/<deployments[\s>/]/.test(xml) && !(await hasZipEntry(server, SCANNED_APP)),
     hasManagement: /<socket-binding\s+http="/.test(xml),
   };
 }

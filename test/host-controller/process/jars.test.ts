@@ -118,6 +118,13 @@ test('a hollow JAR that fails on its WAR is judged on the WAR that mends it', as
   await server.revert();
   await server.attempt(await having('good'), trial());
   expect(server.status().state).toBe('started');
+  await server.keep();
+
+  const shop = await war('shop.war');
+  for (const [xml, files] of [['<deployments>'], ['', { 'standalone/deployments/ROOT.war': '' }]]) {
+    const full = await bootable(xml, code, { name: 'hollow.jar' }, files);
+    expect(await failureOf(server.attempt(spec([full, shop]), trial()))).toMatch(/it is a WAR/);
+  }
 });
 
 test('Swarm is not ready before it has deployed, though it says so', async () => {

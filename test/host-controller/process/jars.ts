@@ -41,11 +41,11 @@ export async function jarRig() {
         { 'META-INF/wildfly-swarm-manifest.yaml': `hollow: ${hollow}\n` },
         rules,
       ),
-    bootable: async (xml, code, rules) =>
+    bootable: async (xml, code, rules, files = {}) =>
       jar(
         'org.wildfly.core.jar.boot.Main',
         `const at = (name) => Number(D[name]) && Number(D[name]) + Number(D['jboss.socket.binding.port-offset']); ${code}`,
-        { 'wildfly.zip': await zip({ 'standalone/configuration/standalone.xml': xml }) },
+        { 'wildfly.zip': await zip({ 'standalone/configuration/standalone.xml': xml, ...files }) },
         rules,
       ),
     war: (name, files = {}, rules = {}) => base.app({ 'WEB-INF/web.xml': '', ...files }, { name, ...rules }),
