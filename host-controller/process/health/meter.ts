@@ -7,13 +7,12 @@ import type { Endpoint } from './port.ts';
 
 const BEANS: readonly BeanName[] = ['memory', 'threading'];
 /** A port that never answers in HTTP is not asked for ever. */
-const MAX_SURVEYS = 5;
+const MAX_TRIES = 5;
 
 /** Finds out whether one run of a JVM offers its heap and threads, and reads them. */
 export class Meter {
   private readonly sources = new Map<BeanName, Source>();
-  private surveysLeft = MAX_SURVEYS;
-  private isSurveying = false;
+  private hasSurveyed = false;
 
   constructor(private readonly guide: HealthGuide | undefined) {}
 
@@ -27,14 +26,14 @@ export class Meter {
   }
 
   isCurious(): boolean {
-    return this.surveysLeft > 0 && !this.isSurveying;
+    return !this.hasSurveyed;
   }
 
   /** `doors` is absent where they do not speak HTTP. `agents` may be a Jolokia agent's. Never rejects. */
   async survey(doors: Doors | undefined, agents: readonly Endpoint[]): Promise<void> {
     const actuator = this.guide?.actuator ?? '/actuator';
     const [main, others] = doors ? [[doors.main], doors.others] : [[], []];
-    const candidates: Source[] = [
+    let candidates: Source[] = [
       ...[...agents, ...main].map((endpoint) => ({ kind: 'jolokia', endpoint, path: '/jolokia' }) as const),
       ...main.map((endpoint) => ({ kind: 'swarm', endpoint, path: '' }) as const),
       ...[...others, ...main].flatMap((endpoint): Source[] => [
@@ -42,7 +41,12 @@ export class Meter {
         { kind: 'actuator', endpoint, path: actuator },
       ]),
     ];
-    this.isSurveying = true;
+    this.hasSurveyed = true;
+    for (let tries = 0; tries < MAX_TRIES; tries++) candidates = await this.tryEach(candidates);
+  }
+
+  /** Gives those whose port did not answer, as a JVM that is busy may not. */
+  private async tryEach(candidates: readonly Source[]): Promise<Source[]> {
     const silent = new Set<Endpoint>();
     for (const source of candidates) {
       for (const bean of BEANS) {
@@ -51,7 +55,6 @@ export class Meter {
         if (found) this.sources.set(bean, source);
       }
     }
-    this.surveysLeft = silent.size > 0 && this.sources.size < BEANS.length ? this.surveysLeft - 1 : 0;
-    this.isSurveying = false;
+    return candidates.filter(({ endpoint }) => silent.has(endpoint));
   }
 }

@@ -1,7 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { HOME } from '../../../shared/installation.ts';
 import { zip } from '../../support/archives.ts';
 import { answerOf } from '../../support/controllers.ts';
@@ -36,9 +36,8 @@ async function start(layout, options = {}) {
 
 /** Makes the app's check `stock` fail, and waits for the controller to name it. */
 async function sellOut(domain, path) {
-  await answerOf(domain.portOf('a1'), '/sell-out');
-  await domain.set('live-interval', '100ms');
-  const said = () => domain.controllers.master.output();
+  await domain.set('live-interval', '250ms');
+  const said = () => answerOf(domain.portOf('a1'), '/sell-out').then(domain.controllers.master.output);
   await expect.poll(said, PATIENTLY).toContain(`GET ${path} answered 503 (the check stock is down)`);
 }
 
@@ -47,9 +46,12 @@ async function expectMeasures(domain) {
   await expect
     .poll(async () => (await domain.bean('threading'))['thread-count'], PATIENTLY)
     .toBeGreaterThan(5);
-  const heap = (await domain.bean('memory'))['heap-memory-usage'];
-  expect(heap.used).toBeGreaterThan(1n << 20n);
-  expect(heap.committed).toBeGreaterThan(1n << 20n);
+  const heap = await vi.waitFor(async () => {
+    const usage = (await domain.bean('memory'))['heap-memory-usage'];
+    expect(usage.used).toBeGreaterThan(1n << 20n);
+    expect(usage.committed).toBeGreaterThan(1n << 20n);
+    return usage;
+  }, PATIENTLY);
   return heap;
 }
 
