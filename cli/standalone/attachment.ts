@@ -68,7 +68,7 @@ export class Attachment {
 
   /** The first scans are a part of the start. */
   get isStarting(): boolean {
-    return this.#scanners.isStarting;
+    return !this.setup.adminOnly && this.#scanners.isStarting;
   }
 
   get needsReload(): boolean {

@@ -38,7 +38,8 @@ export async function findAll(folder: string, depth = 0): Promise<Map<string, Fi
     const found = await stat(path).catch(unlessGone);
     // A pipe or a device might never end.
     const facts = found?.isFile() || found?.isDirectory() ? found : undefined;
-    if (markers.size > 0 || (facts && isDeployable(path, facts, depth)))
+    const isLost = !found && isGarbled(name) && (JAVA_ARCHIVE.test(name) || OTHER_ARCHIVE.test(name));
+    if (markers.size > 0 || isLost || (facts && isDeployable(path, facts, depth)))
       finds.set(name, { name, path, facts, markers });
     else if (facts?.isDirectory() && depth < DEEPEST && !INNER_FOLDERS.includes(name)) below.push(path);
   }
@@ -83,6 +84,11 @@ export function isXml(name: string): boolean {
   return /\.xml$/i.test(name);
 }
 
+/** Node lists a name that is not UTF-8 with this in it, and cannot open the file by that name. */
+export function isGarbled(name: string): boolean {
+  return name.includes('\uFFFD');
+}
+
 function withoutMarker(file: string): string {
   const marker = MARKERS.find((each) => file.endsWith(`.${each}`));
   return marker ? file.slice(0, -marker.length - 1) : file;
@@ -92,7 +98,8 @@ async function markersOf(path: string, markers: readonly Marker[]): Promise<Map<
   const found = new Map<Marker, Times>();
   for (const marker of markers) {
     const facts = await stat(`${path}.${marker}`).catch(unlessGone);
-    if (facts) found.set(marker, timesOf(facts));
+    // A container gets a folder where the file that was to be mounted is missing.
+    if (facts && !facts.isDirectory()) found.set(marker, timesOf(facts));
   }
   return found;
 }

@@ -27,7 +27,12 @@ export async function put({ path, name, content }: Placed, marker: Marker, text 
   await rename(draft, `${path}.${marker}`);
 }
 
-export async function remove({ path }: Placed, ...markers: Marker[]): Promise<void> {
+/** An order that has come since the scan's look is left to the next scan. */
+export async function takeOrder(entry: Placed): Promise<void> {
+  if (entry.markers.has('dodeploy')) await remove(entry, 'dodeploy');
+}
+
+async function remove({ path }: Placed, ...markers: Marker[]): Promise<void> {
   for (const marker of markers) await rm(`${path}.${marker}`, { force: true });
 }
 

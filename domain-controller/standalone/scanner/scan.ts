@@ -1,9 +1,10 @@
 import type { Logger } from 'pino';
+import { codeOf, messageOf } from '../../../shared/errors.ts';
 import type { ScannerSettings } from '../../../shared/standalone/scanner-settings.ts';
 import { afterDeploying, decide, type Decision, LONGEST_STALL, type Memory } from './decide.ts';
 import type { Deployer } from './deployer.ts';
-import type { Inspector } from './listing.ts';
-import { mark, type Placed, put, remove, show } from './markers.ts';
+import { type Inspector, isGarbled } from './listing.ts';
+import { mark, type Placed, put, show, takeOrder } from './markers.ts';
 import { survey } from './survey.ts';
 
 export interface ScanParts {
@@ -18,6 +19,9 @@ export interface ScanParts {
 
 /** One look at a folder, and all that follows from it. */
 export class Scan {
+  /** One for each deployment whose files are of no use. The rest of the folder goes on without it. */
+  readonly faults: string[] = [];
+
   constructor(
     private readonly settings: ScannerSettings,
     private readonly parts: ScanParts,
@@ -31,22 +35,36 @@ export class Scan {
     const decisions = decide(entries, memories, this.settings.auto, now());
     const due = (type: string): Placed[] =>
       decisions.filter(({ verdict }) => verdict.type === type).map(({ entry }) => entry);
-    for (const decision of decisions) await this.#note(decision);
+    for (const decision of decisions) await this.#apart(decision.entry, () => this.#note(decision));
     memories.clear();
     for (const { entry, memory } of decisions) memories.set(entry.name, memory);
-    for (const entry of due('undeploy')) await this.#undeploy(entry);
+    for (const entry of due('undeploy')) await this.#apart(entry, () => this.#undeploy(entry));
     await this.#deploy(due('deploy'));
     return decisions.some(({ verdict }) => verdict.type === 'wait' && verdict.until === 'quiet');
   }
 
+  /** Says whether `work` was done. */
+  async #apart({ name }: Placed, work: () => Promise<void>): Promise<boolean> {
+    try {
+      await work();
+      return true;
+    } catch (error) {
+      if (this.parts.over.aborted || !codeOf(error)) throw error;
+      this.faults.push(`it cannot keep the markers of ${name} (${messageOf(error)})`);
+      return false;
+    }
+  }
+
   async #note({ entry, verdict }: Decision<Placed>): Promise<void> {
+    if (!entry.content && isGarbled(entry.name))
+      return void this.faults.push(`the name of ${entry.name} is not in UTF-8, so rename it`);
     if (verdict.type === 'show') return show(entry, verdict.state);
     if (verdict.type === 'give-up') {
       await this.#fail(
         entry,
         `${entry.name} lacks its end, and has not grown for ${LONGEST_STALL / 1000} s. Copy it again.`,
       );
-      return remove(entry, 'dodeploy');
+      return takeOrder(entry);
     }
     if (verdict.type !== 'wait' || entry.markers.has('pending')) return;
     if (verdict.until === 'whole')
@@ -66,12 +84,13 @@ export class Scan {
   }
 
   /** They may need one another, so they are tried together. If that fails, all that can run without the rest do. */
-  async #deploy(entries: readonly Placed[]): Promise<void> {
-    if (entries.length === 0) return;
-    for (const entry of entries) {
-      await mark(entry, 'isdeploying');
-      await remove(entry, 'dodeploy');
+  async #deploy(due: readonly Placed[]): Promise<void> {
+    const entries: Placed[] = [];
+    for (const entry of due) {
+      const begin = (): Promise<void> => mark(entry, 'isdeploying').then(() => takeOrder(entry));
+      if (await this.#apart(entry, begin)) entries.push(entry);
     }
+    if (entries.length === 0) return;
     const together = await this.#attempt(entries);
     if (together === undefined) return;
     const failures = new Map(entries.map((entry) => [entry, together]));
@@ -84,7 +103,7 @@ export class Scan {
         else failures.set(entry, failure);
       }
     }
-    for (const [entry, failure] of failures) await this.#fail(entry, failure);
+    for (const [entry, failure] of failures) await this.#apart(entry, () => this.#fail(entry, failure));
   }
 
   async #attempt(entries: readonly Placed[]): Promise<string | undefined> {
@@ -94,7 +113,7 @@ export class Scan {
     if (failure !== undefined) return failure;
     for (const entry of entries) {
       this.#remember(entry, true);
-      await mark(entry, 'deployed');
+      await this.#apart(entry, () => mark(entry, 'deployed'));
       log.info(`Deployed ${entry.path}.`);
     }
     return undefined;

@@ -36,9 +36,9 @@ export class Scanners {
 
   constructor(private readonly options: ScannersOptions) {}
 
-  /** Whether the first scans are under way. */
+  /** Whether the first scans are still to come, or under way. */
   get isStarting(): boolean {
-    return this.#firstScans.size > 0;
+    return !this.#isStarted || this.#firstScans.size > 0;
   }
 
   start(): void {
@@ -105,21 +105,25 @@ export class Scanners {
   async #look(watch: Watch): Promise<boolean> {
     const { deployer, clock, log } = this.options;
     const over = this.#life.signal;
+    const { name, folder } = watch.settings;
+    const scan = new Scan(watch.settings, { ...watch, deployer, over, now: () => clock.now(), log });
     try {
-      const isUnsettled = await new Scan(watch.settings, {
-        ...watch,
-        deployer,
-        over,
-        now: () => clock.now(),
-        log,
-      }).run();
-      watch.fault = undefined;
+      const isUnsettled = await scan.run();
+      const faults = scan.faults.join('; ');
+      this.#report(
+        watch,
+        faults ? `The scanner ${name} passes over a part of ${folder}: ${faults}.` : undefined,
+      );
       return isUnsettled;
     } catch (error) {
-      const fault = `The scanner ${watch.settings.name} cannot use ${watch.settings.folder}: ${messageOf(error)}`;
-      if (!over.aborted && fault !== watch.fault) log.warn(fault);
-      watch.fault = over.aborted ? 'The scan was cut short, since the controller is ending.' : fault;
+      if (over.aborted) watch.fault = 'The scan was cut short, since the controller is ending.';
+      else this.#report(watch, `The scanner ${name} cannot use ${folder}: ${messageOf(error)}`);
       return false;
     }
+  }
+
+  #report(watch: Watch, fault: string | undefined): void {
+    if (fault !== undefined && fault !== watch.fault) this.options.log.warn(fault);
+    watch.fault = fault;
   }
 }

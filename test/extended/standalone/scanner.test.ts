@@ -108,3 +108,20 @@ test('of what is dropped in together, all that can run does', async () => {
   expect(await server.answer()).toMatch('good');
   expect([server.markers('bad.zip'), server.markers('good.zip')]).toEqual(['failed', 'deployed']);
 });
+
+test('a file that can have no markers is named, and holds up nothing else', async () => {
+  const prepare = async (base) => {
+    const [folder, bytes] = [join(base, 'deployments'), await app('good')];
+    writeFileSync(join(folder, `${'a'.repeat(250)}.zip`), bytes);
+    writeFileSync(Buffer.concat([Buffer.from(folder), Buffer.from('/café.zip', 'latin1')]), bytes);
+    writeFileSync(join(folder, 'good.zip'), bytes);
+    mkdirSync(join(folder, 'good.zip.dodeploy'));
+  };
+  const server = await startStandalone({ prepare });
+  expect(await server.answer()).toBe('good');
+  expect(await server.must('/:read-children-names', { 'child-type': 'deployment' })).toEqual(['good.zip']);
+  const { 'failure-description': fault } = await server.execute(`${SCANNER}:run-scan`);
+  expect(fault).toMatch(/caf.\.zip is not in UTF-8.*markers of a+\.zip \(ENAMETOOLONG/);
+  await server.controller.says('passes over');
+  expect(server.controller.output().match(/passes over/g)).toHaveLength(1);
+});
