@@ -132,5 +132,8 @@ export const GLOBAL_READS: Operations = {
 export const GLOBAL_WRITES: Operations = { ...ATTRIBUTE_WRITES, ...COLLECTION_WRITES };
 
 function typesWithSingletons({ children = [] }: ResourceDefinition): string[] {
-  return children.map(({ type, name }) => (name === undefined ? type : `${type}=${name}`)).sort();
+  return children
+    .filter(({ hidden }) => !hidden)
+    .map(({ type, name }) => (name === undefined ? type : `${type}=${name}`))
+    .sort();
 }

@@ -90,12 +90,12 @@ export function childDefinition(
   type: string,
   name: string,
 ): ResourceDefinition | undefined {
-  const siblings = definitionsOf(parent, type);
+  const siblings = (parent.children ?? []).filter((child) => child.type === type);
   return siblings.find((child) => child.name === name) ?? siblings.find((child) => child.name === undefined);
 }
 
 export function definitionsOf(parent: ResourceDefinition, type: string): readonly ResourceDefinition[] {
-  return (parent.children ?? []).filter((child) => child.type === type);
+  return (parent.children ?? []).filter((child) => child.type === type && !child.hidden);
 }
 
 export function childTypes(parent: ResourceDefinition): string[] {

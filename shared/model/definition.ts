@@ -114,6 +114,8 @@ export interface ResourceDefinition {
   readonly operations?: Readonly<Record<string, OperationDefinition>>;
   /** Has no `add` and no `remove`. */
   readonly fixed?: boolean;
+  /** For Reeve's own use. It is reached by its exact name, and no description, listing or advice has it. */
+  readonly hidden?: boolean;
   /** The resource's own name must be that of a child of the domain's root with this type. */
   readonly nameReferences?: string;
   /** Makes these resources a read-only view, computed with all below them, and never stored. */

@@ -40,6 +40,7 @@ export const STANDALONE_HOLDER: ResourceDefinition = {
   name: OWN,
   description: 'The model of a standalone server. A managed domain has none.',
   fixed: true,
+  hidden: true,
   attributes: {},
   children: [
     {

@@ -38,6 +38,16 @@ test('Tab completes from the live model of a domain', async () => {
   }
   const choices = async (typed) => (await complete(shell, typed, 30_000)).choices;
 
+  // The declaration that carries a standalone server's model shows nowhere in a domain.
+  const described = await shell.read([], 'read-resource-description', { 'recursive-depth': 1 });
+  expect(Object.keys(described.children['core-service']['model-description'])).toEqual(['management']);
+  expect(await shell.read([], 'read-children-types', { 'include-singletons': true })).not.toContain(
+    'core-service=standalone',
+  );
+  await expect(shell.read([['core-service', 'x']], 'read-resource')).rejects.toThrow(
+    /There are: management\.$/,
+  );
+
   await adds(
     '/server-g|roup=',
     'jms-q|ueue ',
