@@ -7,14 +7,16 @@ import { saveAccount, type Saved } from './add-user/save-account.ts';
 
 async function addUser(words: readonly string[]): Promise<void> {
   const given = parseArguments(words);
-  const { help, application, silent, user, password } = given;
+  const { help, silent, user, password } = given;
   if (help) return console.log(USAGE);
   if (user !== undefined) checkUser(user);
   if (password !== undefined) checkPassword(password);
   const account = user && password ? { user, password } : await askForAccount({ user, password });
   const saved: Saved[] = [];
   for (const file of given.files) saved.push(await saveAccount(file, given, account));
-  if (!silent) console.log(report(account, saved, application));
+  for (const folder of given.passedOver ?? [])
+    console.error(`The account is not in ${folder}, since you cannot write there.`);
+  if (!silent) console.log(report(account, saved, given));
 }
 
 // A run that never comes to its end must not pass for a success.

@@ -1,9 +1,8 @@
-import { accessSync, constants, existsSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { join, resolve } from 'node:path';
 import { Refusal } from '../../shared/errors.ts';
-import { defaultBaseFolder, defaultStandaloneFolder } from '../../shared/installation.ts';
 import { USERS_FILE } from '../../shared/security/users-file.ts';
 import { APPLICATION_USERS_FILE, ROLES_FILE } from './application.ts';
+import { usualFolders } from './usual-folders.ts';
 
 export const USAGE = `Usage: add-user.sh [OPTION...] [USER [PASSWORD]]
 
@@ -18,15 +17,22 @@ Adds an account, or sets its password. It asks for whatever is left out.
   -dc DIR                          the folder that holds ${USERS_FILE}
   -Djboss.domain.config.dir=DIR    the same
   -Djboss.domain.base.dir=DIR      the same as -dc DIR/configuration
-  -sc DIR                          the same as -dc, for a standalone server; with neither, both get it
+  -sc DIR                          the same as -dc, for a standalone server
   -Djboss.server.config.dir=DIR    the same
   -Djboss.server.base.dir=DIR      the same as -sc DIR/configuration
-  -h, --help                       show this text`;
+  -h, --help                       show this text
+
+With no folder named, the domain and the standalone server both get the account. With JBOSS_HOME set, so
+does the domain in that installation.`;
 
 export interface Arguments {
   readonly help: boolean;
   /** The users files: a domain's, a standalone server's, or both. */
   readonly files: readonly string[];
+  /** Usual folders that cannot be written to. */
+  readonly passedOver?: readonly string[];
+  /** Only a standalone server's folder is named. */
+  readonly standalone?: boolean;
   readonly application?: boolean;
   readonly silent?: boolean;
   readonly roles?: string;
@@ -72,8 +78,13 @@ export function parseArguments(words: readonly string[]): Arguments {
   if (roles !== undefined && !switches.application) {
     throw new Refusal('Management has no roles: every account may do everything. Leave out -g, or add -a.');
   }
-  const files = usersFiles(given, switches.application ? APPLICATION_USERS_FILE : USERS_FILE);
-  return { help: false, files, ...switches, roles, user, password };
+  const [domain, server] = namedFolders(given);
+  const named = [domain, server].filter((folder) => folder !== undefined);
+  const { folders, passedOver } = named.length > 0 ? { folders: named, passedOver: [] } : usualFolders();
+  const name = switches.application ? APPLICATION_USERS_FILE : USERS_FILE;
+  const files = [...new Set(folders.map((folder) => resolve(folder, name)))];
+  const standalone = domain === undefined && server !== undefined;
+  return { help: false, files, passedOver, standalone, ...switches, roles, user, password };
 }
 
 function takeOption(word: string, rest: string[]): Partial<Record<Setting, string>> {
@@ -89,24 +100,7 @@ function takeOption(word: string, rest: string[]): Partial<Record<Setting, strin
   return { [setting]: value };
 }
 
-function usersFiles(given: Partial<Record<Setting, string>>, name: string): string[] {
-  const below = (base: string): string => join(base, 'configuration');
-  const named = [
-    given.config ?? (given.base && below(given.base)),
-    given.serverConfig ?? (given.serverBase && below(given.serverBase)),
-  ].filter((folder) => folder !== undefined);
-  const usual = [below(defaultBaseFolder()), ...[below(defaultStandaloneFolder())].filter(isWritable)];
-  const folders = named.length > 0 ? named : usual;
-  return [...new Set(folders.map((folder) => resolve(folder, name)))];
-}
-
-/** An installation of WildFly may be read-only, which is no reason to refuse a domain its account. */
-function isWritable(folder: string): boolean {
-  if (!existsSync(folder)) return isWritable(dirname(folder));
-  try {
-    accessSync(folder, constants.W_OK);
-    return true;
-  } catch {
-    return false;
-  }
+function namedFolders(given: Partial<Record<Setting, string>>): (string | undefined)[] {
+  const below = (base: string | undefined): string | undefined => base && join(base, 'configuration');
+  return [given.config ?? below(given.base), given.serverConfig ?? below(given.serverBase)];
 }

@@ -1,7 +1,12 @@
 import type { Account } from './account.ts';
+import type { Arguments } from './arguments.ts';
 import type { Saved } from './save-account.ts';
 
-export function report(account: Account, saved: readonly Saved[], application = false): string {
+export function report(
+  account: Account,
+  saved: readonly Saved[],
+  { application, standalone }: Arguments,
+): string {
   const { user } = account;
   const changes = saved.flatMap(({ file, realm, updated, readableByAll }) => [
     updated
@@ -9,6 +14,7 @@ export function report(account: Account, saved: readonly Saved[], application = 
       : `Added user '${user}' of ${realm} to ${file}`,
     ...(readableByAll ? ['Every user of this machine can read that file. Mend that with chmod o-r.'] : []),
   ]);
+  if (standalone) return changes.join('\n');
   const lines = [
     ...changes,
     '',

@@ -1,7 +1,8 @@
-import { existsSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
+import { usualFolders } from '../../cli/add-user/usual-folders.ts';
 import { HOME } from '../../shared/installation.ts';
 import { accountLine, openController } from '../shared/management/controller.ts';
 import { scratchFolder } from '../support/folders.ts';
@@ -74,4 +75,17 @@ test.each([
   const { stderr, exitCode } = await addUser(['-dc', folder, ...words], input);
   expect(stderr).toContain(cause);
   expect([exitCode, existsSync(usersIn(folder))]).toEqual([1, false]);
+});
+
+test('with no folder named, the domain and the server in JBOSS_HOME get the account, where they exist', () => {
+  const JBOSS_HOME = scratchFolder();
+  const [own, domain, server] = [
+    [HOME, 'domain'],
+    [JBOSS_HOME, 'domain'],
+    [JBOSS_HOME, 'standalone'],
+  ].map((base) => join(...base, 'configuration'));
+  expect(usualFolders({ JBOSS_HOME }).folders).toEqual([own]);
+  for (const folder of [domain, server]) mkdirSync(folder, { recursive: true });
+  expect(usualFolders({ JBOSS_HOME }).folders).toEqual([own, domain, server]);
+  expect(usualFolders({}).folders).toEqual([own, join(HOME, 'standalone/configuration')]);
 });
