@@ -5,6 +5,7 @@ import type { Command } from './command.ts';
 import { RESOURCE_COMMANDS } from './resources.ts';
 import { GREP } from './grep.ts';
 import { HOST_COMMANDS } from './hosts.ts';
+import { MODULE } from './module.ts';
 import { NAVIGATION_COMMANDS } from './navigation.ts';
 import { READING_COMMANDS } from './reading.ts';
 import { SESSION_COMMANDS } from './session.ts';
@@ -12,6 +13,7 @@ import { VARIABLE_COMMANDS } from './variables.ts';
 
 export const SCRIPT_COMMANDS: readonly Command[] = [
   ...RESOURCE_COMMANDS,
+  MODULE,
   ...HOST_COMMANDS,
   ...NAVIGATION_COMMANDS,
   ...READING_COMMANDS,
