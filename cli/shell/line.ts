@@ -1,11 +1,11 @@
 import { Refusal } from '../../shared/errors.ts';
 import type { Command } from './commands/command.ts';
 import { COMMANDS, findCommand } from './commands/commands.ts';
-import { commandHelp } from './commands/help.ts';
+import { commandHelp, learnForHelp } from './commands/help.ts';
 import { runRequest } from './request.ts';
 import { checkLength } from './script.ts';
 import type { Language, Shell } from './shell.ts';
-import { differsWhenStandalone, forStandalone } from './standalone/commands.ts';
+import { differsWhenStandalone, forStandalone, offered } from './standalone/commands.ts';
 import { suggestion } from './suggestion.ts';
 import { type Arguments, parseArguments } from './syntax/arguments.ts';
 import { parseRedirection } from './syntax/redirection.ts';
@@ -45,8 +45,11 @@ async function dispatch(shell: Shell, line: string, typed: string): Promise<void
   if (line.trim() === '') return;
   const scanner = new Scanner(line);
   const named = readCommand(scanner);
-  if (scanner.rest.trim() === '--help')
-    return shell.output.print(commandHelp(shell.isStandalone ? forStandalone(named) : named));
+  if (scanner.rest.trim() === '--help') {
+    await learnForHelp(shell);
+    const [shown = named] = offered(shell, [named]);
+    return shell.output.print(commandHelp(shown));
+  }
   const { command, given } = await parseCommand(shell, line);
   return command.run(shell, given, typed);
 }

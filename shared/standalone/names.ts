@@ -13,8 +13,9 @@ export const OWN_GROUP: Address = [['server-group', OWN]];
 /** Where the domain holds the server's own model. */
 export const HOLDER: Address = [['core-service', OWN]];
 
+const CARRIED = /\/core-service=standalone\/operation="((?:[^"\\]|\\.)*)":\w+/g;
+
 const WORDINGS: readonly (readonly [RegExp, string])[] = [
-  [/\/core-service=standalone\/operation="((?:[^"\\]|\\.)*)":\w+/g, '$1'],
   [/\/core-service=standalone: /g, ''],
   [/\/(host=standalone(\/server(-config)?=server)?|profile=standalone|server-group=standalone)(?=\/)/g, ''],
   [/\/(host=standalone(\/server(-config)?=server)?|profile=standalone|server-group=standalone)\b/g, '/'],
@@ -39,5 +40,6 @@ const WORDINGS: readonly (readonly [RegExp, string])[] = [
 
 /** A message of the domain's, as the operator of a standalone server should read it. */
 export function reword(message: string): string {
-  return WORDINGS.reduce((text, [from, to]) => text.replace(from, to), message);
+  const plain = message.replace(CARRIED, (_, quoted: string) => quoted.replace(/\\(["\\])/g, '$1'));
+  return WORDINGS.reduce((text, [from, to]) => text.replace(from, to), plain);
 }

@@ -1,9 +1,10 @@
 import { Refusal } from '../../../shared/errors.ts';
+import { offered } from '../standalone/commands.ts';
 import { suggestion } from '../suggestion.ts';
 import { isRequest } from '../syntax/request.ts';
 import type { Command } from './command.ts';
 import { EMBEDDING_COMMANDS } from './embedding.ts';
-import { commandHelp, operationHelp, overview, subcommandOf } from './help.ts';
+import { commandHelp, learnForHelp, operationHelp, overview, subcommandOf } from './help.ts';
 import { LOGS } from './logs.ts';
 import { STATUS } from './status.ts';
 import { DEPLOYMENT_COMMANDS } from './deployment-commands.ts';
@@ -20,10 +21,13 @@ const HELP: Command = {
     const { output } = shell;
     const topic = operand?.rest.trim() ?? '';
     const [name = '', ...actions] = topic.split(/\s+/);
-    if (topic === '') output.print(overview(COMMANDS));
-    else if (topic === '--commands') output.list(commandNames().sort());
-    else if (isRequest(topic)) output.print(await operationHelp(shell, topic));
-    else output.print(commandHelp(subcommandOf(findCommand(name), actions)));
+    if (isRequest(topic)) return output.print(await operationHelp(shell, topic));
+    await learnForHelp(shell);
+    const commands = offered(shell, COMMANDS);
+    if (topic === '') return output.print(overview(commands));
+    if (topic === '--commands') return output.list(commands.map((each) => each.name).sort());
+    const command = commands.find((each) => each.name === name) ?? findCommand(name);
+    output.print(commandHelp(subcommandOf(command, actions)));
   },
 };
 

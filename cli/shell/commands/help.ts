@@ -6,6 +6,11 @@ import { parseRequest } from '../syntax/request.ts';
 import { optionsTable, table } from '../terminal/table.ts';
 import type { Command } from './command.ts';
 
+/** A standalone server's commands differ, but help is given even while the controller is away. */
+export function learnForHelp(shell: Shell): Promise<void> {
+  return shell.learnLaunchType().catch(() => undefined);
+}
+
 export function overview(commands: readonly Command[]): string {
   return [
     'Commands:',

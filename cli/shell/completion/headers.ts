@@ -13,6 +13,7 @@ const HEADERS: Settings = new Map([
   ['rollback-on-runtime-failure', BOOLEANS],
   ['rollout', []],
 ]);
+const STANDALONE_HEADERS: Settings = new Map([...HEADERS].filter(([name]) => name !== 'rollout'));
 const POLICY: Settings = new Map([
   ['rolling-to-servers', BOOLEANS],
   ['max-failed-servers', []],
@@ -24,6 +25,7 @@ const PLAN: Settings = new Map([['rollback-across-groups', BOOLEANS]]);
 export async function completeHeaders(context: Context, text: string): Promise<Completion> {
   if (cut(text, /\}/)[1] !== undefined) return NOTHING;
   const plan = /^\s*rollout\s+(.*)$/s.exec(pieces(text, /;/).last)?.[1];
+  if (context.shell.isStandalone) return completeSetting(text, /;/, STANDALONE_HEADERS);
   return plan === undefined ? completeSetting(text, /;/, HEADERS) : completePlan(context, plan);
 }
 

@@ -1,6 +1,7 @@
 import { COMMANDS } from '../commands/commands.ts';
 import type { Option } from '../syntax/arguments.ts';
 import { RESOURCE_KINDS } from '../resource-kinds.ts';
+import { offered } from '../standalone/commands.ts';
 import { isRequest } from '../syntax/request.ts';
 import { substitute } from '../variables.ts';
 import { completeArgument } from './argument.ts';
@@ -35,7 +36,7 @@ async function completeStatement(context: Context, text: string): Promise<Comple
 
   const [name, rest] = cut(text, /\s/);
   if (rest === undefined) return completeFirstWord(context, name);
-  const command = COMMANDS.find((known) => known.name === name);
+  const command = offered(context.shell, COMMANDS).find((known) => known.name === name);
   if (!command) return NOTHING;
   const { done, last } = pieces(rest, /\s/);
   const typing = { command, words: done.filter((word) => word !== ''), typed: last };
@@ -46,8 +47,8 @@ async function completeStatement(context: Context, text: string): Promise<Comple
 /** The controller is asked only where no command fits, so that commands complete at once without it. */
 async function completeFirstWord(context: Context, typed: string): Promise<Completion> {
   const { aliases, path } = context.shell;
-  const commands = [...COMMANDS.map(({ name }) => name), ...aliases.keys()].filter((name) =>
-    name.startsWith(typed),
+  const commands = [...offered(context.shell, COMMANDS).map(({ name }) => name), ...aliases.keys()].filter(
+    (name) => name.startsWith(typed),
   );
   return choose(
     typed,

@@ -4,12 +4,13 @@ import { addressValue } from '../../engine/request.ts';
 import { HOME, productVersion } from '../../installation.ts';
 import type { OperationDefinition, Place } from '../../model/definition.ts';
 import { childrenOf } from '../../model/resource.ts';
-import { Property, type Value, type ValueObject } from '../../values/value.ts';
+import { isList, isObject, Property, type Value, type ValueObject } from '../../values/value.ts';
 import { unlessStopped } from '../server-control.ts';
 import { statusOf } from '../server-view/running.ts';
 import { architecture, systemText } from './system.ts';
 
 const NAME = 'product-info';
+const ROLE = 'standalone-or-domain-identifier';
 
 const PRODUCT_INFO = {
   description: 'Says which software runs here, and on what machine.',
@@ -44,6 +45,15 @@ export const DOMAIN_PRODUCT_INFO: OperationDefinition = {
   run: async (domain) => ({ result: await askHosts(domain) }),
 };
 
+/** A standalone server runs as a domain's, and says so in its own answer. */
+export function asStandalone(answer: Value): Value {
+  if (isList(answer)) return answer.map(asStandalone);
+  if (answer instanceof Property) return new Property(answer.name, asStandalone(answer.value));
+  if (!isObject(answer)) return answer;
+  if (ROLE in answer) return { ...answer, [ROLE]: 'STANDALONE_SERVER' };
+  return Object.fromEntries(Object.entries(answer).map(([key, value]) => [key, asStandalone(value)]));
+}
+
 function askHosts({ scope: { hosts } }: Place): Promise<Value[]> {
   const answers = hosts?.names().map(async (host) => {
     const address = [['host', host] as const];
@@ -60,7 +70,7 @@ function summary(role: string): ValueObject {
     'product-version': productVersion(),
     'product-community-identifier': 'Product',
     'product-home': HOME,
-    'standalone-or-domain-identifier': role,
+    [ROLE]: role,
     'host-operating-system': systemText('/etc/os-release', /^PRETTY_NAME="?([^"\n]+)/m) ?? systemName(),
     'host-cpu': { 'host-cpu-arch': architecture(), 'host-core-count': availableParallelism() },
   };

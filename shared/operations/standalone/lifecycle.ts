@@ -8,6 +8,7 @@ import type {
 import { OperationError } from '../../model/operation.ts';
 import type { ControllerAccess, Reload } from '../../model/scope.ts';
 import { sameValue, type Value, type ValueObject } from '../../values/value.ts';
+import { asStandalone } from '../host-view/product-info.ts';
 import { SERVER } from '../server-view.ts';
 import { PROCESS_ATTRIBUTES } from '../server-view/processes.ts';
 import { askServer } from './running-server.ts';
@@ -139,8 +140,11 @@ function passedOn(name: string, operation: OperationDefinition): OperationDefini
         { ...each, noEffect: undefined },
       ]),
     ),
-    run: (place, parameters) =>
-      askServer(place, [], name, Object.fromEntries(Object.entries(parameters).filter(isGiven))),
+    async run(place, parameters) {
+      const given = Object.fromEntries(Object.entries(parameters).filter(isGiven));
+      const answer = await askServer(place, [], name, given);
+      return name === 'product-info' ? { ...answer, result: asStandalone(answer.result ?? null) } : answer;
+    },
   };
 }
 

@@ -3,6 +3,7 @@ import { basename } from 'node:path';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { connect } from '../../../shared/management/client.ts';
+import { toText } from '../../../shared/values/text.ts';
 import { app } from '../../support/app.ts';
 import { bin } from '../../support/controllers.ts';
 import { request } from '../../support/domain.ts';
@@ -16,6 +17,7 @@ test("responses have a standalone server's shape, and name nothing of the domain
   expect(await server.must('/core-service=server-environment:read-attribute', { name: 'launch-type' })).toBe(
     'STANDALONE',
   );
+  expect(toText(await server.must('/:product-info'))).toContain('"STANDALONE_SERVER"');
   expect(await server.execute('/system-property=a:add', { value: '1' })).toEqual({ outcome: 'success' });
   expect(await server.must('/system-property=a:read-resource')).toEqual({ value: '1' });
   expect(await server.must('/path=jboss.server.log.dir:read-attribute', { name: 'path' })).toBe(

@@ -35,6 +35,7 @@ test(
     expect([server.markers('app.war'), await server.answer('/app/')]).toEqual(['deployed', 'v1']);
     expect(await server.must('/core-service=management:read-boot-errors')).toEqual([]);
     expect(await server.must('/:resolve-expression', { expression: '${greeting}' })).toBe('hello');
+    expect(toText(await server.must('/:product-info'))).toMatch(/"WildFly[^]*"STANDALONE_SERVER"/);
     expect(server.xml(FILE)).toBe(stock);
     const health = await fetch(`http://127.0.0.1:${server.port}/health/ready`);
     expect([health.status, await health.text()]).toEqual([200, expect.stringContaining('app.war')]);
