@@ -30,6 +30,7 @@ const WORDINGS: readonly (readonly [RegExp, string])[] = [
     ' has no effect: a failure is always undone.',
   ],
   [/\bedit domain\.xml\b/g, 'edit standalone.xml'],
+  [/\bembedded host controller( standalone)?\b/g, 'embedded server'],
   [/\bstop-embedded-host-controller\b/g, 'stop-embedded-server'],
   [/^Stopping the servers\b/g, 'Stopping the server'],
   [/ again to kill them\.$/g, ' again to kill it.'],

@@ -1,3 +1,4 @@
+import { join, sep } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import PQueue from 'p-queue';
 import type { Logger } from 'pino';
@@ -57,13 +58,16 @@ export class Scanners {
       this.#firstScans.delete(watch);
       this.#watches.delete(name);
     }
+    const changed: ScannerSettings[] = [];
     for (const settings of wanted) {
       const known = this.#watches.get(settings.name);
       if (isDeepStrictEqual(known?.settings, settings)) continue;
       const watch = Object.assign(known ?? { inspector: new Inspector(), memories: new Map() }, { settings });
       this.#watches.set(settings.name, watch);
       this.#plan(watch, 0);
+      changed.push(settings);
     }
+    for (const warning of overlaps(wanted, changed)) this.options.log.warn(warning);
   }
 
   /** Scans now, whatever `scan-enabled` says. Rejects where the folder cannot be scanned. */
@@ -126,4 +130,22 @@ export class Scanners {
     if (fault !== undefined && fault !== watch.fault) this.options.log.warn(fault);
     watch.fault = fault;
   }
+}
+
+/** A scanner looks into the folders below its own, and takes another's `.deployed` there for a stale one. */
+function overlaps(all: readonly ScannerSettings[], changed: readonly ScannerSettings[]): string[] {
+  const holds = (outer: ScannerSettings, inner: ScannerSettings): boolean =>
+    join(inner.folder, sep).startsWith(join(outer.folder, sep));
+  const enabled = all.filter((each) => each.enabled);
+  return enabled.flatMap((one, index) =>
+    enabled
+      .slice(index + 1)
+      .filter((other) => changed.includes(one) || changed.includes(other))
+      .filter((other) => holds(one, other) || holds(other, one))
+      .map(
+        (other) =>
+          `The scanners ${one.name} and ${other.name} look at the same files, and will undo each other's markers. ` +
+          'Give each a folder outside the other.',
+      ),
+  );
 }

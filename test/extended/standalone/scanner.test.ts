@@ -74,6 +74,10 @@ test('markers, operations and settings steer a scanner while it runs', async () 
   await server.must(`${second}:remove`);
   expect(await server.answer()).toBe('v3');
   expect(server.xml()).not.toMatch(/second|\.zip/);
+
+  expect(server.controller.output()).not.toContain('look at the same files');
+  await server.must(`${second}:add`, { path: server.file('deployments/inner') });
+  await server.controller.says('The scanners default and second look at the same files');
 });
 
 test('a deployment that a crash or a timeout cuts short is finished or undone', async () => {
