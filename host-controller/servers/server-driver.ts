@@ -50,11 +50,12 @@ export class ServerDriver implements Driver<ProcessPlan> {
     return this.#backends[spec.runtime] === this.#active && (this.#active.adapts?.(spec) ?? false);
   }
 
-  run(plan: ProcessPlan, order: Order): Promise<void> {
+  async run(plan: ProcessPlan, order: Order): Promise<void> {
     const next = this.#backends[plan.spec.runtime];
     if (next !== this.#active) this.#leaving = Promise.all([this.#leaving, this.#active.halt('stop')]);
     this.#active = next;
-    return next.run(plan, order);
+    // A plan with no process would not wait for the other runtime's to go.
+    await Promise.all([next.run(plan, order), this.#leaving]);
   }
 
   adopt(standing: Standing<ProcessPlan>, survivors: readonly Survivor[]): void {

@@ -1,9 +1,11 @@
 // Changes to a JVM while it runs.
 import { parseAddress } from '../../shared/engine/request.ts';
+import { messageOf } from '../../shared/errors.ts';
+import type { DeploymentSpec } from '../../shared/spec/server-spec.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
 import type { Forward, Trial } from '../servers/runtime.ts';
 import { NoAnswer } from './connection.ts';
-import { step, stepsBetween } from './differences.ts';
+import { step, stepsBetween, subjectsOf } from './differences.ts';
 import { ELYTRON_EXTENSION } from './endpoint.ts';
 import { type Jvm, READ_TIME } from './jvm.ts';
 import { hasSameSubsystems, isSameLaunch } from './plan.ts';
@@ -14,7 +16,12 @@ export interface Step {
   readonly replace: Trial['replace'];
   readonly forward?: Forward;
   readonly mayRestart?: boolean;
+  /** There is no spec to fall back on, as on a way back. So the JVM must not stay on the one that it has. */
+  readonly isFinal?: boolean;
 }
+
+/** WildFly's codes for a change whose services did not come to rest in time. */
+const TIMED_OUT = /WFLYCTL034[34]/;
 
 const waysBack = new WeakMap<Jvm, WayBack>();
 
@@ -22,6 +29,9 @@ const waysBack = new WeakMap<Jvm, WayBack>();
 export async function identify(
   jvm: Jvm,
   candidates: readonly WildFlyServerSpec[],
+  patience = patienceOf(
+    Math.max(...candidates.flatMap((it) => [timeoutOf(it, []), timeoutOf(it, it.deployments)])),
+  ),
 ): Promise<WildFlyServerSpec | undefined> {
   const scratch = [['system-property', 'reeve.turn']] as const;
   const steps = [
@@ -29,7 +39,7 @@ export async function identify(
     step(scratch, 'remove'),
     step(MARKER, 'read-attribute', { name: 'value' }),
   ];
-  const [, , mark] = await jvm.connection.runAll(steps, patienceOf(candidates));
+  const [, , mark] = await jvm.connection.runAll(steps, patience);
   return candidates.find((spec) => markOf(spec) === mark);
 }
 
@@ -41,12 +51,12 @@ export function canReach(
 ): boolean {
   const back = waysBack.get(jvm);
   const isBridged = forward !== undefined || (back !== undefined && hasSameSubsystems(back.to, to));
-  return isSameLaunch(from, to) && (isBridged || hasSameSubsystems(from, to));
+  return !jvm.isStuck && isSameLaunch(from, to) && (isBridged || hasSameSubsystems(from, to));
 }
 
 /**
  * One composite, so WildFly takes all of it or none. Rejects with the cause.
- * Resolves to false where WildFly refuses to undo forwarded operations, which leaves that to another JVM.
+ * Resolves to false where WildFly refuses a final step, which leaves that to another JVM.
  */
 export async function change(
   jvm: Jvm,
@@ -61,15 +71,21 @@ export async function change(
   const isUndo = !how.forward && subsystemSteps.length > 0;
   // A datasource that is taken back would keep its pool open until a reload, and block the next attempt.
   const takesBack = isUndo && subsystemSteps.some(({ operation }) => operation === 'remove');
+  const subjects = subjectsOf(from, to, how.replace);
+  // An old version that no longer starts must still take the place of one that was never saved.
+  const mayFail = how.isFinal && subjects.length > 0 && subsystemSteps.length === 0;
+  const timeout = timeoutOf(to, subjects);
   const headers = {
-    'blocking-timeout': Math.ceil(timeoutOf([to]) / 1000),
+    'blocking-timeout': Math.ceil(timeout / 1000),
     ...((how.mayRestart || takesBack) && { 'allow-resource-service-restart': true }),
+    ...(mayFail && { 'rollback-on-runtime-failure': false }),
   };
   try {
-    if (steps.length > 0) await jvm.connection.runAll(steps, patienceOf([to]), headers);
+    if (steps.length > 0) await jvm.connection.runAll(steps, patienceOf(timeout), headers);
   } catch (error) {
     if (error instanceof NoAnswer) jvm.loaded = undefined;
-    else if (isUndo) return false;
+    else if (TIMED_OUT.test(messageOf(error))) jvm.isStuck = await demandsRestart(jvm);
+    if (how.isFinal || isUndo) return false;
     throw error;
   }
   jvm.loaded = to;
@@ -96,15 +112,17 @@ function isOnElytronExtension({ address = null }: ValueObject): boolean {
   return type === 'extension' && name === ELYTRON_EXTENSION;
 }
 
-function timeoutOf(specs: readonly WildFlyServerSpec[]): number {
-  const rules = specs.flatMap(({ wildfly, deployments }) => [
-    wildfly.rules,
-    ...deployments.map(({ process }) => process),
-  ]);
+async function demandsRestart({ connection }: Jvm): Promise<boolean> {
+  const question = step([], 'read-attribute', { name: 'server-state' });
+  return (await connection.run(question, READ_TIME).catch(() => 'restart-required')) === 'restart-required';
+}
+
+function timeoutOf({ wildfly }: WildFlyServerSpec, subjects: readonly DeploymentSpec[]): number {
+  const rules = subjects.length > 0 ? subjects.map(({ process }) => process) : [wildfly.rules];
   return Math.max(...rules.map(({ startTimeout }) => startTimeout));
 }
 
 /** WildFly waits that long for a change, and as long again for its rollback. */
-function patienceOf(specs: readonly WildFlyServerSpec[]): number {
-  return 2 * timeoutOf(specs) + READ_TIME;
+function patienceOf(timeout: number): number {
+  return 2 * timeout + READ_TIME;
 }

@@ -28,12 +28,35 @@ export function stepsBetween(
 ): ValueObject[] {
   const { changes, removals } = resourceSteps(resourcesOf(from), resourcesOf(to));
   const gone = enabled(from).filter(({ name }) => !enabled(to).some((other) => other.name === name));
+  const subjects = subjectsOf(from, to, replace);
+  const isNew = ({ name }: DeploymentSpec): boolean => !enabled(from).some((other) => other.name === name);
+  const succeeds = (next: DeploymentSpec, old: DeploymentSpec): boolean =>
+    isNew(next) && next.runtimeName === old.runtimeName;
   return [
-    ...gone.flatMap(({ name }) => ['undeploy', 'remove'].map((it) => step([['deployment', name]], it))),
+    ...gone
+      .filter((old) => !subjects.some((next) => succeeds(next, old)))
+      .flatMap(({ name }) => ['undeploy', 'remove'].map((it) => step([['deployment', name]], it))),
     ...changes,
     ...subsystemSteps,
     ...removals,
-    ...subjectsOf(from, to, replace).map((deployment) => deploymentStep(deployment, from)),
+    ...subjects.flatMap((next) => {
+      const old = gone.find((each) => succeeds(next, each));
+      return old ? successionSteps(old, next) : [deploymentStep(next, from)];
+    }),
+  ];
+}
+
+/** In one composite, a deploy starts nothing where an undeploy has just freed its runtime name. */
+function successionSteps(old: DeploymentSpec, next: DeploymentSpec): ValueObject[] {
+  const { name, runtimeName } = next;
+  return [
+    step([['deployment', name]], 'add', {
+      'runtime-name': runtimeName,
+      content: [contentOf(next)],
+      enabled: false,
+    }),
+    step([], 'replace-deployment', { name, 'to-replace': old.name }),
+    step([['deployment', old.name]], 'remove'),
   ];
 }
 

@@ -1,4 +1,4 @@
-import { Refusal } from '../../shared/errors.ts';
+import { messageOf, Refusal } from '../../shared/errors.ts';
 import { drain } from '../../shared/operations/server-draining.ts';
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { DeploymentStatus, JvmStatus, LogChunk, LogRequest } from '../../shared/spec/server-status.ts';
@@ -28,7 +28,7 @@ export class WildFlyDriver implements Backend {
   readonly #retiring = new Map<WildFlyServer, Promise<void>>();
   /** Ends the wait for the latest order. */
   #order = new AbortController();
-  /** What each prepared plan needs beside its spec. It is used once, and never on a way back. */
+  /** What each plan on trial needs beside its spec. It is used once, and never on a way back. */
   readonly #steps = new WeakMap<ProcessPlan, Omit<Step, 'replace'> & Pick<Change, 'drainTime'>>();
   readonly #output: OutputLog;
 
@@ -69,28 +69,35 @@ export class WildFlyDriver implements Backend {
 
   async run(plan: ProcessPlan, { replace, goal, onFailure }: Order): Promise<void> {
     const spec = own(plan.spec);
-    const how = { ...this.#steps.get(plan), replace, goal };
+    const how = { ...this.#steps.get(plan), replace, goal, isFinal: !this.#steps.has(plan) };
     this.#steps.delete(plan);
     this.#order.abort(new Refusal(`Another change to ${spec.name} has overtaken this one.`));
     const { signal } = (this.#order = new AbortController());
     // WildFly writes its own log files. Its standard output has only what precedes or escapes them.
     this.#output.cap(spec.folders.log, { ...spec.log, file: undefined });
 
-    const running = this.#server;
-    if (running && replace !== 'all' && running.supervisor.status().state !== 'failed') {
-      Object.assign(running, { spec, onFailure });
-      running.supervisor.refresh();
-      if (await running.reach(how, false, signal)) return;
+    try {
+      const running = this.#server;
+      if (running && replace !== 'all' && running.supervisor.status().state !== 'failed') {
+        Object.assign(running, { spec, onFailure });
+        running.supervisor.refresh();
+        if (await running.reach(how, false, signal)) return;
+      }
+      this.#retire('stop', how.drainTime);
+      const server = (this.#server = this.#newServer(spec));
+      server.onFailure = onFailure;
+      server.supervisor.start();
+      await server.reach({ replace: [], goal }, true, signal);
+    } catch (error) {
+      // Nobody waits for an adopted trial, which must end all the same.
+      if (!signal.aborted) onFailure?.(messageOf(error));
+      throw error;
     }
-    this.#retire('stop', how.drainTime);
-    const server = (this.#server = this.#newServer(spec));
-    server.onFailure = onFailure;
-    server.supervisor.start();
-    await server.reach({ replace: [], goal }, true, signal);
   }
 
   adopt({ running, lastGood }: Standing<ProcessPlan>, [survivor]: readonly Survivor[]): void {
     if (!survivor) return;
+    if (running !== lastGood) this.#steps.set(running, {});
     this.#server = this.#newServer(own(running.spec));
     this.#server.candidates = [lastGood.spec].filter(isWildFly);
     this.#server.supervisor.adopt(survivor.launch, survivor.group);

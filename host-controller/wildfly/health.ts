@@ -32,9 +32,7 @@ export async function examine(
   let readyAt: number | undefined;
   for (;;) {
     const askedAt = performance.now();
-    const problem = await (rules.readyPath === undefined
-      ? askSubsystem(spec, connection)
-      : askPath(spec, connection, rules, rules.readyPath));
+    const problem = await askReady(spec, connection, rules);
     readyAt = problem === undefined ? (readyAt ?? askedAt) : undefined;
     if (readyAt !== undefined && (goal === 'ready' || askedAt >= readyAt + rules.minHealthyTime))
       return undefined;
@@ -42,6 +40,17 @@ export async function examine(
       return `was not ready within its start-timeout of ${rules.startTimeout / 1000} s: ${problem}`;
     await sleep(INTERVAL, undefined, { signal });
   }
+}
+
+/** What is wrong just now, if anything. */
+export function askReady(
+  spec: WildFlyServerSpec,
+  connection: Connection,
+  rules: ProcessSpec,
+): Promise<string | undefined> {
+  return rules.readyPath === undefined
+    ? askSubsystem(spec, connection)
+    : askPath(spec, connection, rules, rules.readyPath);
 }
 
 /** The server is asked where it listens, since a port that was changed waits for a reload. */

@@ -32,12 +32,18 @@ export class Jvm implements Watcher {
   sight: Sight | undefined;
   /** What went wrong at its boot, or since with a deployment. By deployment. */
   readonly failures = new Map<string, string>();
+  /** Why a deployment that WildFly has started has missed its start-timeout. By deployment. */
+  readonly unready = new Map<string, string>();
+  /** WildFly has given up on a change and on its rollback, so its services are in no known state. */
+  isStuck = false;
   /** Those of its boot that concern no deployment, until someone has reported them. */
   readonly bootErrors: string[] = [];
   /** Whether this controller has ever known what it runs. */
   wasKnown: boolean;
   #ports: readonly number[] = [];
   #hasBooted = false;
+  /** How many looks have begun, and which of them `sight` is from. */
+  readonly #looks = { begun: 0, shown: 0 };
 
   /** `loaded` is what it runs, which for an adopted one has yet to be asked. */
   constructor(
@@ -80,6 +86,7 @@ export class Jvm implements Watcher {
 
   /** Says whether it runs, as against starting or stopping. */
   async refresh(): Promise<boolean> {
+    const look = ++this.#looks.begun;
     const [state, suspension, deployments] = await this.connection.runAll(
       [
         step([], 'read-attribute', { name: 'server-state' }),
@@ -89,6 +96,9 @@ export class Jvm implements Watcher {
       READ_TIME,
     );
     if (state !== 'running' && state !== 'reload-required' && state !== 'restart-required') return false;
+    // A probe that began during a change may end after the look that follows it.
+    if (look < this.#looks.shown) return true;
+    this.#looks.shown = look;
     const statuses = Object.entries(isObject(deployments) ? deployments : {});
     this.look();
     this.sight = {

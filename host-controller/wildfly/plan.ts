@@ -1,5 +1,7 @@
 // What a running WildFly server makes of a spec.
 import { isDeepStrictEqual } from 'node:util';
+import { formatAddress } from '../../shared/model/address.ts';
+import type { ServerResource } from '../../shared/spec/server-spec.ts';
 import { enabled, isNamed } from '../process/plan.ts';
 import type { Change } from '../servers/runtime.ts';
 import { filesOf, launchInputsOf, markOf, subsystemDigests, type WildFlyServerSpec } from './resources.ts';
@@ -29,14 +31,28 @@ export function takenOf(from: WildFlyServerSpec, to: WildFlyServerSpec, change: 
   }
   const { installation, launchProperties } = from.wildfly;
   const { subsystems } = (hasSameSubsystems(from, to) || isForwarded(from, change) ? to : from).wildfly;
+  const isBehind = subsystems !== to.wildfly.subsystems;
+  const resources = [...to.wildfly.resources, ...(isBehind ? stillNeeded(from, to) : [])];
   return {
     ...to,
     jvm: from.jvm,
     folders: from.folders,
-    settings: subsystems === to.wildfly.subsystems ? to.settings : from.settings,
+    settings: isBehind ? from.settings : to.settings,
     deployments: deploymentsOf(from, to, change),
-    wildfly: { ...to.wildfly, installation, launchProperties, subsystems },
+    wildfly: { ...to.wildfly, installation, launchProperties, subsystems, resources },
   };
+}
+
+/** What `to` has lost, and subsystems that wait for a restart may still refer to. Parents first. */
+function stillNeeded({ wildfly }: WildFlyServerSpec, to: WildFlyServerSpec): ServerResource[] {
+  const kept = new Set(to.wildfly.resources.map(({ address }) => formatAddress(address)));
+  const isMentioned = (name: string): boolean =>
+    Object.values(wildfly.subsystems).some(({ xml }) => xml.includes(name));
+  return wildfly.resources.filter(
+    ({ address }) =>
+      !kept.has(formatAddress(address)) &&
+      address.every(([type, name]) => type !== 'system-property' || isMentioned(name)),
+  );
 }
 
 /** Operations lead only from the subsystems that they were tried on. */

@@ -7,7 +7,7 @@ import { MARKER, markOf, type WildFlyServerSpec } from './resources.ts';
 const PAUSE = 1000;
 
 /**
- * Which of these specs a JVM runs. One that has left a change unanswered gets one chance to say. An
+ * Which of these specs a JVM runs. One that has left a change unanswered gets one short chance to say. An
  * adopted one may be serving well, and is not to be replaced because it is slow, or its disk is full.
  */
 export async function recognise(
@@ -15,7 +15,7 @@ export async function recognise(
   candidates: readonly WildFlyServerSpec[],
   signal: AbortSignal,
 ): Promise<WildFlyServerSpec | undefined> {
-  if (jvm.wasKnown) return identify(jvm, candidates).catch(() => undefined);
+  if (jvm.wasKnown) return identify(jvm, candidates, READ_TIME).catch(() => undefined);
   const read = async (): Promise<WildFlyServerSpec | undefined> => {
     const mark = await jvm.connection.run(step(MARKER, 'read-attribute', { name: 'value' }), READ_TIME);
     return candidates.find((spec) => markOf(spec) === mark);

@@ -8,6 +8,7 @@ import { Supervisor } from '../process/supervisor.ts';
 import type { Order } from '../servers/driver.ts';
 import { describeFailure } from '../servers/failure.ts';
 import type { OutputLog } from '../servers/output/output-log.ts';
+import { askUnready, failureOf, hasFailed, missing, Retries } from './ailments.ts';
 import { canReach, change, type Step } from './changes.ts';
 import { subjectsOf } from './differences.ts';
 import { provideContent } from './folder.ts';
@@ -16,9 +17,6 @@ import { Jvm } from './jvm.ts';
 import { ready } from './process.ts';
 import { recognise } from './recognise.ts';
 import type { WildFlyServerSpec } from './resources.ts';
-
-const FIRST_RETRY = 10_000;
-const LONGEST_RETRY = 300_000;
 
 export interface Surroundings {
   readonly host: Host;
@@ -41,7 +39,9 @@ export class WildFlyServer {
   #queue: Promise<unknown> = Promise.resolve();
   #changes = 0;
   readonly #unproven = new Set<string>();
-  #retry = { at: 0, pause: FIRST_RETRY };
+  /** What WildFly has stopped and started again for a change that failed. */
+  #shaken: readonly string[] = [];
+  readonly #retries = new Retries();
 
   /** `spec` is what it is to run, and what a respawn boots from. */
   constructor(
@@ -99,6 +99,7 @@ export class WildFlyServer {
         signal,
       );
       if (!jvm) return false;
+      await askUnready(jvm, spec);
       await Promise.all(
         [...judged].map((deployment) => this.#judge(deployment, jvm, spec, how.goal, signal)),
       );
@@ -111,10 +112,14 @@ export class WildFlyServer {
   /** Without WildFly's word, which comes with the next look, an adopted deployment is as well as its JVM. */
   deployments(): DeploymentStatus[] {
     const process = this.supervisor.status();
-    return enabled(this.spec).map(({ name }): DeploymentStatus => {
+    const { jvm, spec } = this;
+    const absent = jvm && this.#changes === 0 ? missing(jvm, spec) : [];
+    return enabled(spec).map(({ name }): DeploymentStatus => {
       if (process.state !== 'ready') return { ...process, name };
       if (this.#unproven.has(name)) return { ...process, name, state: 'starting' };
-      const failure = this.#failureOf(name);
+      const failure = absent.includes(name)
+        ? describeFailure(name, spec, 'it could not be put in place')
+        : jvm && failureOf(jvm, spec, name);
       return failure === undefined ? { ...process, name } : { ...process, name, state: 'failed', failure };
     });
   }
@@ -139,15 +144,18 @@ export class WildFlyServer {
     this.candidates = [from, to];
     const deployed = subjectsOf(from, to, how.replace);
     const subjects = deployed.map(({ name }) => name);
-    onDeploying?.(deployed);
+    const shaken = how.isFinal ? this.#shaken : [];
+    this.#shaken = [];
+    onDeploying?.([...deployed, ...enabled(to).filter(({ name }) => shaken.includes(name))]);
     try {
       if (subjects.length > 0) await provideContent(to, (hash) => this.around.host.contentPath(hash));
       if (!(await change(jvm, from, to, how))) return undefined;
-      for (const name of subjects) jvm.failures.delete(name);
+      for (const name of subjects) for (const notes of [jvm.failures, jvm.unready]) notes.delete(name);
     } catch (error) {
+      this.#shaken = subjects;
       throw new Refusal(describeFailure(subjects.join(', ') || 'The change', to, messageOf(error)));
     } finally {
-      await jvm.refresh().catch(() => undefined);
+      if (jvm.loaded && !jvm.isStuck) await jvm.refresh().catch(() => undefined);
     }
     return jvm;
   }
@@ -161,40 +169,26 @@ export class WildFlyServer {
   ): Promise<void> {
     const { name } = deployment;
     const { connection } = jvm;
-    const asks = this.#failureOf(name) === undefined && !this.around.isSuspended();
+    const asks = !hasFailed(jvm, name) && !this.around.isSuspended();
     const problem = asks ? await examine(deployment, { spec, connection, goal, signal }) : undefined;
-    const failure = problem === undefined ? this.#failureOf(name) : describeFailure(name, spec, problem);
+    signal.throwIfAborted();
+    if (problem === undefined) jvm.unready.delete(name);
+    else jvm.unready.set(name, problem);
+    const failure = failureOf(jvm, spec, name);
     if (failure !== undefined) throw new Refusal(failure);
   }
 
-  #failureOf(name: string): string | undefined {
-    const { jvm } = this;
-    if (jvm?.sight?.deployments.get(name) !== 'FAILED') return undefined;
-    return describeFailure(name, this.spec, jvm.failures.get(name) ?? 'WildFly reports it as failed');
-  }
-
-  /** A deployment that failed at boot may have lacked only its database. */
   #onSight(): void {
-    const { spec } = this;
-    for (const error of this.jvm?.bootErrors.splice(0) ?? [])
-      this.around.host.log.warn(
-        { server: spec.name },
-        `Server ${spec.name} has started with an error: ${error}`,
-      );
-    const failed = enabled(spec)
-      .map(({ name }) => name)
-      .filter((name) => this.#failureOf(name) !== undefined);
-    const now = performance.now();
-    if (failed.length === 0) this.#retry = { at: now + FIRST_RETRY, pause: FIRST_RETRY };
-    if (this.#changes > 0 || failed.length === 0 || now < this.#retry.at) return;
-    const pause = Math.min(2 * this.#retry.pause, LONGEST_RETRY);
-    this.#retry = { at: now + pause, pause };
-    for (const name of failed) {
+    const { jvm, spec } = this;
+    const warn = (text: string): void => this.around.host.log.warn({ server: spec.name }, text);
+    for (const error of jvm?.bootErrors.splice(0) ?? [])
+      warn(`Server ${spec.name} has started with an error: ${error}`);
+    if (!jvm || this.#changes > 0) return;
+    void askUnready(jvm, spec);
+    for (const name of this.#retries.due(jvm, spec)) {
       const redeploy = async (): Promise<unknown> =>
         spec === this.spec && this.#change(spec, { replace: [name] }, new AbortController().signal);
-      this.#inTurn(redeploy).catch((error: unknown) =>
-        this.around.host.log.warn({ server: spec.name }, messageOf(error)),
-      );
+      this.#inTurn(redeploy).catch((error: unknown) => warn(messageOf(error)));
     }
   }
 }

@@ -56,7 +56,7 @@ test('settings apply live or wait, and faults are named, rolled back or outlaste
   const server = domain.file('master', 'servers/a1');
   const virtualHost =
     '<jboss-web><context-root>app</context-root><virtual-host>${where}</virtual-host></jboss-web>';
-  const needsProperty = { files: { 'WEB-INF/jboss-web.xml': virtualHost } };
+  const needsProperty = { files: { 'WEB-INF/jboss-web.xml': virtualHost, 'ready.txt': 'ready' } };
 
   expect((await deployWar(domain, 'v1', needsProperty)).exitCode).toBe(1);
   await domain.must('/system-property=where:add', { value: 'default-host' });
@@ -71,7 +71,7 @@ test('settings apply live or wait, and faults are named, rolled back or outlaste
   // A deployment leaves the JVM's settings waiting, and a failed health check brings the old one back.
   await domain.must('/server-group=a/jvm=default:add', { 'max-heap-size': '200m' });
   await domain.must('/profile=default/subsystem=runtime:add');
-  const health = { 'ready-path': '/app/ready.txt', 'start-timeout': '5s' };
+  const health = { 'ready-path': '/app/ready.txt', 'start-timeout': '20s' };
   await domain.must('/profile=default/subsystem=runtime/deployment=app.war:add', health);
   expect((await deployWar(domain, 'v2')).all).toContain('GET /app/ready.txt answered 404');
   await domain.must('/profile=default/subsystem=runtime/deployment=app.war:remove');
