@@ -45,6 +45,8 @@ function isBehind(
   if (isDeepStrictEqual(running, spec)) return false;
   if (isDeployment(running, spec)) return !hostState.hasDeclined(name, spec, 'content');
   const { state } = server.status();
-  if (state === 'failed') return !hostState.hasDeclined(name, spec, 'spec');
+  // A JVM with a failed deployment is not down. No move would bring it all the way, so it would move for ever.
+  const waitsForRestart = server.adapts(spec) && !server.canTake(spec);
+  if (state === 'failed') return !waitsForRestart && !hostState.hasDeclined(name, spec, 'spec');
   return state === 'started' && server.canTake(spec);
 }

@@ -74,6 +74,10 @@ test('a server that is behind on its subsystems still takes all else', SLOW, asy
   expect(await domain.served('/loose/')).toEqual({ loose: 'a1' });
   expect([await state(), await domain.read('a1', 'pid')]).toEqual(['restart-required', pid]);
 
+  // A folder has no old version to go back to.
+  writeFileSync(join(folder, 'WEB-INF/web.xml'), '<web-app');
+  const redeployed = await domain.execute('/server-group=a/deployment=loose.war:redeploy');
+  expect([redeployed.outcome, await state()]).toEqual(['failed', 'FAILED']);
   await must('/server-group=a/deployment=loose.war:remove');
 
   // The way back from a restart that fails is the configuration that it ran, with the binding that it needs.
