@@ -195,10 +195,10 @@ export class Fleet implements ServerAccess {
   }
 
   /** Stops every server, and lets none start again. */
-  async close(how: 'stop' | 'kill'): Promise<void> {
+  async close(how: 'stop' | 'kill', drainTime?: number): Promise<void> {
     this.#closed = true;
     this.options.state.forgetStops();
-    await Promise.allSettled(this.names.map((name) => this.halt(name, how)));
+    await Promise.allSettled(this.names.map((name) => this.halt(name, how, drainTime)));
     await this.options.state.saved();
   }
 

@@ -27,7 +27,7 @@ export interface Controller {
   /** Resolves when an operator has asked for a reload or a shutdown. */
   readonly ending: Promise<Ending>;
   /** Ends management first, so that no rollout mistakes a server that is being stopped for one to skip. */
-  stop(keepServers: boolean): Promise<Legacy>;
+  stop(keepServers: boolean, drainTime?: number): Promise<Legacy>;
   kill(): Promise<void>;
 }
 
@@ -98,13 +98,13 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
     isMaster: controller.master,
     ending: control.ending,
     kill: () => host.fleet.close('kill'),
-    async stop(keepServers) {
+    async stop(keepServers, drainTime) {
       standalone?.retire();
       const hosts = domain.hostNames.filter((name) => name !== settings.name);
       const closed = [parts.close(), link?.close(!keepServers), backup?.close(), cleanUp?.close()];
       await Promise.allSettled([...closed, ...ports.map((port) => port.close())]);
       if (keepServers) return { servers: host.fleet.release(), hosts };
-      await host.fleet.close('stop');
+      await host.fleet.close('stop', drainTime);
       return { servers: [], hosts };
     },
   };

@@ -19,6 +19,7 @@ const FLUSH_TIME = 100;
 /** How a controller is to end. */
 export interface Ending {
   readonly keepServers: boolean;
+  readonly drainTime?: number;
   /** Absent where the process ends with it. */
   readonly next?: Setup;
   /** Whether `next` is for a new process, which the launcher starts. */
@@ -68,8 +69,8 @@ export class Control implements StandaloneControl {
     await this.#endWhenIdle({ keepServers: !reload.restartServers, next });
   }
 
-  async shutdown({ restart, keepServers }: Shutdown): Promise<void> {
-    if (!restart) return this.#endWhenIdle({ keepServers });
+  async shutdown({ restart, keepServers, drainTime }: Shutdown): Promise<void> {
+    if (!restart) return this.#endWhenIdle({ keepServers, drainTime });
     const newProcess = ownLauncher()?.isAlive() === true;
     if (keepServers && !newProcess) {
       throw new OperationError(
@@ -87,7 +88,7 @@ export class Control implements StandaloneControl {
       domain: files,
       host: files,
     });
-    await this.#endWhenIdle({ keepServers, next, newProcess });
+    await this.#endWhenIdle({ keepServers, drainTime, next, newProcess });
   }
 
   /** Reads all that the next controller will, so that a fault is found while this one can still say so. */

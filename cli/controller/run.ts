@@ -97,7 +97,7 @@ async function serve(first: Setup, firstStation: Station, life: Life): Promise<n
     const ending: Ending = await Promise.race([signals.first(), controller.ending]);
     if (!ending.keepServers && !ending.next) launcher?.expectStop();
     log.info(announcement(ending));
-    const stopped = controller.stop(ending.keepServers);
+    const stopped = controller.stop(ending.keepServers, ending.drainTime);
     if (signals.stops > 1) void controller.kill();
     station = handOver(station, await stopped);
 

@@ -68,6 +68,8 @@ export interface ControllerAccess {
 export interface Shutdown {
   readonly restart: boolean;
   readonly keepServers: boolean;
+  /** The milliseconds that WildFly servers' requests get to finish. */
+  readonly drainTime?: number;
 }
 
 export interface Reload {

@@ -1,8 +1,11 @@
+import { withWarnings } from '../engine/warnings.ts';
 import type { OperationDefinition, Place, ValueDefinition } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
+import { childrenOf } from '../model/resource.ts';
 import type { ControllerAccess, FileChoice } from '../model/scope.ts';
 import { field, type ValueObject } from '../values/value.ts';
 import { HOST_ROLE } from './host-role.ts';
+import { drainTimeOf, NO_WAITING, timeoutWarnings } from './server-timeouts.ts';
 
 /** The operations that end a host's controller. */
 export const HOST_ENDINGS = ['reload', 'shutdown'];
@@ -47,9 +50,9 @@ export const HOST_CONTROL: Readonly<Record<string, OperationDefinition>> = {
       },
       'suspend-timeout': {
         type: 'INT',
-        description: 'Seconds for the servers to finish their requests.',
+        description:
+          "How many seconds the WildFly servers' requests get to finish, or -1 for no limit. It has no effect on a process.",
         default: 0,
-        noEffect: "A server has its profile's stop-timeout to finish.",
       },
       'perform-installation': {
         type: 'BOOLEAN',
@@ -58,11 +61,15 @@ export const HOST_CONTROL: Readonly<Record<string, OperationDefinition>> = {
       },
     },
     run: async (place, parameters) => {
+      const keepServers = parameters['keep-servers'] === true;
+      const servers = [...childrenOf(place.resource, 'server-config').keys()];
+      const warnings = keepServers ? [] : timeoutWarnings(place, servers, parameters, NO_WAITING);
       await controlOf(place).shutdown({
         restart: parameters.restart === true,
-        keepServers: parameters['keep-servers'] === true,
+        keepServers,
+        drainTime: drainTimeOf(parameters),
       });
-      return { result: null };
+      return withWarnings({ result: null }, warnings);
     },
   },
 };

@@ -80,5 +80,12 @@ test(
     expect(followed).toBe(oldestFirst.map((name) => readFileSync(`${folder}/${name}`, 'utf8')).join(''));
     expect((await cli('logs slave/a1 -n 1')).stdout).toContain('WFLYSRV0050');
     expect((await cli('logs slave/a1 --stdout')).stdout).toContain('Picked up JAVA_TOOL_OPTIONS');
+
+    await must('/host=slave/server-config=a1:start', { blocking: true });
+    const [last] = await once(get(`${url}large.bin`, { agent: false }), 'response');
+    await must('/host=slave:shutdown', { 'suspend-timeout': 600 });
+    await expect.poll(status, PATIENTLY).toBe(503);
+    expect((await buffer(last)).length).toBe(LARGE.length);
+    expect(await domain.controllers.slave.exited()).toBe(0);
   },
 );
