@@ -116,6 +116,7 @@ export class Jvm implements Watcher {
       step([['core-service', 'management']], 'read-boot-errors'),
       READ_TIME,
     );
+    const clashes: string[] = [];
     for (const error of isList(errors) ? errors : []) {
       const text = failureText(
         field(error, 'failed-services') ??
@@ -126,10 +127,11 @@ export class Jvm implements Watcher {
       const deployment = field(isList(address) ? address[0] : null, 'deployment');
       if (typeof deployment === 'string') this.failures.set(deployment, text);
       // WildFly would run on without that listener, and another program would get its requests.
-      else if (this.loaded && PORT_TAKEN.test(toJson(error)))
-        return { ok: false, problem: text, fatal: true };
+      else if (this.loaded && PORT_TAKEN.test(toJson(error))) clashes.push(text);
       else if (this.loaded) this.bootErrors.push(text);
     }
+    if (clashes.length > 0)
+      return { ok: false, problem: `a port is in use: ${clashes.join('; ')}`, fatal: true };
     this.#hasBooted = true;
     return { ok: true };
   }

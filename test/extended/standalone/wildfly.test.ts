@@ -14,6 +14,8 @@ import {
 } from '../../support/wildfly.ts';
 
 const FILE = 'standalone-full.xml';
+/** The file has a fixed port for IIOP, which another run of this test may hold. */
+const OWN_ADDRESS = `127.${process.pid >> 16}.${(process.pid >> 8) & 255}.${process.pid & 255}`;
 const DATA_SOURCE = '/subsystem=datasources/data-source=Shop';
 
 test(
@@ -24,7 +26,7 @@ test(
     const stock = readFileSync(join(WILDFLY_HOME, 'standalone/configuration', FILE), 'utf8');
     const server = await startStandalone({
       xml: null,
-      flags: ['-c', FILE],
+      flags: ['-c', FILE, '-Djboss.https.port=0', `-bunsecure=${OWN_ADDRESS}`],
       env: { ...WILDFLY_ENVIRONMENT, JAVA_OPTS: '-Xmx400m -Djava.net.preferIPv4Stack=true -Dgreeting=hello' },
       patience: PATIENTLY,
       async prepare(base) {
