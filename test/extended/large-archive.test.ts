@@ -32,17 +32,21 @@ test(
     archive.end();
     await pipeline(archive.outputStream, createWriteStream(join(domain.folder, 'large.zip')));
 
-    const before = Object.entries(domain.controllers).map(([host, { pid }]) => {
+    const looks = Object.entries(domain.controllers).map(async ([host, controller]) => {
+      const pid = await controller.nodePid();
       // This resets the kernel's record of the peak.
       writeFileSync(`/proc/${pid}/clear_refs`, '5');
       return { host, pid, resident: megabytes(pid, 'VmRSS') };
     });
+    const before = await Promise.all(looks);
     expect(await domain.cli('deploy large.zip --all-server-groups')).toMatchObject({ exitCode: 0 });
     expect(await domain.served()).toEqual({ [500 * MEGABYTE]: 'a1 a2 a3' });
 
     for (const { host, pid, resident } of before) {
       const growth = megabytes(pid, 'VmHWM') - resident;
       console.log(`${host} grew by ${growth.toFixed(0)} MB at its peak`);
+      // A process that has not grown at all is not the one that took the archive.
+      expect(growth).toBeGreaterThan(0);
       expect(growth).toBeLessThan(100);
     }
   },
