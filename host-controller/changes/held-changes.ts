@@ -121,15 +121,19 @@ export class HeldChanges {
     }
   }
 
-  /** Spares an operator a wait for locks that only a lost master can free. */
+  /**
+   * Spares an operator a wait for locks that only a lost master can free. A change from before a restart
+   * is not waited for either: it no longer holds its servers, and its rollback would queue behind the wait.
+   */
   refuseInDoubt(keys: readonly string[]): void {
-    if (this.#hasMaster) return;
+    const master = this.#hasMaster ? 'the master' : 'a master that is not connected';
     for (const [transaction, { change, fromMaster }] of this.#entries) {
+      if (this.#hasMaster && change instanceof PendingChange) continue;
       const key = fromMaster ? keys.find((it) => change.holds(it)) : undefined;
       if (key === undefined) continue;
       throw new HostRefusal(
         `${key === HOST_FILE ? 'The host file' : `Server ${key}`} is held for change ${transaction}, which waits ` +
-          'for the verdict of a master that is not connected. Servers can still be stopped, killed and started.',
+          `for the verdict of ${master}. Servers can still be stopped, killed and started.`,
       );
     }
   }

@@ -17,6 +17,7 @@ test.for([
   [41424, 'a turn lapses with the link'],
   [51099, 'a change that a cut-off host could not preview cannot deadlock with a rollback'],
   [56425, 'a change that a cut-off host could not preview locks its groups'],
+  [30198, "a write at a restarted slave's own port cannot deadlock with a rollback"],
   [1362, 'a frozen controller does not fail a process that is ready'],
 ])('seed %d: %s', async ([seed]) => {
   expect((await simulate({ seeds: [seed] })).failures.map(describeFailure)).toEqual([]);
