@@ -1,7 +1,8 @@
 // The management endpoint through which a host drives a WildFly server, as that server's file declares it.
 import { parseXml } from '../../shared/xml/document.ts';
-import { editAt, insertChild, type Layout } from '../../shared/xml/edit.ts';
+import { editAt, insertChild } from '../../shared/xml/edit.ts';
 import { sourceOf } from '../../shared/xml/element.ts';
+import { PLAIN_LAYOUT } from '../../shared/xml/render.ts';
 import { tag } from './tags.ts';
 
 /** The name of each resource that the endpoint needs. */
@@ -15,15 +16,6 @@ export const USERS_FILE = 'reeve-users.properties';
 export const ELYTRON_EXTENSION = 'org.wildfly.extension.elytron';
 
 const NO_ELYTRON = '<subsystem xmlns="urn:wildfly:elytron:4.0"/>';
-const LAYOUT: Layout = {
-  newline: '\n',
-  step: '    ',
-  quote: '"',
-  unicode: true,
-  version: Infinity,
-  order: [],
-  required: [],
-};
 const name = ENDPOINT;
 
 /** Nothing upgrades to JBoss Remoting here, but WildFly boots with an error unless that is on. */
@@ -86,8 +78,8 @@ export function withAccount(elytron = NO_ELYTRON): string {
       xml.replace(/^<[\w-]+/, (start) => `${start} xmlns="${subsystem.namespace}"`),
       ENDPOINT,
     );
-    return editAt(element, wrapper, LAYOUT, (parent) =>
-      insertChild(parent, part, LAYOUT, parent.children.length),
+    return editAt(element, wrapper, PLAIN_LAYOUT, (parent) =>
+      insertChild(parent, part, PLAIN_LAYOUT, parent.children.length),
     );
   }, subsystem);
   return sourceOf(edited);

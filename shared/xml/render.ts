@@ -6,7 +6,7 @@ import type { Layout } from './edit.ts';
 import { sourceOf } from './element.ts';
 import { elementFor } from './writer.ts';
 
-const LAYOUT: Layout = {
+export const PLAIN_LAYOUT: Layout = {
   newline: '\n',
   step: '    ',
   quote: '"',
@@ -21,7 +21,7 @@ export function renderSubsystem(definition: ResourceDefinition, subsystem: Resou
   const binding = bind(unrestricted(definition));
   // The subsystem takes its indentation from its sibling, and so has none.
   const profile = parseXml('<profile>\n<subsystem/></profile>', 'a profile');
-  return sourceOf(elementFor(profile, binding, definition.name ?? '', subsystem, LAYOUT));
+  return sourceOf(elementFor(profile, binding, definition.name ?? '', subsystem, PLAIN_LAYOUT));
 }
 
 /** A read shows what a file has, even where that is newer than the file's version. */
