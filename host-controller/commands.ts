@@ -7,11 +7,11 @@ import type { Answer } from '../shared/model/operation.ts';
 import type { Caller, Scope } from '../shared/model/scope.ts';
 import { runOnHost } from '../shared/operations/server-relay.ts';
 import { mayAct } from '../shared/operations/server-relay/reach.ts';
-import { assess } from './changes/assess.ts';
 import { untimedWarnings, withJvmState } from './changes/jvm-replies.ts';
 import type { HeldChanges } from './changes/held-changes.ts';
 import type { HostFile } from './changes/host-file.ts';
 import { PendingChange } from './changes/pending-change.ts';
+import { preview } from './changes/preview.ts';
 import { withReloadRequired } from './changes/reload-need.ts';
 import type { Fleet } from './fleet.ts';
 import type { Committed } from './host-model.ts';
@@ -63,15 +63,13 @@ export class Commands {
         return {};
       case 'execute':
         return this.#execute(command, fromMaster);
-      case 'preview': {
-        const { proposal } = command;
-        const isRunning = (server: string): boolean => fleet.isRunning(server);
-        return {
-          groups: (await assess(committed.model, proposal, this.#scope(proposal.caller), isRunning)).groups,
-        };
-      }
+      case 'preview':
+        return preview(committed.model, command.proposal, this.#scope(command.proposal.caller), fleet);
       case 'prepare':
         return this.#prepare(command, fromMaster);
+      case 'rest':
+        held.find(command.transaction)?.setResting(command.resting);
+        return {};
       case 'update':
         return {
           outcome: await withJvmState(fleet, command.server, () =>
@@ -115,14 +113,17 @@ export class Commands {
     const { held, reconciler, onLateFailure } = this.options;
     // The link is about to close. The master then asks the next controller, where a refusal would undo the change.
     if (this.#retired) return new Promise(() => undefined);
-    const change = new PendingChange(proposal, {
-      ...this.options,
-      holder: { transaction, fromMaster },
-      scope: this.#scope(proposal.caller),
-      onLocking: (keys) => fromMaster || held.refuseInDoubt(keys),
-      onLateFailure: (server, reason) => onLateFailure({ transaction, server, reason }, fromMaster),
-    });
-    held.hold(transaction, change, fromMaster, proposal.caller);
+    const known = held.find(transaction);
+    const change =
+      known ??
+      new PendingChange(proposal, {
+        ...this.options,
+        holder: { transaction, fromMaster },
+        scope: this.#scope(proposal.caller),
+        onLocking: (keys) => fromMaster || held.refuseInDoubt(keys),
+        onLateFailure: (server, reason) => onLateFailure({ transaction, server, reason }, fromMaster),
+      });
+    if (!known) held.hold(transaction, change, fromMaster, proposal.caller);
     const reply = await change.prepare().finally(() => {
       // A verdict that overtook it may have found its servers locked.
       if (!held.has(transaction)) reconciler.reconcile();

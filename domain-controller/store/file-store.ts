@@ -61,6 +61,10 @@ export class FileStore implements Store {
     }
   }
 
+  get held(): Store['held'] {
+    return this.journal.summary.held;
+  }
+
   current(): Revision {
     return this.newest;
   }

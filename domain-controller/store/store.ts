@@ -21,6 +21,8 @@ export type Entry = { readonly transaction: string } & (
     }
   | { readonly type: 'rollout'; readonly plan: RolloutPlan; readonly targets: readonly Target[] }
   | { readonly type: 'progress'; readonly progress: Progress }
+  /** With a state, the next master carries the change on. Without one, it undoes it again. */
+  | { readonly type: 'held'; readonly state?: string }
   | { readonly type: 'aborted' }
 );
 
@@ -28,6 +30,8 @@ export type Entry = { readonly transaction: string } & (
 export interface Store {
   /** Greater than that of every earlier master of this store. */
   readonly epoch: number;
+  /** The states of the changes that an earlier master left held, by transaction. */
+  readonly held?: Readonly<Record<string, string>>;
   current(): Revision;
   /** Rejects where it is already plain that `tree` could not be committed. */
   check(tree: Resource): Promise<void>;

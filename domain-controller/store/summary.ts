@@ -25,6 +25,8 @@ export interface Summary {
   committed: string[];
   /** Transactions with an intent and no verdict. */
   open: string[];
+  /** The states of the open transactions that outlive their master. */
+  held?: Record<string, string>;
 }
 
 export function emptySummary(): Summary {

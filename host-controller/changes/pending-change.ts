@@ -24,6 +24,7 @@ export interface ChangeSurroundings {
 
 /** A transaction as one host holds it, from `prepare` to the verdict. It holds its servers for that long. */
 export class PendingChange {
+  isResting = false;
   readonly #calledOff = new AbortController();
   /** The running servers that the change affects. */
   readonly #targets = new Map<string, ServerEffect>();
@@ -96,6 +97,10 @@ export class PendingChange {
 
   holds(key: string): boolean {
     return this.#lease?.covers([key]) ?? false;
+  }
+
+  setResting(resting: boolean): void {
+    this.isResting = resting;
   }
 
   masterLost(): void {

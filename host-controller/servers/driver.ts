@@ -1,5 +1,6 @@
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { DeploymentStatus, JvmStatus, LogChunk, LogRequest } from '../../shared/spec/server-status.ts';
+import type { Balancer } from '../../shared/topology/balancer.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
 import type { Change, Trial } from './runtime.ts';
 
@@ -34,6 +35,8 @@ export interface Driver<P extends Plan> {
   record(standing: Standing<P> | undefined): Promise<void>;
   deployments(): readonly DeploymentStatus[];
   jvm?(): JvmStatus | undefined;
+  /** Present while the server runs as a balancer, whether or not its process is up. */
+  balancer?(): Balancer | undefined;
   ask?(operation: ValueObject, timeout?: number): Promise<ValueObject>;
   suspend?(suspended: boolean): Promise<void>;
   readLog(folder: string, request: LogRequest): Promise<LogChunk>;

@@ -1,6 +1,7 @@
 import { Refusal } from '../../shared/errors.ts';
 import type { RuntimeName, ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { DeploymentStatus, JvmStatus, LogChunk, LogRequest } from '../../shared/spec/server-status.ts';
+import type { Balancer } from '../../shared/topology/balancer.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
 import type { Survivor } from '../process/adoption.ts';
 import { ProcessDriver } from '../process/driver.ts';
@@ -90,6 +91,10 @@ export class ServerDriver implements Driver<ProcessPlan> {
 
   jvm(): JvmStatus | undefined {
     return this.#active.jvm?.();
+  }
+
+  balancer(): Balancer | undefined {
+    return this.#active.balancer?.();
   }
 
   async ask(operation: ValueObject, timeout?: number): Promise<ValueObject> {

@@ -43,6 +43,11 @@ export const RUNTIME_SUBSYSTEM: ResourceDefinition = {
       { allowed: ['process', 'wildfly'] },
     ),
     ...PROCESS_ATTRIBUTES,
+    'drain-timeout': duration(
+      'How long requests in flight get to finish before a planned stop. 0 turns draining off.',
+      '30s',
+    ),
+    'drain-delay': duration('How long a server reads as draining before it is stopped, at the least.', '0s'),
     'log-max-size': text('The size at which an output file is rotated.', {
       default: '10m',
       check: sizeFault,

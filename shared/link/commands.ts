@@ -7,9 +7,10 @@ import type { Pulse } from './pulse.ts';
 
 /**
  * Version 2 adds heartbeat timing, catching up by revision, turns, and a staged `host.xml` that outlives
- * its controller. A master speaks every version from 1; a host needs a master of at least its own.
+ * its controller. Version 3 adds the topology, draining, forecasts, and changes that rest and are taken up
+ * again. A master speaks every version from 1; a host needs a master of at least its own.
  */
-export const PROTOCOL_VERSION = 2;
+export const PROTOCOL_VERSION = 3;
 
 export const RETIRED = 'The controller is reloading or shutting down. Nothing was changed.';
 
@@ -29,7 +30,10 @@ export type Command =
   | { readonly type: 'ping' }
   | { readonly type: 'execute'; readonly operation: Operation; readonly caller: Caller }
   | { readonly type: 'preview'; readonly proposal: Proposal }
+  /** For a change that the host holds already, it reports how far the servers have come. */
   | { readonly type: 'prepare'; readonly transaction: string; readonly proposal: Proposal }
+  /** While a change rests, nothing moves until an operator or a bake time says so. */
+  | { readonly type: 'rest'; readonly transaction: string; readonly resting: boolean }
   | { readonly type: 'update'; readonly transaction: string; readonly server: string }
   | { readonly type: 'revert'; readonly transaction: string; readonly server: string }
   | { readonly type: 'stage'; readonly transaction: string }
@@ -52,6 +56,8 @@ export interface Reply {
   readonly groups?: readonly string[];
   /** The running servers that a proposal changes. */
   readonly servers?: readonly AffectedServer[];
+  /** What a previewed proposal would do to each server, running or not. */
+  readonly forecasts?: readonly Forecast[];
   /** The proposal's own steps ask for no blocking, so the caller need not wait for the rollout. */
   readonly detached?: boolean;
   readonly outcome?: UpdateOutcome;
@@ -66,6 +72,17 @@ export interface AffectedServer {
   readonly down: boolean;
   /** The milliseconds that its own timeouts allow for one update or rollback. */
   readonly budget: number;
+  /** Where the change was prepared before: the server runs it, or has been taken back from it. */
+  readonly past?: 'taken' | 'undone';
+  /** Why it has failed on the change. */
+  readonly failure?: string;
+}
+
+export interface Forecast extends Pick<AffectedServer, 'name' | 'group' | 'down'> {
+  /** One word for what would happen to it. */
+  readonly effect: string;
+  /** The deployments whose processes or content would be replaced, started or stopped. */
+  readonly deployments: readonly string[];
 }
 
 /**

@@ -6,7 +6,14 @@ import type { Action, Answer } from '../model/operation.ts';
 import type { Caller } from '../model/scope.ts';
 import { fromWire, toWire, type WireValue } from '../rpc/values.ts';
 import { isObject } from '../values/value.ts';
-import { type AffectedServer, type Command, HostRefusal, type Proposal, type Reply } from './commands.ts';
+import {
+  type AffectedServer,
+  type Command,
+  type Forecast,
+  HostRefusal,
+  type Proposal,
+  type Reply,
+} from './commands.ts';
 
 export interface WireCommand {
   readonly id: string;
@@ -17,6 +24,7 @@ export interface WireCommand {
   readonly prepare?: WireProposal;
   readonly update?: string;
   readonly revert?: string;
+  readonly rest?: boolean;
   readonly stage?: object;
   readonly commit?: { readonly revision: string; readonly changes: readonly WireChange[] };
   readonly abort?: object;
@@ -47,6 +55,7 @@ export interface WireReply {
   readonly answers?: readonly { readonly result?: WireValue | null; readonly headers?: WireValue | null }[];
   readonly groups?: readonly string[];
   readonly servers?: readonly AffectedServer[];
+  readonly forecasts?: readonly Forecast[];
   readonly detached?: boolean;
   readonly outcome?: string;
   readonly warnings?: readonly string[];
@@ -79,6 +88,8 @@ export function commandToWire(id: string, command: Command): WireCommand {
     case 'update':
     case 'revert':
       return { ...head, [command.type]: command.server };
+    case 'rest':
+      return { ...head, rest: command.resting };
     case 'settle':
       return { ...head, settle: { server: command.server, turn: command.turn } };
     case 'commit':
@@ -103,6 +114,7 @@ export function commandFromWire(wire: WireCommand): Command {
   if (wire.prepare) return { type: 'prepare', transaction, proposal: proposalFromWire(wire.prepare) };
   if (wire.update !== undefined) return { type: 'update', transaction, server: wire.update };
   if (wire.revert !== undefined) return { type: 'revert', transaction, server: wire.revert };
+  if (wire.rest !== undefined) return { type: 'rest', transaction, resting: wire.rest };
   if (wire.stage) return { type: 'stage', transaction };
   if (commit) {
     const changes = commit.changes.map(changeFromWire);
@@ -125,7 +137,7 @@ export function replyToWire(id: string, reply: Reply | HostRefusal): WireReply {
 
 /** Throws the refusal that a reply holds. */
 export function replyFromWire(wire: WireReply): Reply {
-  const { refusal, groups, servers, detached, warnings } = wire;
+  const { refusal, groups, servers, forecasts, detached, warnings } = wire;
   if (refusal) throw new HostRefusal(refusal.message, refusal.step > 0 ? refusal.step - 1 : undefined);
   const answers = wire.answers?.map((answer): Answer => {
     const headers = answer.headers ? fromWire(answer.headers) : null;
@@ -137,7 +149,7 @@ export function replyFromWire(wire: WireReply): Reply {
   const outcome = (Object.keys(OUTCOMES) as (keyof typeof OUTCOMES)[]).find(
     (key) => OUTCOMES[key] === wire.outcome,
   );
-  return { answers, groups, servers, detached, outcome, warnings };
+  return { answers, groups, servers, forecasts, detached, outcome, warnings };
 }
 
 function proposalToWire({ caller, mayRestart, changes, actions, steps }: Proposal): WireProposal {

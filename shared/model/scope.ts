@@ -1,6 +1,7 @@
 import type { Activities } from '../activities.ts';
 import type { AdminServers } from './admin-servers.ts';
 import type { KnownHosts } from './known-hosts.ts';
+import type { RolloutAccess } from '../rollout/rollouts.ts';
 import type { Machine } from '../spec/machine.ts';
 import type { Answer, Operation } from './operation.ts';
 import type { Resource } from './resource.ts';
@@ -31,6 +32,8 @@ export interface Scope {
   readonly control?: ControllerAccess;
   /** What the controller that runs the operation is doing. */
   readonly activities?: Activities;
+  /** Present where requests come in. */
+  readonly rollouts?: RolloutAccess;
   /** Present where a master's requests come in. */
   readonly knownHosts?: KnownHosts;
   /** Present where the requests of a master with an installation come in. */

@@ -10,8 +10,25 @@ export interface RolloutPlan {
 export interface GroupPlan {
   readonly name: string;
   readonly rolling: boolean;
+  /** How many servers a rolling group takes at a time, if not one. */
+  readonly batch?: { readonly count: number } | { readonly percentage: number };
+  readonly canary?: CanaryPlan;
   readonly maxFailedServers?: number;
   readonly maxFailurePercentage?: number;
+}
+
+/** The servers that go first, and what the rest of their group waits for. */
+export interface CanaryPlan {
+  readonly servers: number;
+  /** In milliseconds. Absent where an operator promotes them. */
+  readonly bakeTime?: number;
+  readonly gate?: Gate;
+}
+
+export interface Gate {
+  readonly maxErrorPercentage: number;
+  /** Fewer are no evidence either way. */
+  readonly minRequests: number;
 }
 
 /** Reads `{"in-series": […], "rollback-across-groups": …}`. Booleans and numbers may be strings. */

@@ -93,6 +93,7 @@ function specOf(levels: Levels, properties: LayeredProperties, staging: Staging)
     group: group.name,
     profile: profile.name,
     runtime: runtimeName,
+    ...(runtime.drain && { drain: runtime.drain }),
     folders,
     properties: systemProperties,
     ...(staging.stage && { stage: staging.stage }),

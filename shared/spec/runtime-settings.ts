@@ -3,6 +3,7 @@ import { formatAddress } from '../model/address.ts';
 import { resource } from '../model/resource.ts';
 import { parseDuration, parseSize } from '../values/quantities.ts';
 import { Expression } from '../values/value.ts';
+import type { DrainSpec } from './drain.ts';
 import { subsystemsOf } from './levels.ts';
 import { lastWith, Resolved } from './resolved.ts';
 import type { LogSpec, ProcessSpec, RuntimeName } from './server-spec.ts';
@@ -51,6 +52,12 @@ export class RuntimeSettings {
       maxBytes: maxBytes ?? declared(parseSize(this.text('log-max-size') ?? '')),
       backups: backups ?? this.count('log-backups'),
     };
+  }
+
+  get drain(): DrainSpec | undefined {
+    if (!this.subsystem?.has('drain-timeout') && !this.subsystem?.has('drain-delay')) return undefined;
+    const duration = (attribute: string): number => declared(parseDuration(this.text(attribute) ?? ''));
+    return { timeout: duration('drain-timeout'), delay: duration('drain-delay') };
   }
 
   /** Without a deployment, for the server as a whole. */

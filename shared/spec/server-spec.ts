@@ -1,4 +1,5 @@
 import type { Address } from '../model/address.ts';
+import type { DrainSpec } from './drain.ts';
 
 export type RuntimeName = 'process' | 'wildfly';
 
@@ -11,6 +12,8 @@ export interface ServerSpec {
   readonly runtime: RuntimeName;
   /** Present on that runtime. */
   readonly wildfly?: WildFlySpec;
+  /** Absent where the profile says nothing of it. */
+  readonly drain?: DrainSpec;
   readonly folders: ServerFolders;
   readonly properties: Readonly<Record<string, string>>;
   /** Absent where there is neither a stage nor a property from a stage file. */
