@@ -1,0 +1,45 @@
+import type { ValueDefinition } from '../model/definition.ts';
+import { isList, isObject, type Value } from '../values/value.ts';
+
+export const MASK = '********';
+
+/** Where nothing is declared, as in a subsystem that is kept as XML, a secret is known by its name. */
+const SECRET = '(?:password|passphrase|secret|clear-text|credential|token)';
+const SECRET_NAME = new RegExp(`${SECRET}$`, 'i');
+const QUOTED = `"[^"]*"|'[^']*'`;
+const SECRET_ATTRIBUTE = new RegExp(`(${SECRET}\\s*=\\s*)(${QUOTED})`, 'gi');
+const SECRET_ELEMENT = new RegExp(
+  `(<[\\w:.-]*${SECRET}(?:\\s[^<>]*)?(?<!/)>|<[\\w:.-]+\\s+name\\s*=\\s*["'][^"'<]*${SECRET}["']\\s*>)` +
+    `((?:<!\\[CDATA\\[.*?\\]\\]>|[^<])+)`,
+  'gis',
+);
+const TAG = new RegExp(`<[\\w:.-]+\\s(?:[^<>"']|${QUOTED})*>`, 'g');
+const NAMES_SECRET = new RegExp(`^<[\\w:.-]*${SECRET}\\s|\\sname\\s*=\\s*["'][^"']*${SECRET}["']`, 'i');
+const VALUE_ATTRIBUTE = new RegExp(`(\\svalue\\s*=\\s*)(${QUOTED})`, 'g');
+
+/** A value as a difference shows it: its secrets masked, and hashes in hex. */
+export function shown(value: Value, name: string, definition: ValueDefinition | undefined): Value {
+  if (value === null) return null;
+  if (definition ? definition.sensitive : SECRET_NAME.test(name)) return MASK;
+  if (value instanceof Uint8Array) return Buffer.from(value).toString('hex');
+  if (isList(value)) return value.map((item) => shown(item, name, definition?.items));
+  if (!isObject(value)) return value;
+  const { fields = {}, items } = definition ?? {};
+  return Object.fromEntries(
+    Object.entries(value).map(([key, inner]) => [
+      key,
+      shown(inner, key, Object.hasOwn(fields, key) ? fields[key] : items),
+    ]),
+  );
+}
+
+/** Every line stays in its place, so a comparison of the real lines can be shown with these. */
+export function maskedXml(xml: string): string {
+  const blotted = (text: string): string => text.replace(/\S(?:.*\S)?/g, MASK);
+  const inQuotes = (_: string, lead: string, quoted: string): string =>
+    `${lead}"${blotted(quoted.slice(1, -1))}"`;
+  return xml
+    .replace(SECRET_ATTRIBUTE, inQuotes)
+    .replace(SECRET_ELEMENT, (_, tag: string, text: string) => tag + blotted(text))
+    .replace(TAG, (tag) => (NAMES_SECRET.test(tag) ? tag.replace(VALUE_ATTRIBUTE, inQuotes) : tag));
+}
