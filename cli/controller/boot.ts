@@ -4,6 +4,7 @@ import { dialMaster } from '../../host-controller/dial.ts';
 import { MasterLink } from '../../host-controller/master-link.ts';
 import { SYSTEM_CLOCK } from '../../shared/clock.ts';
 import { pulseOf } from '../../shared/link/pulse.ts';
+import { arePagesOpen, type MountedPage } from '../../shared/management/pages.ts';
 import { endpointText } from '../../shared/security/endpoint.ts';
 import { Attachment, standaloneStore } from '../standalone/attachment.ts';
 import { isStandalone } from '../standalone/flags.ts';
@@ -35,6 +36,7 @@ export interface Controller {
 export async function boot(setup: Setup, station: Station): Promise<Controller> {
   const { flags, folders, adminOnly } = setup;
   const { content, log } = station;
+  const isMonitoringOpen = arePagesOpen(setup.machine.properties);
   const { file, settings } = await readHostFile(setup, log);
   const controller = { hostName: settings.name, master: !settings.master, adminOnly };
   const control = new Control(station.uuid, setup, (): Running => running);
@@ -67,10 +69,13 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
   const backup = await openBackup(setup, station, parts, settings);
   const cleanUp = startCleanUp(setup, station, parts, file);
 
+  const pages: MountedPage[] = [];
   const portOptions = {
     management: standalone?.management ?? domain.management,
     authFolder: join(folders.temp, 'auth'),
     services: controller.master && !standalone ? [serveHosts(domain, content, log)] : [],
+    pages,
+    arePagesOpen: isMonitoringOpen,
     allowAnonymous: flags.allowAnonymous,
     log,
   };

@@ -1,5 +1,8 @@
 import type { Caller } from '../model/scope.ts';
 import type { Value, ValueObject } from '../values/value.ts';
+import type { Page } from './pages.ts';
+
+export type { Page } from './pages.ts';
 
 /** What a management port serves, over gRPC and HTTP alike. */
 export interface Management {
@@ -12,15 +15,8 @@ export interface Management {
   ): Promise<ValueObject>;
   /** Stores content and returns its SHA-1 in hex. */
   addContent(bytes: AsyncIterable<Uint8Array>, caller: Caller): Promise<string>;
-  /** Answers a GET that needs no account. Undefined for a path that it does not serve so. */
+  /** Answers with no account, ahead of any mounted page. Undefined for a path that it does not serve so. */
   openPage?(path: string, accept: string | undefined): Promise<Page> | undefined;
-}
-
-export interface Page {
-  readonly status: number;
-  readonly text: string;
-  /** Its media type, where it is not plain text. */
-  readonly type?: string;
 }
 
 /** An operation has begun, and is listed by this id among the active operations of this host. */

@@ -12,6 +12,7 @@ import type { Listener } from '../spec/controller-settings.ts';
 import { detectProtocol } from './first-bytes.ts';
 import { httpApi } from './http/api.ts';
 import type { Management } from './management.ts';
+import type { MountedPage } from './pages.ts';
 import { managementService } from './service.ts';
 
 export type { GuardedService } from '../rpc/guard.ts';
@@ -22,6 +23,9 @@ export interface PortOptions {
   /** Holds the challenge file of local logins. It is made private. */
   readonly authFolder: string;
   readonly services?: readonly GuardedService[];
+  readonly pages?: readonly MountedPage[];
+  /** Lets anyone read the pages that otherwise need an account. */
+  readonly arePagesOpen?: boolean;
   readonly log: Logger;
   /** Opens an interface that names no realm to anyone. One with a realm is never opened. */
   readonly allowAnonymous?: boolean;
@@ -47,7 +51,7 @@ export async function openManagementPort(options: PortOptions): Promise<Manageme
 
   const server = createServer({ noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000 });
   await once(server.listen(listener.port, listener.address), 'listening');
-  const http = httpApi({ management, accounts, openness, listener, patience, log });
+  const http = httpApi({ ...options, accounts, openness, patience });
   if (openness === 'anyone') {
     log.warn(
       `${endpoint} has no realm and --allow-anonymous is set: whoever reaches it can run any program on every host.`,

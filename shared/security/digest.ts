@@ -27,7 +27,7 @@ export function checkDigest(request: DigestRequest, accounts: AccountList, nonce
   if (qop !== undefined && (qop !== 'auth' || !nc || !cnonce)) return { type: 'absent' };
   if (withoutOrigin(uri) !== withoutOrigin(request.uri)) return { type: 'wrong-uri', uri };
 
-  const user = decodeName(username);
+  const user = decodeHeaderText(username);
   const counted = qop ? [nc, cnonce, qop] : [];
   const expected = md5([accounts.hashOf(user), nonce, ...counted, md5(`${request.method}:${uri}`)].join(':'));
   if (!sameSecret(response.toLowerCase(), expected)) return { type: 'wrong-password', user };
@@ -39,9 +39,13 @@ const OPAQUE = `opaque="${'0'.repeat(32)}"`;
 
 /** The value of a `WWW-Authenticate` header. */
 export function digestChallenge(realm: string, nonce: string, stale: boolean): string {
-  const quotable = realm.replace(/\p{Cc}/gu, ' ').replace(/["\\]/g, '\\$&');
-  const fields = [`realm="${Buffer.from(quotable).toString('latin1')}"`, `nonce="${nonce}"`, OPAQUE];
+  const fields = [`realm=${quotedRealm(realm)}`, `nonce="${nonce}"`, OPAQUE];
   return `Digest ${[...fields, 'algorithm=MD5', 'qop="auth"', ...(stale ? ['stale=true'] : [])].join(', ')}`;
+}
+
+export function quotedRealm(realm: string): string {
+  const quotable = realm.replace(/\p{Cc}/gu, ' ').replace(/["\\]/g, '\\$&');
+  return `"${Buffer.from(quotable).toString('latin1')}"`;
 }
 
 /** The fields of an `Authorization` header, by lower-case name. Another scheme has none. */
@@ -61,7 +65,7 @@ function withoutOrigin(uri: string): string {
 }
 
 /** curl and browsers send a name as UTF-8, and Python as Latin-1. */
-function decodeName(name: string): string {
+export function decodeHeaderText(name: string): string {
   const bytes = Buffer.from(name, 'latin1');
   return isUtf8(bytes) ? bytes.toString() : name;
 }

@@ -7,14 +7,18 @@ import type { Openness } from '../../security/openness.ts';
 import type { Listener } from '../../spec/controller-settings.ts';
 import { toJson } from '../../values/json.ts';
 import type { Management } from '../management.ts';
+import type { MountedPage } from '../pages.ts';
 import { HttpRefusal, type Reply } from './exchange.ts';
 import { httpGuard } from './guard.ts';
 import { checkHost, crossOriginHeaders, isPreflight } from './origins.ts';
+import { findPage, PAGE_METHODS, readPage } from './page-routes.ts';
 import { refuseOtherProtocols } from './protocols.ts';
 import { findRoute, urlOf } from './routes.ts';
 
 export interface HttpSettings {
   readonly management: Management;
+  readonly pages?: readonly MountedPage[];
+  readonly arePagesOpen?: boolean;
   readonly accounts: Accounts;
   readonly openness: Openness;
   readonly listener: Listener;
@@ -30,27 +34,37 @@ export interface HttpApi {
 
 /** The HTTP API, for connections that a management port has accepted. */
 export function httpApi(settings: HttpSettings): HttpApi {
-  const { management, accounts, openness, listener, patience, log } = settings;
+  const { management, accounts, openness, listener, patience, log, pages = [], arePagesOpen } = settings;
   const callerOf = httpGuard(accounts, openness, log);
 
   async function answer(request: IncomingMessage, inviteBody: () => void): Promise<Reply> {
     let headers: Reply['headers'];
     try {
-      if (openness === 'anyone') checkHost(request, listener);
+      const url = urlOf(request);
+      const page = findPage(pages, url);
+      const isPublic = page !== undefined && (page.access === 'anyone' || arePagesOpen);
+      // A balancer's check may carry the name of the site that it balances.
+      if (openness === 'anyone' && !isPublic) checkHost(request, listener);
       headers = crossOriginHeaders(request, listener);
       if (headers && isPreflight(request)) return { status: 200, headers };
       refuseOtherProtocols(request, log);
-      const url = urlOf(request);
-      const page = request.method === 'GET' && management.openPage?.(url.pathname, request.headers.accept);
-      if (page) return { ...(await page), headers };
-      const route = findRoute(request.method ?? '', url.pathname);
-      const reply = await route({ request, url, caller: await callerOf(request), management, inviteBody });
+      const { method = '' } = request;
+      const own =
+        PAGE_METHODS.includes(method) && management.openPage?.(url.pathname, request.headers.accept);
+      if (own) return { ...(await own), headers };
+      if (page && !isPublic) await callerOf(request, 'page');
+      const reply = await (page ? readPage(page, request, url) : operate(request, url, inviteBody));
       return { ...reply, headers: { ...headers, ...reply.headers } };
     } catch (error) {
       if (!(error instanceof Refusal)) log.error({ err: error }, `An HTTP request to ${request.url} failed`);
       const reply = failure(error);
       return { ...reply, headers: { ...headers, ...reply.headers } };
     }
+  }
+
+  async function operate(request: IncomingMessage, url: URL, inviteBody: () => void): Promise<Reply> {
+    const route = findRoute(request.method ?? '', url.pathname, pages);
+    return route({ request, url, caller: await callerOf(request, 'api'), management, inviteBody });
   }
 
   function serve(request: IncomingMessage, response: ServerResponse, inviteBody: () => void): void {
@@ -92,15 +106,24 @@ function failure(error: unknown): Reply {
 
 function send(reply: Reply, request: IncomingMessage, response: ServerResponse, patience: number): void {
   const body = Buffer.from(reply.body === undefined ? (reply.text ?? '') : toJson(reply.body, reply.pretty));
+  const stream = request.method === 'GET' ? reply.stream : undefined;
   response.writeHead(reply.status, {
     ...reply.headers,
     'Content-Type':
       reply.type ?? `${reply.body === undefined ? 'text/plain' : 'application/json'}; charset=utf-8`,
-    'Content-Length': body.length,
+    // The second header keeps nginx from holding a stream back.
+    ...(stream ? { Connection: 'close', 'X-Accel-Buffering': 'no' } : { 'Content-Length': body.length }),
     'Cache-Control': 'no-store',
     'X-Content-Type-Options': 'nosniff',
     'X-Frame-Options': 'SAMEORIGIN',
   });
+  if (stream) {
+    // A reader that left while it was being admitted has had its `close` already.
+    if (request.socket.destroyed) return;
+    request.resume();
+    response.write(body);
+    return stream(response);
+  }
   if (request.complete || request.destroyed) {
     request.resume();
     response.end(body);

@@ -3,6 +3,7 @@ import { Refusal } from '../../errors.ts';
 import type { Caller } from '../../model/scope.ts';
 import { field, type Value, type ValueObject } from '../../values/value.ts';
 import type { Management } from '../management.ts';
+import type { Page } from '../pages.ts';
 
 /** An authenticated request, as a route sees it. */
 export interface Exchange {
@@ -23,7 +24,8 @@ export interface Reply {
   /** The media type of that text, where it has another. */
   readonly type?: string;
   readonly pretty?: boolean;
-  readonly headers?: Readonly<Record<string, string>>;
+  readonly headers?: Readonly<Record<string, string | string[]>>;
+  readonly stream?: Page['stream'];
 }
 
 export const PRETTY = 'json.pretty';
@@ -34,7 +36,7 @@ export class HttpRefusal extends Refusal {
   constructor(
     readonly status: number,
     message: string,
-    readonly headers?: Readonly<Record<string, string>>,
+    readonly headers?: Reply['headers'],
   ) {
     super(message);
   }

@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import type { MountedPage } from '../pages.ts';
 import { addContent } from './add-content.ts';
 import { HttpRefusal, type Exchange, type Reply } from './exchange.ts';
 import { getOperation } from './get-operation.ts';
@@ -19,10 +20,11 @@ const PATHS: readonly { path: RegExp; routes: ReadonlyMap<string, Route> }[] = [
   },
 ];
 
-export function findRoute(method: string, path: string): Route {
+export function findRoute(method: string, path: string, pages: readonly MountedPage[]): Route {
   const routes = PATHS.find((entry) => entry.path.test(path))?.routes;
   if (!routes) {
-    const served = '/management, /management/add-content and /management-upload';
+    const paths = [...pages.map((page) => page.path), '/management', '/management/add-content'];
+    const served = `${paths.join(', ')} and /management-upload`;
     throw new HttpRefusal(404, `There is nothing at ${path}. This port serves ${served}.`);
   }
   const route = routes.get(method);
