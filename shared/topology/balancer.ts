@@ -11,6 +11,8 @@ export interface Tally extends ServerId {
 
 /** A server that routes requests to others, as its own host drives it. */
 export interface Balancer {
+  /** The server groups that it routes to. */
+  groups(): readonly string[];
   /** Resolves once new requests go only to what is ready in `topology`. A later call overtakes an earlier. */
   follow(topology: Topology): Promise<void>;
   /** Resolves once no request is in flight to any part of that server which is not ready. Ends at the signal. */

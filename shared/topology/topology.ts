@@ -49,6 +49,8 @@ export interface Topology {
   readonly version: number;
   /** Sorted by name. */
   readonly hosts: readonly HostTopology[];
+  /** No master has been heard yet. Followers keep what they knew of the hosts that are not listed. */
+  readonly partial?: boolean;
 }
 
 /** A master's view of the domain, or a host's view of itself. */
