@@ -6,6 +6,8 @@ import type { Start } from '../../shared/management/management.ts';
 import { field, isList } from '../../shared/values/value.ts';
 import { addressOfActive } from './active-operations.ts';
 import { describeFailure } from './failure.ts';
+import { isUnderWay } from './rollouts/attendance.ts';
+import { goesOn, shortId } from './rollouts/wording.ts';
 import { formatPath } from './syntax/path.ts';
 import { onNextCtrlC, passOnCtrlC } from './terminal/ctrl-c.ts';
 import type { Output } from './terminal/output.ts';
@@ -50,10 +52,11 @@ export class CancelOffer {
     const tooLate = sleep(START_PATIENCE_MS, undefined, { signal: over }).catch(() => undefined);
     const start = await Promise.race([started, tooLate]);
     if (!start || start.readOnly) return passOnCtrlC();
+    const isRollout = await isUnderWay(this.options.client, start.id);
     progress?.pause();
     // The terminal has echoed ^C.
     output.screen?.stream.write('\r');
-    const wanted = await this.#ask();
+    const wanted = await this.#ask(isRollout ? start.id : undefined);
     if (over.aborted) {
       // Without an answer the operation may well go on, and the error that follows says so.
       if (!this.#isAnswered) return;
@@ -62,7 +65,8 @@ export class CancelOffer {
     }
     if (!wanted) {
       const cancel = `${formatPath({ address: addressOfActive(start) })}:cancel`;
-      output.complain(`The operation goes on. To cancel it, run:\n${cancel}`);
+      const outlook = isRollout ? `${goesOn(start.id)}\n` : 'The operation goes on. ';
+      output.complain(`${outlook}To cancel it, run:\n${cancel}`);
       return passOnCtrlC();
     }
     output.complain('Cancelling. Ctrl-C leaves at once, and the rollback goes on.');
@@ -75,11 +79,13 @@ export class CancelOffer {
     progress?.resume();
   }
 
-  async #ask(): Promise<boolean> {
+  async #ask(rollout?: string): Promise<boolean> {
     const { prompter, output, over } = this.options;
-    if (!prompter) return false;
+    if (!prompter || over.aborted) return false;
     prompter.discardPasted();
     output.complain('The operation is still running.');
+    if (rollout)
+      output.complain(`If you leave it, you can come back with: rollout watch ${shortId(rollout)}`);
     for (;;) {
       const answer = (await prompter.ask(QUESTION, { until: over }))?.trim() ?? 'no';
       if (/^(y|yes|n|no)$/i.test(answer)) return /^y/i.test(answer);

@@ -1,5 +1,6 @@
 import type { ResourceDefinition } from '../model/definition.ts';
 import { HOST_CONNECTION } from '../operations/host-connections.ts';
+import { ROLLOUT } from '../operations/rollouts.ts';
 import { childrenOf, resource, type Resource } from '../model/resource.ts';
 import { field, type Value } from '../values/value.ts';
 import { itemsOf, orNull, valueList } from '../xml/codecs.ts';
@@ -111,7 +112,7 @@ export const DOMAIN_MANAGEMENT: ResourceDefinition = {
   description: 'Management settings that hold for the whole domain.',
   fixed: true,
   attributes: {},
-  children: [AUTHORIZATION, HOST_CONNECTION],
+  children: [AUTHORIZATION, HOST_CONNECTION, ROLLOUT],
   xml: { path: '' },
 };
 

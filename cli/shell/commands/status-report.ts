@@ -1,5 +1,7 @@
 import { field, isList, type Value } from '../../../shared/values/value.ts';
 import { plainText } from '../results.ts';
+import { overview } from '../rollouts/report.ts';
+import type { Rollout } from '../rollouts/rollout.ts';
 import { duration } from '../terminal/duration.ts';
 import { harmless } from '../terminal/harmless.ts';
 import { table } from '../terminal/table.ts';
@@ -9,13 +11,18 @@ const SHORT_HASH = 8;
 const WAITS_SHOWN = 10;
 
 /** A row for each deployment of each server, and below the table whatever has failed or is running. */
-export function statusReport(hosts: readonly Value[], operations: readonly Value[]): string {
+export function statusReport(
+  hosts: readonly Value[],
+  operations: readonly Value[],
+  rollouts: readonly Rollout[],
+): string {
   // Every row has every cell, so that awk and cut find a column by its number.
   const rows = hosts.flatMap(hostRows).map((row) => HEADINGS.map((_, column) => row[column] || '-'));
   return [
     table([HEADINGS, ...rows]).join('\n'),
     ...hosts.flatMap(hostFailures),
     ...operations.map(change),
+    ...(rollouts.length > 0 ? [overview(rollouts)] : []),
   ].join('\n\n');
 }
 

@@ -4,6 +4,7 @@ import { field, isList, type Value, type ValueObject } from '../../../shared/val
 import { millisecondsIn, operationsOn, waitsIn } from '../active-operations.ts';
 import { describeFailure, succeeded } from '../failure.ts';
 import { fieldsOf, plainText } from '../results.ts';
+import { hasEnded, readRollouts } from '../rollouts/rollout.ts';
 import type { Shell } from '../shell.ts';
 import type { Command } from './command.ts';
 import { statusReport } from './status-report.ts';
@@ -30,11 +31,14 @@ export const STATUS: Command = {
     ]);
     const cutOff = [...connections].filter(([, host]) => field(host, 'cut-off-since') !== null);
     const names = [...new Set([...connected, ...cutOff.map(([name]) => name)])].sort();
-    const [operations, ...hosts] = await Promise.all([
+    const [operations, all = [], ...hosts] = await Promise.all([
       readChanges(shell, ownHost),
+      readRollouts((operation) => shell.execute(operation)),
       ...names.map((name) => readHost(shell, name, connections.get(name) ?? null, name === ownHost)),
     ]);
-    shell.output.print(shell.json ? shell.format({ hosts, operations }) : statusReport(hosts, operations));
+    const rollouts = all.filter((rollout) => !hasEnded(rollout));
+    const facts = { hosts, operations, rollouts: rollouts.map((rollout) => rollout.facts) };
+    shell.output.print(shell.json ? shell.format(facts) : statusReport(hosts, operations, rollouts));
   },
 };
 

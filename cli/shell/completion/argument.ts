@@ -1,5 +1,8 @@
+import { operationValue } from '../../../shared/engine/request.ts';
 import type { Address } from '../../../shared/model/address.ts';
 import { COMMANDS } from '../commands/commands.ts';
+import { hasEnded, readRollouts } from '../rollouts/rollout.ts';
+import { shortId } from '../rollouts/wording.ts';
 import type { Option } from '../syntax/arguments.ts';
 import { harmlessLine } from '../terminal/harmless.ts';
 import { choose, type Completion, named, SPECIAL } from './candidates.ts';
@@ -68,6 +71,8 @@ async function subjectsOf(context: Context, typing: Typing): Promise<string[]> {
       return model.children([], 'deployment');
     case 'deployment-overlay':
       return model.children([], 'deployment-overlay');
+    case 'rollout':
+      return rollouts(context, typing);
     case 'rollout-plan':
       return storedPlans(context);
     case 'logs':
@@ -87,6 +92,15 @@ async function subjectsOf(context: Context, typing: Typing): Promise<string[]> {
     default:
       return [];
   }
+}
+
+/** One that has ended can only be looked at. */
+async function rollouts({ shell }: Context, { command }: Typing): Promise<string[]> {
+  const all = await readRollouts((read) => shell.connection.client.execute(operationValue(read)));
+  const fitting = (all ?? []).filter(
+    (rollout) => / (status|watch)$/.test(command.name) || !hasEnded(rollout),
+  );
+  return [...new Set(fitting.flatMap(({ id, groups }) => [shortId(id), ...groups]))];
 }
 
 async function servers({ model }: Context): Promise<string[]> {

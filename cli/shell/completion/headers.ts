@@ -10,14 +10,22 @@ const BOOLEANS = ['true', 'false'];
 const HEADERS: Settings = new Map([
   ['allow-resource-service-restart', BOOLEANS],
   ['blocking-timeout', []],
+  ['detach', BOOLEANS],
   ['rollback-on-runtime-failure', BOOLEANS],
   ['rollout', []],
 ]);
-const STANDALONE_HEADERS: Settings = new Map([...HEADERS].filter(([name]) => name !== 'rollout'));
+const STANDALONE_HEADERS: Settings = new Map(
+  [...HEADERS].filter(([name]) => !['rollout', 'detach'].includes(name)),
+);
 const POLICY: Settings = new Map([
   ['rolling-to-servers', BOOLEANS],
   ['max-failed-servers', []],
   ['max-failure-percentage', []],
+  ['batch-size', []],
+  ['canary', []],
+  ['bake-time', []],
+  ['max-error-percentage', []],
+  ['min-requests', []],
 ]);
 const PLAN: Settings = new Map([['rollback-across-groups', BOOLEANS]]);
 

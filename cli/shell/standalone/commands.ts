@@ -11,7 +11,7 @@ import { OVERLAYING } from './overlays.ts';
 import { showStatus } from './status.ts';
 import { COMMAND_TEXTS, withoutDomain } from './wording.ts';
 
-const DOMAINS_OWN = /^--(.*server-groups?|rolling|profile)$/;
+const DOMAINS_OWN = /^--(.*server-groups?|rolling|detach|profile)$/;
 
 const RUNS = new Map<string, Command['run']>(
   Object.entries({ ...DEPLOYING, ...OVERLAYING, status: showStatus }),
@@ -46,12 +46,12 @@ function runOf({ run }: Command, wholeName: string): Command['run'] {
   if (wholeName === 'logs') return (shell, given, line) => run(shell, onServer(given), line);
   if (!isDomainsOwn(wholeName)) return RUNS.get(wholeName) ?? run;
   return () => {
-    throw new Refusal('rollout-plan is for a managed domain, and this is a standalone server.');
+    throw new Refusal(`${wholeName.split(' ')[0]} is for a managed domain, and this is a standalone server.`);
   };
 }
 
 function isDomainsOwn(wholeName: string): boolean {
-  return /^rollout-plan\b/.test(wholeName);
+  return /^rollout\b/.test(wholeName);
 }
 
 function onServer(given: Arguments): Arguments {

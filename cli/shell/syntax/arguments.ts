@@ -87,7 +87,13 @@ export class Arguments {
     return names && [...new Set(names.map((name) => name.trim()))];
   }
 
+  /** Those of the option, and the one that `--detach` stands for. */
   headers(option = '--headers'): Headers {
+    const headers = this.writtenHeaders(option);
+    return this.has('--detach') ? { ...headers, plain: { ...headers.plain, detach: true } } : headers;
+  }
+
+  private writtenHeaders(option: string): Headers {
     const source = this.source(option);
     if (!source) return NO_HEADERS;
     const scanner = source.rest.includes('${') ? new Scanner(this.resolve(source.rest)) : source;

@@ -1,7 +1,7 @@
 import type { Readable, Writable } from 'node:stream';
 import { codeOf, messageOf } from '../../../shared/errors.ts';
 import { harmless } from './harmless.ts';
-import { inColumns } from './table.ts';
+import { clip, inColumns } from './table.ts';
 
 export type OutputStream = Writable & { isTTY?: boolean; columns?: number; rows?: number };
 
@@ -68,6 +68,12 @@ export class Output {
   list(names: readonly string[]): void {
     const { isTTY, columns } = this.streams.stdout;
     for (const line of isTTY ? inColumns(names, columns || DEFAULT_WIDTH) : names) this.print(line);
+  }
+
+  /** On a terminal, a row loses its end rather than wrap. */
+  table(rows: readonly string[]): void {
+    const { isTTY, columns } = this.streams.stdout;
+    for (const row of rows) this.print(isTTY ? clip(row, columns || DEFAULT_WIDTH) : row);
   }
 
   complain(text: string): void {

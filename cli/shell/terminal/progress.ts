@@ -1,7 +1,7 @@
 import type { Progress, ProgressState } from '../../../shared/management/management.ts';
 import { harmlessLine } from './harmless.ts';
 import type { Screen } from './output.ts';
-import { table } from './table.ts';
+import { clip, table, wrap } from './table.ts';
 
 const [RED, GREEN, YELLOW, CYAN, FAINT] = [31, 32, 33, 36, 2];
 
@@ -31,6 +31,7 @@ export class LiveProgress {
   private height = 0;
   private timer?: NodeJS.Timeout;
   private awaited?: string;
+  private remarks: readonly string[] = [];
   private state: 'live' | 'paused' | 'finished' = 'live';
 
   constructor(private readonly screen: Screen) {}
@@ -43,6 +44,13 @@ export class LiveProgress {
   waitFor(what: string | undefined): void {
     if (what === this.awaited) return;
     this.awaited = what;
+    this.schedule();
+  }
+
+  /** Lines that say better than `waitFor` why nothing moves. They are wrapped, since they hold commands. */
+  remark(lines: readonly string[]): void {
+    if (lines.join('\n') === this.remarks.join('\n')) return;
+    this.remarks = lines;
     this.schedule();
   }
 
@@ -60,8 +68,9 @@ export class LiveProgress {
 
   /** Leaves the last state on the screen. */
   finish(): void {
-    const isStale = this.timer !== undefined || this.awaited !== undefined;
+    const isStale = this.timer !== undefined || this.notes().length > 0;
     this.awaited = undefined;
+    this.remarks = [];
     if (isStale && this.state === 'live') this.draw();
     this.state = 'finished';
     if (drawers.get(this.screen.stream) === this) drawers.delete(this.screen.stream);
@@ -71,12 +80,18 @@ export class LiveProgress {
     if (this.state === 'live') this.timer ??= setTimeout(() => this.draw(), FRAME_MS);
   }
 
+  private notes(): string[] {
+    const { columns, rows } = this.screen.stream;
+    const remarks = this.remarks.flatMap((line) => wrap(harmlessLine(line), (columns || 80) - 1));
+    if (remarks.length > 0) return remarks.slice(-Math.max(1, (rows || 24) - 2));
+    return this.awaited === undefined ? [] : [`Waiting for ${harmlessLine(this.awaited)}`];
+  }
+
   private draw(): void {
     clearTimeout(this.timer);
     this.timer = undefined;
     const { stream } = this.screen;
-    const notes = this.awaited === undefined ? [] : [`Waiting for ${harmlessLine(this.awaited)}`];
-    const lines = frame([...this.servers.values()], notes, this.screen);
+    const lines = frame([...this.servers.values()], this.notes(), this.screen);
     if (lines.length + this.height === 0 || (drawers.get(stream) ?? this) !== this) return;
     drawers.set(stream, this);
     const up = this.height > 0 ? `\x1b[${this.height}A` : '';
@@ -119,9 +134,4 @@ function summary(servers: readonly Progress[]): string {
     return count > 0 ? [`${count} ${state}`] : [];
   });
   return `${servers.length} server${servers.length === 1 ? '' : 's'}: ${counts.join(', ')}`;
-}
-
-function clip(line: string, width: number): string {
-  const characters = [...line];
-  return characters.length > width ? `${characters.slice(0, Math.max(0, width - 1)).join('')}…` : line;
 }

@@ -35,3 +35,19 @@ export function optionsTable(options: readonly Option[]): string[] {
     ]),
   );
 }
+
+export function clip(line: string, width: number): string {
+  const characters = [...line];
+  return characters.length > width ? `${characters.slice(0, Math.max(0, width - 1)).join('')}…` : line;
+}
+
+/** Breaks a line between its words. A word that is wider than `width` stays whole. */
+export function wrap(line: string, width: number): string[] {
+  const lines: string[] = [];
+  for (const word of line.split(' ')) {
+    const last = lines.at(-1);
+    if (last !== undefined && last.length + word.length < width) lines[lines.length - 1] = `${last} ${word}`;
+    else lines.push(word);
+  }
+  return lines;
+}
