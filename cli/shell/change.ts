@@ -2,6 +2,7 @@ import { operationValue } from '../../shared/engine/request.ts';
 import type { Address } from '../../shared/model/address.ts';
 import type { Operation } from '../../shared/model/operation.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
+import { printIdIfDetached } from './rollouts/detaching.ts';
 import type { Shell } from './shell.ts';
 
 /** What one line asks for. Its steps take effect together or not at all. */
@@ -24,7 +25,7 @@ export function changeOf(operation: Operation): Change {
 /** Makes a command's change now, or adds it to the open batch. */
 export async function submit(shell: Shell, line: string, change: Change): Promise<void> {
   if (shell.batch) shell.batch.push({ line, change });
-  else await shell.perform(await prepare(shell, change));
+  else printIdIfDetached(shell, await shell.perform(await prepare(shell, change)));
 }
 
 /** Uploads a change's content, and gives the one operation that makes the change. */

@@ -5,6 +5,8 @@ import type { Operation } from '../../shared/model/operation.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
 import { CancelOffer } from './cancel-offer.ts';
 import type { Connection } from './connection.ts';
+import { Attendance } from './rollouts/attendance.ts';
+import { adviseIfDetached } from './rollouts/detaching.ts';
 import type { Output } from './terminal/output.ts';
 import { LiveProgress } from './terminal/progress.ts';
 import { showWaits } from './watch.ts';
@@ -29,15 +31,20 @@ export async function send(sender: Sender, operation: Operation): Promise<ValueO
   const started = new Promise<Start>((resolve) => (onStart = resolve));
   if (!operation.name.startsWith('read-') && !connection.isEmbedded) offer.open(started);
   if (progress && !connection.isEmbedded) void showWaits({ client, progress, started, over });
+  const attendance = new Attendance({ client, output, progress, over });
+  if (!connection.isEmbedded) void attendance.attend(started);
   let answer: ValueObject | undefined;
   try {
     const response = client.execute(operationValue(operation), (event) => progress?.update(event), onStart);
     answer = await (commandTimeout > 0 ? within(commandTimeout, response) : response);
     return answer;
+  } catch (error) {
+    throw await attendance.explain(error);
   } finally {
     ending.abort();
     const wasInterrupted = await offer.close(answer !== undefined);
     progress?.finish();
+    if (answer) adviseIfDetached(output, answer);
     // However the operation has ended, whoever pressed Ctrl-C does not want the next one sent.
     if (wasInterrupted) connection.interrupt('Interrupted. Nothing more was sent.');
   }

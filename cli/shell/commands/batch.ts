@@ -3,6 +3,7 @@ import type { Operation } from '../../../shared/model/operation.ts';
 import { field, sameValue, type ValueObject } from '../../../shared/values/value.ts';
 import { type BatchLine, composite, prepare } from '../change.ts';
 import { PLAN_HEADER, resolveHeaders } from '../plans.ts';
+import { DETACH, printIdIfDetached } from '../rollouts/detaching.ts';
 import { commandsIn, fileLines } from '../script.ts';
 import type { Shell } from '../shell.ts';
 import type { Arguments } from '../syntax/arguments.ts';
@@ -27,6 +28,7 @@ export const BATCH_COMMANDS: readonly Command[] = [
     description: 'Runs the open batch, or a file as a batch.',
     options: [
       HEADERS,
+      DETACH,
       { name: '--file', value: 'FILE', description: 'Take the lines of the batch from a file.' },
       { name: '--verbose', alias: '-v', description: 'Print the response.' },
     ],
@@ -89,6 +91,7 @@ async function runBatch(shell: Shell, given: Arguments): Promise<void> {
     steps.push(await prepare(shell, { ...change, headers: withoutPlan(change.headers) }));
   const response = await shell.perform(composite(steps, batchHeaders));
   shell.batch = undefined;
+  if (!given.has('--verbose') && printIdIfDetached(shell, response)) return;
   // Scripts search for WildFly's line, so it is kept to the letter.
   shell.output.print(given.has('--verbose') ? shell.format(response) : 'The batch executed successfully');
 }

@@ -4,6 +4,7 @@ import { field, type ValueObject } from '../../../shared/values/value.ts';
 import { step, submit } from '../change.ts';
 import { HEADERS } from '../commands/command.ts';
 import { PLAN_HEADER, resolveHeaders, rollingPlan } from '../plans.ts';
+import { DETACH } from '../rollouts/detaching.ts';
 import type { Shell } from '../shell.ts';
 import type { Arguments, Option } from '../syntax/arguments.ts';
 import { checkDeployment, groupsWith, inGroup, type Inventory, readInventory } from './inventory.ts';
@@ -15,6 +16,7 @@ export const ENABLING_OPTIONS: readonly Option[] = [
   ALL_GROUPS,
   { name: '--rolling', description: 'One server at a time. A failure rolls all of them back.' },
   HEADERS,
+  DETACH,
 ];
 
 export const CONTENT_OPTIONS: readonly Option[] = [
