@@ -21,7 +21,7 @@ import {
   NAMES,
   RESOLVE_EXPRESSIONS,
 } from './read-options.ts';
-import { deeper, depthOf, isShown, RECURSION } from './recursion.ts';
+import { deeper, depthOf, isShown, isTypeShown, RECURSION } from './recursion.ts';
 import { resolvedValue } from './resolve.ts';
 import { ATTRIBUTE_NAME } from './writes.ts';
 
@@ -108,7 +108,8 @@ export async function readResource(
       name,
       await readAttribute(place, name, attribute, options),
     ]);
-  const types = options['attributes-only'] ? [] : childTypes(place.definition).filter(isWanted);
+  const shownTypes = childTypes(place.definition).filter((type) => isTypeShown(type, options));
+  const types = options['attributes-only'] ? [] : shownTypes.filter(isWanted);
   const children = types.map(async (type): Promise<Entry> => {
     const names = namesOf(place, type).filter((name) => isShown(place, [type, name], options));
     const entries =

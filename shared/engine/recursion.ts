@@ -23,6 +23,9 @@ const STORED_TYPES = ['static-discovery', 'discovery-option', 'include', 'exclud
 /** WildFly names these in every read, and holds back only their attributes. */
 const NAMED_TYPES = ['host-connection'];
 
+/** WildFly has no such type, so a read of the configuration does not even name it. */
+const OWN_RUNTIME_TYPES = ['rollout'];
+
 /** A depth alone turns recursion on, and `recursive=false` turns it off whatever the depth. */
 export function depthOf({ recursive, 'recursive-depth': depth }: ValueObject): number {
   if (recursive === false) return 0;
@@ -34,6 +37,10 @@ export function depthOf({ recursive, 'recursive-depth': depth }: ValueObject): n
 export function deeper(options: ValueObject): ValueObject {
   const depth = depthOf(options);
   return depth === Infinity ? options : { ...options, 'recursive-depth': depth - 1 };
+}
+
+export function isTypeShown(type: string, options: ValueObject): boolean {
+  return !OWN_RUNTIME_TYPES.includes(type) || options['include-runtime'] === true;
 }
 
 /** As in WildFly, `read-resource` does not even name a child that it was not asked to enter. */
