@@ -1,3 +1,4 @@
+import { contentInReach } from '../../domain-controller/revisions/record.ts';
 import { storedParts } from '../../host-controller/content-supply.ts';
 import { SYSTEM_CLOCK } from '../../shared/clock.ts';
 import { Refusal } from '../../shared/errors.ts';
@@ -24,11 +25,14 @@ export function startCleanUp(
   const { host, domainFile } = parts;
   const origins = [hostFile, domainFile].flatMap((file) => file?.origin ?? []);
   const held = new HeldContent(host.supply.provided);
+  const settings = cleanUpSettings(machine.properties);
   const cleaner = new Cleaner({
-    ...cleanUpSettings(machine.properties),
+    ...settings,
     repository: content,
     user: { uuid, host: host.registration().name, data: folders.data },
     configuration: [folders.config, ...origins.flatMap((it) => [it.source, it.main, it.historyFolder])],
+    inReach: async () =>
+      contentInReach((await parts.revisions?.list(Infinity)) ?? [], settings.revisionsKept),
     needs: () => needsOf(parts, held),
     clock: SYSTEM_CLOCK,
     log,

@@ -3,7 +3,9 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import { DomainController } from '../../domain-controller/domain-controller.ts';
 import { ROSTER_FORMAT } from '../../domain-controller/hosts/roster.ts';
-import { FileStore } from '../../domain-controller/store/file-store.ts';
+import type { RevisionLog } from '../../domain-controller/revisions/record.ts';
+import { Revisions } from '../../domain-controller/revisions/revisions.ts';
+import { FileStore, REVISIONS_KEPT } from '../../domain-controller/store/file-store.ts';
 import { openReplicaStore } from '../../domain-controller/store/replica-store.ts';
 import type { Store } from '../../domain-controller/store/store.ts';
 import { HostController } from '../../host-controller/host-controller.ts';
@@ -18,6 +20,7 @@ import { pulseOf } from '../../shared/link/pulse.ts';
 import type { ControllerAccess, Scope } from '../../shared/model/scope.ts';
 import type { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
 import { openStateFile } from '../../shared/storage/state-file.ts';
+import { isStandalone } from '../standalone/flags.ts';
 import { readDomainFile, type Setup } from './setup.ts';
 import type { Station } from './station.ts';
 
@@ -37,6 +40,7 @@ export interface Parts {
   readonly domain: DomainController;
   readonly store: Store;
   readonly domainFile?: ConfigurationFile;
+  readonly revisions?: RevisionLog;
   /** Joins the two. On a master that starts the servers. */
   connect(): Promise<void>;
   /** Resolves once all that the next controller reads is on disk. */
@@ -57,7 +61,7 @@ export async function openParts(setup: Setup, station: Station, identity: Identi
     ? await openStateFile(join(folders.data, 'hosts.json'), ROSTER_FORMAT, log)
     : undefined;
   const host = new HostController({ ...shared, file, state, runtime });
-  const { store: saved, domainFile } = await openStore(setup, station, host, controller.master);
+  const { store: saved, domainFile, revisions } = await openStore(setup, station, host, controller.master);
   const store = (await identity.extend?.(saved)) ?? saved;
   const adminServers = controller.master ? adminServersOn(machine, folders.temp, log) : undefined;
   const domain = new DomainController({
@@ -75,6 +79,7 @@ export async function openParts(setup: Setup, station: Station, identity: Identi
     domain,
     store,
     domainFile,
+    revisions,
     async connect() {
       await host.recover((transaction) => store.hasCommitted(transaction));
       await joinOwnHost(domain, host, controller, station);
@@ -92,17 +97,29 @@ async function openStore(
   { content, log }: Station,
   host: HostController,
   master: boolean,
-): Promise<{ store: Store; domainFile?: FileStore['file'] }> {
+): Promise<Pick<Parts, 'store' | 'domainFile' | 'revisions'>> {
   const journalFile = join(setup.folders.data, master ? 'journal.jsonl' : 'host-journal.jsonl');
   if (!master) return { store: await openReplicaStore(journalFile, () => host.domain, Date.now) };
   const store = await FileStore.open({
     domainFile: () => readDomainFile(setup, log),
     journalFile,
+    revisionsKept: revisionsKept(setup),
     content,
     now: Date.now,
     log,
   });
-  return { store, domainFile: store.file };
+  const { file, revisions } = store;
+  if (isStandalone(setup.flags)) return { store, domainFile: file };
+  file.revisions = new Revisions({ store, history: revisions, file, content, log });
+  return { store, domainFile: file, revisions };
+}
+
+/** A standalone server has no operation that reads them. */
+function revisionsKept({ flags, machine }: Setup): number {
+  if (isStandalone(flags)) return 0;
+  const text = machine.properties.get('reeve.revisions-kept') ?? String(REVISIONS_KEPT);
+  if (/^[1-9]\d{0,4}$/.test(text)) return Number(text);
+  throw new Refusal(`reeve.revisions-kept must be a whole number from 1 to 99999, not '${text}'.`);
 }
 
 async function joinOwnHost(

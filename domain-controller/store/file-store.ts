@@ -1,10 +1,12 @@
 import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
 import type { Logger } from 'pino';
 import { DOMAIN } from '../../shared/definitions/domain.ts';
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import type { Resource } from '../../shared/model/resource.ts';
 import { moveIntoPlace } from '../../shared/storage/atomic-file.ts';
+import { namedByTree } from '../../shared/storage/clean-up/named.ts';
 import {
   ConfigurationFile,
   digestOf,
@@ -13,15 +15,26 @@ import {
 import type { ContentRepository } from '../../shared/storage/content.ts';
 import { writeFault } from '../../shared/storage/disk-full.ts';
 import { sweepStaged, targetOf } from '../../shared/storage/staged-names.ts';
+import type { Authorship, RevisionRecord } from '../revisions/record.ts';
+import { RevisionFolder } from '../revisions/revision-folder.ts';
 import { Journal } from './journal.ts';
 import type { Entry, Revision, Store } from './store.ts';
 import { loadPlans, savePlans } from './stored-plans.ts';
 import type { SavedFile } from './summary.ts';
 
+export const REVISIONS_KEPT = 200;
+
+/** With the records of the revisions that may not be in their folder yet. */
+interface RecordedFile extends SavedFile {
+  readonly records?: readonly RevisionRecord[];
+}
+
 export interface FileStoreOptions {
   /** A path, or what reads the file once a rename that a crash cut short has been finished. */
   readonly domainFile: string | (() => Promise<ConfigurationFile>);
+  /** The folder `revisions` lies beside it. */
   readonly journalFile: string;
+  readonly revisionsKept?: number;
   readonly content: ContentRepository;
   readonly now: () => number;
   readonly log: Logger;
@@ -36,6 +49,7 @@ export class FileStore implements Store {
     private readonly options: FileStoreOptions,
     private readonly journal: Journal,
     readonly file: ConfigurationFile,
+    readonly revisions: RevisionFolder,
     readonly epoch: number,
     private newest: Revision,
   ) {}
@@ -43,7 +57,7 @@ export class FileStore implements Store {
   static async open(options: FileStoreOptions): Promise<FileStore> {
     const journal = await Journal.open(options.journalFile, options.now, options.log);
     try {
-      const saved = journal.summary.file;
+      const saved: RecordedFile | undefined = journal.summary.file;
       await finishRename(saved, options.log);
       const { domainFile } = options;
       const file = await (typeof domainFile === 'string'
@@ -51,10 +65,17 @@ export class FileStore implements Store {
         : domainFile());
       await sweepStaged(file.path);
       const tree = await loadPlans(file.tree, options.content, options.log);
-      const { digest } = file;
-      const revision = saved?.digest === digest ? saved.revision : (saved?.revision ?? 0) + 1;
-      const epoch = await journal.recordBoot({ revision, digest });
-      return new FileStore(options, journal, file, epoch, { revision, tree });
+      const folder = join(dirname(options.journalFile), 'revisions');
+      const revisions = await RevisionFolder.open(
+        folder,
+        options.revisionsKept ?? REVISIONS_KEPT,
+        options.log,
+      );
+      const revision = recogniseFile(file, saved, revisions, options.now());
+      const found: RecordedFile = { revision, digest: file.digest, records: revisions.owed };
+      const epoch = await journal.recordBoot(found);
+      await revisions.flush();
+      return new FileStore(options, journal, file, revisions, epoch, { revision, tree });
     } catch (error) {
       await journal.close();
       throw error;
@@ -78,7 +99,7 @@ export class FileStore implements Store {
     return this.journal.append(entry);
   }
 
-  async commit(transaction: string, tree: Resource): Promise<Revision> {
+  async commit(transaction: string, tree: Resource, authorship?: Authorship): Promise<Revision> {
     if (tree === this.newest.tree) {
       await this.journal.append({ type: 'committed', transaction });
       return this.newest;
@@ -87,9 +108,13 @@ export class FileStore implements Store {
     await savePlans(this.newest.tree, tree, this.options.content);
     const staged = await this.file.stage(tree);
     const revision = this.newest.revision + 1;
-    const file = {
+    const { digest } = staged;
+    const time = new Date(this.options.now()).toISOString();
+    const record: RevisionRecord = { revision, time, cause: 'operation', ...authorship, digest };
+    const file: RecordedFile = {
       revision,
-      digest: staged.digest,
+      digest,
+      records: [...this.revisions.owed, record],
       staged: { path: staged.path, replaces: this.file.digest },
     };
     await this.journal.append({ type: 'committed', transaction, file }).catch(async (error: unknown) => {
@@ -98,7 +123,8 @@ export class FileStore implements Store {
     });
 
     this.#unplaced = staged;
-    await this.#tryToPlace();
+    this.revisions.add(record, staged.bytes, namedByTree(tree));
+    await Promise.all([this.#tryToPlace(), this.revisions.flush()]);
     this.newest = { revision, tree };
     return this.newest;
   }
@@ -126,6 +152,32 @@ export class FileStore implements Store {
     });
     if (this.#unplaced === staged) this.#unplaced = undefined;
   }
+}
+
+/** Gives the revision of the file that a start has read, and adds the records that the folder lacks. */
+function recogniseFile(
+  file: ConfigurationFile,
+  saved: RecordedFile | undefined,
+  revisions: RevisionFolder,
+  now: number,
+): number {
+  const { digest, bytes, tree, origin } = file;
+  for (const record of saved?.records ?? []) {
+    if (revisions.has(record.revision)) continue;
+    if (record.digest === digest) revisions.add(record, bytes, namedByTree(tree));
+    else revisions.add(record);
+  }
+  // Where the journal was moved away or is an older copy, no number on record is given out again.
+  const last = Math.max(saved?.revision ?? 0, revisions.newest);
+  const revision = saved?.digest === digest && saved.revision === last ? last : last + 1;
+  if (revisions.has(revision)) return revision;
+
+  const time = new Date(now).toISOString();
+  const isCopy = origin.source !== origin.main && origin.source !== file.path;
+  const cause = !saved || saved.digest === digest ? 'first' : isCopy ? 'copy' : 'edit';
+  const source = cause === 'copy' ? origin.source : undefined;
+  revisions.add({ revision, time, cause, source, digest }, bytes, namedByTree(tree));
+  return revision;
 }
 
 /**

@@ -19,8 +19,17 @@ import { field, isObject } from '../../shared/values/value.ts';
 
 export const PLANS: Address = [['management-client-content', 'rollout-plans']];
 
+/** Holders that were read from their hash. WildFly may have spelt the same plans otherwise. */
+const asStored = new WeakSet<Resource>();
+
 /** A tree as read from the file, with the plans that its hash stands for. */
 export async function loadPlans(tree: Resource, content: ContentRepository, log: Logger): Promise<Resource> {
+  const loaded = await withPlans(tree, content, log);
+  asStored.add(resourceAt(loaded, PLANS) ?? resource());
+  return loaded;
+}
+
+async function withPlans(tree: Resource, content: ContentRepository, log: Logger): Promise<Resource> {
   const holder = resourceAt(tree, PLANS) ?? resource();
   const hash = field(holder.attributes, 'hash');
   const held = resourceAt(tree, PLANS) ? tree : withResource(tree, PLANS, holder);
@@ -41,7 +50,7 @@ export async function loadPlans(tree: Resource, content: ContentRepository, log:
 /** `after`, with a hash that matches its plans. */
 export function withPlansHash(before: Resource, after: Resource): Resource {
   const holder = resourceAt(after, PLANS);
-  if (!holder || plansOf(before) === plansOf(after)) return after;
+  if (!holder || asStored.has(holder) || plansOf(before) === plansOf(after)) return after;
   const hash = plansOf(after).size > 0 && createHash('sha1').update(textOf(after)).digest();
   return withResource(after, PLANS, { ...holder, attributes: hash ? { hash } : {} });
 }
@@ -51,6 +60,8 @@ export async function savePlans(
   after: Resource,
   content: ContentRepository,
 ): Promise<void> {
+  const holder = resourceAt(after, PLANS);
+  if (!holder || asStored.has(holder)) return;
   if (plansOf(before) !== plansOf(after) && plansOf(after).size > 0) await content.add([textOf(after)]);
 }
 

@@ -68,7 +68,7 @@ export class SubsystemBatch {
   /** Whether a step that is not WildFly's could see, copy or remove what the waiting ones change. */
   mustPrecede(step: Step): boolean {
     const { name, address } = step.operation;
-    if (address.length === 0) return !isWrite(step);
+    if (address.length === 0) return !isWrite(step) || name === 'revert' || name === 'apply';
     return address[0]?.[0] === 'profile' && name !== 'add';
   }
 

@@ -19,6 +19,7 @@ import { STANDALONE_HOLDER } from './standalone/holder.ts';
 import { SYSTEM_PROPERTY } from './system-property.ts';
 import { HISTORY_OPERATIONS } from '../operations/history.ts';
 import { DOMAIN_INQUIRIES } from '../operations/inquiries.ts';
+import { REVISION_OPERATIONS } from '../operations/revisions.ts';
 import { UPLOAD_OPERATIONS } from '../operations/uploads.ts';
 import { DOMAIN_OVERLAYS } from './overlay.ts';
 
@@ -55,6 +56,7 @@ export const DOMAIN: ResourceDefinition = {
     ...DOMAIN_LIFECYCLE,
     ...DOMAIN_INQUIRIES,
     ...HISTORY_OPERATIONS,
+    ...REVISION_OPERATIONS,
     ...UPLOAD_OPERATIONS,
   },
   xml: {

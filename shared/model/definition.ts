@@ -69,6 +69,8 @@ export interface Place {
 export interface OperationResult extends Answer {
   /** The new root. Absent where the model stays as it is. */
   readonly tree?: Resource;
+  /** The file that `tree` was read from, which is to take the place of the saved one. */
+  readonly text?: Uint8Array;
   readonly actions?: readonly Action[];
 }
 

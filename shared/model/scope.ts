@@ -5,6 +5,7 @@ import type { RolloutAccess } from '../rollout/rollouts.ts';
 import type { Machine } from '../spec/machine.ts';
 import type { Answer, Operation } from './operation.ts';
 import type { Resource } from './resource.ts';
+import type { RevisionAccess } from './revisions.ts';
 import type { ServerAccess } from './server-access.ts';
 
 export interface Caller {
@@ -44,6 +45,8 @@ export interface ConfigurationAccess {
   /** As last saved. */
   readonly bytes: Uint8Array;
   readonly snapshots: SnapshotAccess;
+  /** Only a master's domain file has them. */
+  readonly revisions?: RevisionAccess;
   /** The file as it would be with this tree. */
   textOf(tree: Resource): string;
   /** Rejects where the file cannot hold this tree, or has been edited by hand. */

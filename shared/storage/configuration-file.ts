@@ -6,18 +6,20 @@ import { decodeText } from '../files/text.ts';
 import type { ResourceDefinition } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
 import type { Resource } from '../model/resource.ts';
+import type { RevisionAccess } from '../model/revisions.ts';
 import type { ConfigurationAccess, SnapshotAccess } from '../model/scope.ts';
 import { type Configuration, readConfiguration } from '../xml/configuration.ts';
+import { declaredEncoding, declaringUtf8 } from '../xml/declaration.ts';
 import { type StagedFile, stageFile, syncFolder } from './atomic-file.ts';
+import { dictationOf } from './dictation.ts';
 import { writeFault } from './disk-full.ts';
 import { History } from './history/history.ts';
 import type { Origin } from './history/layout.ts';
 import { sweepStaged } from './staged-names.ts';
 
-const DECLARED_ENCODING = /^(<\?xml[^>]*\sencoding\s*=\s*["'])([\w.:-]+)/;
-
 export interface StagedConfiguration {
   readonly path: string;
+  readonly bytes: Uint8Array;
   readonly digest: string;
   /** Rejects only while the old file is still in place, and may then be called again. */
   commit(): Promise<void>;
@@ -26,8 +28,12 @@ export interface StagedConfiguration {
 
 /** `domain.xml`, `host.xml` or `standalone.xml`, as it was last read or written. */
 export class ConfigurationFile implements ConfigurationAccess {
+  /** Set by a master for its domain file. */
+  revisions?: RevisionAccess;
+
   private constructor(
     private readonly history: History,
+    private readonly definition: ResourceDefinition,
     private configuration: Configuration,
   ) {}
 
@@ -38,7 +44,7 @@ export class ConfigurationFile implements ConfigurationAccess {
     const bytes = await readFile(source).catch((error: unknown) => {
       throw new Refusal(`${source} cannot be read: ${codeOf(error) ?? messageOf(error)}.`);
     });
-    return new ConfigurationFile(history, readConfiguration(bytes, source, definition));
+    return new ConfigurationFile(history, definition, readConfiguration(bytes, source, definition));
   }
 
   /** The same file, read and written as another tree. Only one of the two may be changed from then on. */
@@ -51,7 +57,7 @@ export class ConfigurationFile implements ConfigurationAccess {
       lineOf: () => 0,
       withTree: (next) => seen(inner.withTree(stored(next)), next),
     });
-    return new ConfigurationFile(this.history, seen(this.configuration, tree));
+    return new ConfigurationFile(this.history, this.definition, seen(this.configuration, tree));
   }
 
   /** Where changes are saved. */
@@ -94,23 +100,18 @@ export class ConfigurationFile implements ConfigurationAccess {
   }
 
   textOf(tree: Resource): string {
-    const { bytes } = this.configuration.withTree(tree);
-    const declared = DECLARED_ENCODING.exec(Buffer.from(bytes.subarray(0, 200)).toString('latin1'))?.[2];
-    // Whoever saves the text does so as UTF-8, which the declaration must then say.
-    return decodeText(bytes, declared).text.replace(
-      DECLARED_ENCODING,
-      (whole, start: string, name: string) => (/^utf-8$/i.test(name) ? whole : `${start}UTF-8`),
-    );
+    const { bytes } = this.#with(tree);
+    return declaringUtf8(decodeText(bytes, declaredEncoding(bytes)).text);
   }
 
   /** Throws where the file could not take `tree`, so that this is known before any server is touched. */
   async check(tree: Resource): Promise<void> {
-    this.configuration.withTree(tree);
+    this.#with(tree);
     await this.#refuseEdits();
   }
 
   async stage(tree: Resource): Promise<StagedConfiguration> {
-    const next = this.configuration.withTree(tree);
+    const next = this.#with(tree);
     const staged = await this.#write(next.bytes);
     // The look comes last, since the write may have waited long for the disk.
     await this.#refuseEdits().catch(async (error: unknown) => {
@@ -120,6 +121,7 @@ export class ConfigurationFile implements ConfigurationAccess {
     let placed: Promise<void> | undefined;
     return {
       path: staged.path,
+      bytes: next.bytes,
       digest: digestOf(next.bytes),
       discard: () => staged.discard(),
       commit: () =>
@@ -128,6 +130,12 @@ export class ConfigurationFile implements ConfigurationAccess {
           throw error;
         })),
     };
+  }
+
+  #with(tree: Resource): Configuration {
+    const text = tree === this.tree ? undefined : dictationOf(tree);
+    const base = text ? readConfiguration(text, this.origin.source, this.definition) : this.configuration;
+    return base.withTree(tree);
   }
 
   async #write(bytes: Uint8Array): Promise<StagedFile> {

@@ -6,12 +6,14 @@ import type { ResourceDefinition } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
 import { type Resource, resourceAt } from '../model/resource.ts';
 import { bind, type Binding, childBinding, instancesOf } from './binding.ts';
-import { parseXml, refuseOversize } from './document.ts';
+import { declaredEncoding } from './declaration.ts';
+import { parseXml } from './document.ts';
 import type { Layout } from './edit.ts';
 import { sourceOf, XmlFault, type XmlElement } from './element.ts';
 import { noticesOf } from './notices.ts';
 import { readResource } from './reader.ts';
 import { checkFitsSchema, checkSpelling, NEWEST_SCHEMA, schemaVersion } from './schema.ts';
+import { refuseOversize } from './size.ts';
 import { rememberText, textOfSubsystem } from './subsystem-text.ts';
 import { firstLoss } from './verify.ts';
 import { writeChange } from './writer.ts';
@@ -173,11 +175,6 @@ export function layoutIn(bytes: Uint8Array, fileName: string): Layout {
 function decodeXml(bytes: Uint8Array, fileName: string): DecodedText {
   refuseOversize(bytes.length, fileName);
   return decodeFile(bytes, fileName, declaredEncoding(bytes));
-}
-
-function declaredEncoding(bytes: Uint8Array): string | undefined {
-  const start = Buffer.from(bytes.subarray(0, 200)).toString('latin1');
-  return /^<\?xml[^>]*\sencoding\s*=\s*["']([\w.:-]+)["']/.exec(start)?.[1];
 }
 
 function layoutOf(root: XmlElement, text: string, unicode: boolean, version: number): Layout {

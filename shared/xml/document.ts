@@ -4,10 +4,11 @@ import { codePointName } from '../files/text.ts';
 import { adviceOn } from './advice.ts';
 import { decodeReferences, FORBIDDEN_CHARACTER } from './characters.ts';
 import { attributesAt, type XmlElement } from './element.ts';
+import { refuseOversize } from './size.ts';
 
 export type { XmlElement } from './element.ts';
+export { MAX_XML_SIZE } from './size.ts';
 
-export const MAX_XML_SIZE = 8 * 1024 * 1024;
 export const MAX_XML_DEPTH = 100;
 const MAX_NAMESPACES = 200;
 
@@ -28,12 +29,6 @@ export function parseXml(text: string, fileName: string): XmlElement {
   const element = readElement(source, root, new Map([['xml:', 'http://www.w3.org/XML/1998/namespace']]), 1);
   checkOutside(source, element.end, text.length);
   return element;
-}
-
-export function refuseOversize(size: number, fileName: string): void {
-  if (size > MAX_XML_SIZE) {
-    throw new Refusal(`${fileName} is over the limit of ${MAX_XML_SIZE / 1024 / 1024} MiB for an XML file.`);
-  }
 }
 
 class Source {

@@ -21,6 +21,8 @@ export interface CleanerOptions extends CleanUpSettings {
   readonly configuration: readonly string[];
   /** Called as a pass begins, and throws where the needs are not known. Its answer is asked for each hash. */
   readonly needs: () => (hash: string) => boolean;
+  /** What a revert may need. It includes revisions that were made while no cleaner ran. */
+  readonly inReach?: () => Promise<ReadonlySet<string>>;
   readonly clock: Clock;
   readonly log: Logger;
 }
@@ -81,7 +83,10 @@ export class Cleaner {
     await this.#saving;
     await refuseShared(repository.folder, user);
     const recent = await this.#recent;
-    const filed = await namedByFiles(configuration);
+    const filed = new Set([
+      ...(await namedByFiles(configuration)),
+      ...((await this.options.inReach?.()) ?? []),
+    ]);
     // The next controller may have another model.
     const isNeeded = (hash: string): boolean =>
       this.#closed || filed.has(hash) || recent.names(hash) || isInUse(hash);

@@ -78,7 +78,7 @@ test('an edit by hand is noticed, and nothing is left behind', async () => {
   appendFileSync(domainFile, '<!-- by hand -->');
   await expect(store.commit('t1', withProperty(store, 'a'))).rejects.toThrow('was edited');
   expect([store.current().revision, store.hasCommitted('t1')]).toEqual([1, false]);
-  expect(readdirSync(folder).sort()).toEqual(['domain.xml', 'journal.jsonl']);
+  expect(readdirSync(folder).sort()).toEqual(['domain.xml', 'journal.jsonl', 'revisions']);
 });
 
 test('a torn last line is dropped, and damage elsewhere is named', async () => {
