@@ -64,7 +64,7 @@ export class Revisions implements RevisionAccess {
   }
 
   async restore({ tree: present, scope }: Place, restoration: Restoration): Promise<OperationResult> {
-    const { store, file, content } = this.options;
+    const { store, file } = this.options;
     const newest = store.current();
     const seen = this.#seen.get(restoration) ?? newest;
     this.#seen.set(restoration, seen);
@@ -81,7 +81,7 @@ export class Revisions implements RevisionAccess {
     if (present === newest.tree && Buffer.compare(text, file.bytes) === 0)
       return { result: { changed: false, ...previous } };
 
-    await checkContent(candidate, present, content);
+    await checkContent(candidate, present, scope.content);
     const removed = removedDeployments(present, tree);
     return withWarnings({ tree, text, result: { changed: true, ...previous } }, [
       ...(removed.length > 0
