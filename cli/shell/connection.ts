@@ -3,6 +3,7 @@ import type { ManagementClient } from '../../shared/management/client.ts';
 import type { Credentials } from '../../shared/security/log-in.ts';
 import type { Value } from '../../shared/values/value.ts';
 import { addressOf, type Controller } from './controller.ts';
+import { DryRun } from './dry-run/dry-run.ts';
 import type { EmbeddedController } from './embedded/controller.ts';
 import type { Flags } from './flags.ts';
 import { interruptible } from './interruptible.ts';
@@ -18,6 +19,7 @@ export class Connection {
   private opened?: { controller?: Controller; client: ManagementClient };
   private embedded?: EmbeddedController;
   private interruption = new AbortController();
+  private dryRun?: DryRun;
 
   constructor(
     readonly flags: Flags,
@@ -32,9 +34,24 @@ export class Connection {
     return this.embedded !== undefined;
   }
 
+  get isDry(): boolean {
+    return this.dryRun !== undefined;
+  }
+
+  /** The only way to a controller, so nothing gets past a dry run. */
   get client(): ManagementClient {
-    if (this.opened) return interruptible(this.opened.client, this.interruption.signal);
-    throw new Refusal('There is no connection to a controller. Start with --connect, or run: connect');
+    if (!this.opened)
+      throw new Refusal('There is no connection to a controller. Start with --connect, or run: connect');
+    const { client, controller } = this.opened;
+    const place = controller ? `${addressOf(controller)}:${controller.port}` : '';
+    return interruptible(this.dryRun?.guard(client, place) ?? client, this.interruption.signal);
+  }
+
+  /** Nothing that `work` sends has an effect. Its changes build on each other, and are then forgotten. */
+  async dryly<Result>(work: () => Promise<Result>): Promise<Result> {
+    const outer = this.dryRun;
+    this.dryRun = new DryRun(outer);
+    return work().finally(() => (this.dryRun = outer));
   }
 
   /** A failure leaves no connection, so that what follows cannot reach the wrong domain. */
@@ -46,6 +63,8 @@ export class Connection {
 
   /** Leaves the present controller for one inside this process. */
   async embed(start: () => Promise<EmbeddedController>): Promise<void> {
+    if (this.isDry)
+      throw new Refusal('A dry run cannot embed a controller, which writes to its base folder as it starts.');
     this.refuseIfEmbedded();
     this.close();
     this.embedded = await start();

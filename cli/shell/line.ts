@@ -2,6 +2,7 @@ import { Refusal } from '../../shared/errors.ts';
 import type { Command } from './commands/command.ts';
 import { COMMANDS, findCommand } from './commands/commands.ts';
 import { commandHelp, learnForHelp } from './commands/help.ts';
+import { dryIfAsked } from './dry-run/option.ts';
 import { runRequest } from './request.ts';
 import { checkLength } from './script.ts';
 import type { Language, Shell } from './shell.ts';
@@ -36,7 +37,7 @@ async function parseCommand(shell: Shell, line: string): Promise<{ command: Comm
   if (differsWhenStandalone(named)) await shell.learnLaunchType();
   const command = shell.isStandalone ? forStandalone(named) : named;
   const given = parseArguments(scanner, command, (text) => shell.settings.expressions.inOption(text));
-  return { command, given };
+  return { command: dryIfAsked(command, given), given };
 }
 
 /** A batch lists its lines as they were `typed`. */

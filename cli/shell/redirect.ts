@@ -31,7 +31,8 @@ export async function redirect(
     throw new Refusal(`${name} cannot be written: ${messageOf(error)}.`);
   };
   let target: FileHandle | undefined;
-  if (name !== undefined) target = await open(name, file?.append ? 'a' : 'w').catch(refuse);
+  if (name !== undefined && shell.connection.isDry) shell.output.warn(`A dry run does not write to ${name}.`);
+  else if (name !== undefined) target = await open(name, file?.append ? 'a' : 'w').catch(refuse);
   try {
     const text = searches.reduce(grep, await capture(shell, run));
     if (target) await target.writeFile(text).catch(refuse);

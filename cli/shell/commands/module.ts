@@ -1,4 +1,5 @@
 import { Refusal } from '../../../shared/errors.ts';
+import { isSkipped } from '../dry-run/option.ts';
 import type { Option } from '../syntax/arguments.ts';
 import type { Command } from './command.ts';
 
@@ -32,13 +33,17 @@ export const MODULE: Command = {
       name: 'add',
       description: "Makes a module's folder, at once even in a batch.",
       options: [...WHICH, ...CONTENT],
-      run: async (_, given) => (await import('../modules.ts')).addModule(given),
+      async run(shell, given) {
+        if (!isSkipped(shell, 'module add')) (await import('../modules.ts')).addModule(given);
+      },
     },
     {
       name: 'remove',
       description: "Deletes a module's folder, at once even in a batch.",
       options: WHICH,
-      run: async (_, given) => (await import('../modules.ts')).removeModule(given),
+      async run(shell, given) {
+        if (!isSkipped(shell, 'module remove')) (await import('../modules.ts')).removeModule(given);
+      },
     },
   ],
   run() {

@@ -14,7 +14,7 @@ function installation() {
   async function run(action, options) {
     const command = MODULE.subcommands.find(({ name }) => name === action);
     const line = new Scanner(`--module-root-dir=${root} ${options}`);
-    await command.run(undefined, parseArguments(line, command, String));
+    await command.run({ connection: { isDry: false } }, parseArguments(line, command, String));
   }
   return { root, jar, run };
 }
