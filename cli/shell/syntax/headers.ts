@@ -67,10 +67,15 @@ function parseSeries(scanner: Scanner): Value {
   return steps;
 }
 
+/** `canary` alone means one server. */
 function parseGroup(scanner: Scanner): Setting {
   const name = parseName(scanner, 'a server group');
   const policy = scanner.take('(') ? scanner.items(')', () => parseSetting(scanner, /[,);}]/)) : [];
-  return [name, policy.length > 0 ? unique(scanner, policy) : null];
+  const counted = policy.map(([key, value]): Setting => [
+    key,
+    key === 'canary' && value === 'true' ? '1' : value,
+  ]);
+  return [name, policy.length > 0 ? unique(scanner, counted) : null];
 }
 
 function parseSetting(scanner: Scanner, stop: RegExp): Setting {

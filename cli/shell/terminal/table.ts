@@ -41,10 +41,12 @@ export function clip(line: string, width: number): string {
   return characters.length > width ? `${characters.slice(0, Math.max(0, width - 1)).join('')}…` : line;
 }
 
-/** Breaks a line between its words. A word that is wider than `width` stays whole. */
+/** Breaks a line between its words. What follows its last colon, such as a command, stays whole where it fits. */
 export function wrap(line: string, width: number): string[] {
   const lines: string[] = [];
-  for (const word of line.split(' ')) {
+  const [, start = '', end = ''] = /^(.*:) (.*)$/s.exec(line) ?? [];
+  const words = end !== '' && end.length <= width ? [...start.split(' '), end] : line.split(' ');
+  for (const word of words) {
     const last = lines.at(-1);
     if (last !== undefined && last.length + word.length < width) lines[lines.length - 1] = `${last} ${word}`;
     else lines.push(word);
