@@ -6,6 +6,7 @@ import type { Command } from './command.ts';
 import { EMBEDDING_COMMANDS } from './embedding.ts';
 import { commandHelp, learnForHelp, operationHelp, overview, subcommandOf } from './help.ts';
 import { LOGS } from './logs.ts';
+import { REVISION_COMMANDS } from './revisions.ts';
 import { STATUS } from './status.ts';
 import { DEPLOYMENT_COMMANDS } from './deployment-commands.ts';
 import { SCRIPT_COMMANDS } from './script-commands.ts';
@@ -35,6 +36,7 @@ export const COMMANDS: readonly Command[] = [
   STATUS,
   LOGS,
   ...DEPLOYMENT_COMMANDS,
+  ...REVISION_COMMANDS,
   ...SCRIPT_COMMANDS,
   ...EMBEDDING_COMMANDS,
   ...TERMINAL_COMMANDS,

@@ -11,6 +11,7 @@ import { completeFile } from './files.ts';
 import { completeHeaders, storedPlans } from './headers.ts';
 import { completePath, pathOf } from './path.ts';
 import { cut, pieces } from './pieces.ts';
+import { completeRevision } from './revisions.ts';
 import { optionIn, type Typing } from './typing.ts';
 
 /** An option, or with no name the operand. Its name, and what help calls its value, tell what it takes. */
@@ -37,6 +38,8 @@ export async function completeArgument(
       : completeHeaders(context, typed.replace(/^"?\{/, ''));
   }
   if (placeholder === 'PATH') return completePath(context, typed);
+  if (placeholder.startsWith('REVISION'))
+    return completeRevision(context, typed, placeholder.includes('FILE'));
   // A controller's configuration files lie on its machine.
   if (/^(FILE|FOLDER)\b/.test(placeholder) && !argument.name.endsWith('-config')) return completeFile(typed);
 

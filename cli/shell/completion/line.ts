@@ -82,7 +82,7 @@ async function completeCommand(context: Context, typing: Typing): Promise<Comple
   const hasOperand = words.some(
     (word, index) => !word.startsWith('-') && !optionNamed(typing, words[index - 1])?.value,
   );
-  if (command.operand && (command.operand.endsWith('...') || !hasOperand)) {
+  if (command.operand && (command.operand.endsWith('...') || command.takesSecondOperand || !hasOperand)) {
     const completion = await completeArgument(context, typing, { name: '', value: command.operand });
     if (typed !== '' || completion.addition !== '' || completion.choices.length > 0) return completion;
   }

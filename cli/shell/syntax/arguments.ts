@@ -18,6 +18,7 @@ export interface Signature {
   readonly name: string;
   /** What help calls its one argument that is not an option, if it has one. */
   readonly operand?: string;
+  readonly takesSecondOperand?: boolean;
   readonly options?: readonly Option[];
   /** The rest of the line is the operand, whatever it holds. */
   readonly verbatim?: boolean;
@@ -34,6 +35,7 @@ export class Arguments {
     readonly operand: Scanner | undefined,
     private readonly given: ReadonlyMap<string, Scanner>,
     private readonly resolve: Resolve = (text) => text,
+    private readonly second?: Scanner,
   ) {}
 
   /** The options that were given. */
@@ -44,6 +46,10 @@ export class Arguments {
   /** The operand without its quotes and escapes. */
   get word(): string | undefined {
     return this.operand && this.resolve(unquote(this.operand.rest));
+  }
+
+  get secondWord(): string | undefined {
+    return this.second && this.resolve(unquote(this.second.rest));
   }
 
   has(option: string): boolean {
@@ -114,15 +120,15 @@ export class Arguments {
 /** Reads what follows a command's name. An option's value comes after `=`, or as the next word. */
 export function parseArguments(scanner: Scanner, signature: Signature, resolve?: Resolve): Arguments {
   const given = new Map<string, Scanner>();
-  let operand: Scanner | undefined;
+  const operands: Scanner[] = [];
   while (scanner.peek() !== '') {
     if (signature.verbatim) return new Arguments(scanner, given, resolve);
     const word = scanner.stretch(/\s/);
     if (!word.rest.startsWith('-')) {
-      if (operand || !signature.operand) {
+      if (!signature.operand || operands.length > (signature.takesSecondOperand ? 1 : 0)) {
         word.fail(`Unexpected '${word.rest}'`, undefined, `See: help ${signature.name}`);
       }
-      operand = word;
+      operands.push(word);
       continue;
     }
     const option = findOption(word.match(/^[^=]+/) ?? '', signature);
@@ -134,7 +140,7 @@ export function parseArguments(scanner: Scanner, signature: Signature, resolve?:
     if (attached && value.rest === '') throw missingValue({ ...option, value: 'VALUE' });
     given.set(option.name, value);
   }
-  return new Arguments(operand, given, resolve);
+  return new Arguments(operands[0], given, resolve, operands[1]);
 }
 
 export function findOption(typed: string, { name, options = [], takesAnyOption }: Signature): Option {
