@@ -18,10 +18,12 @@ import { changesBetween } from '../shared/model/changes.ts';
 import type { Resource } from '../shared/model/resource.ts';
 import type { Scope } from '../shared/model/scope.ts';
 import type { StateFile } from '../shared/storage/state-file.ts';
+import type { TopologySource } from '../shared/topology/topology.ts';
 import { CatchUp } from './hosts/catch-up.ts';
 import { HostRegistry, type Parting } from './hosts/registry.ts';
 import type { Reception } from './hosts/remote-host.ts';
 import { Roster, type SavedRoster } from './hosts/roster.ts';
+import { DomainTraffic } from './hosts/traffic/domain-traffic.ts';
 import { Dispatcher } from './requests/dispatcher.ts';
 import type { Revision, Store } from './store/store.ts';
 import { Coordinator } from './transaction/coordinator.ts';
@@ -52,6 +54,7 @@ export interface DomainControllerOptions extends Pick<
 export class DomainController implements Reception {
   readonly #dispatcher: Dispatcher;
   readonly #hosts: HostRegistry;
+  readonly #traffic: DomainTraffic;
   readonly #catchUp: CatchUp;
   readonly #coordinator: Coordinator;
   /** The newest of this epoch. Trees share what they have in common, so each costs little. */
@@ -59,12 +62,24 @@ export class DomainController implements Reception {
 
   constructor(private readonly options: DomainControllerOptions) {
     const { store, controller, rosterFile: file, pulse, activities, clock, newId, log } = options;
-    const roster = new Roster({ ownHost: controller.hostName, file, patience: pulse.timeout, clock, log });
+    const traffic = new DomainTraffic({ isMaster: controller.master, clock, log });
+    const onForgotten = (name: string): void => traffic.forget(name);
+    const onParted = (name: string, parting: Parting): void => traffic.part(name, parting === 'left');
+    const roster = new Roster({
+      ownHost: controller.hostName,
+      file,
+      patience: pulse.timeout,
+      onForgotten,
+      clock,
+      log,
+    });
+    for (const { name } of roster.list()) traffic.part(name, false);
     const epoch = controller.master ? store.epoch : undefined;
-    const hosts = new HostRegistry({ epoch, roster, clock, newId, log });
-    const parts = { hosts, locks: new Locks(), activities, clock };
+    const hosts = new HostRegistry({ epoch, roster, onParted, clock, newId, log });
+    const parts = { hosts, balancers: traffic, locks: new Locks(), activities, clock };
     const onCommit = (revision: Revision): void => this.#remember(revision);
     this.#hosts = hosts;
+    this.#traffic = traffic;
     this.#catchUp = new CatchUp({ ...parts, ready: options.ready });
     this.#coordinator = new Coordinator({ ...parts, store, catchUp: this.#catchUp, onCommit, log });
     this.#dispatcher = new Dispatcher({ ...options, hosts, coordinator: this.#coordinator });
@@ -73,6 +88,11 @@ export class DomainController implements Reception {
 
   get management(): Management {
     return this.#dispatcher;
+  }
+
+  /** On a slave it shows only that host. */
+  get topology(): TopologySource {
+    return this.#traffic.topology;
   }
 
   get hostNames(): string[] {
@@ -114,7 +134,10 @@ export class DomainController implements Reception {
     }
     if (registration.protocol < 1) throw new Refusal(`Host ${name} names no version of the protocol.`);
     const agreed = { ...registration, protocol: Math.min(registration.protocol, PROTOCOL_VERSION) };
-    await this.#hosts.admit(agreed, host, () => welcome(this.#welcome(agreed)));
+    await this.#hosts.admit(agreed, host, () => {
+      welcome(this.#welcome(agreed));
+      this.#traffic.join(name, agreed.protocol, host);
+    });
     this.#catchUp.consider(servers);
   }
 

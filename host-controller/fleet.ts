@@ -13,11 +13,13 @@ import type { HostState } from './host-state.ts';
 import { Launches, type LaunchesOptions } from './launches.ts';
 import { Restarts } from './restarts.ts';
 import { Interrupted, type Runtime, type Server, type Trial } from './servers/runtime.ts';
+import type { HostTraffic } from './traffic/host-traffic.ts';
 
 export interface FleetOptions extends Omit<LaunchesOptions, 'provided'> {
   readonly committed: Committed;
   readonly runtime: Runtime;
   readonly supply: ContentSupply;
+  readonly traffic: HostTraffic;
   readonly adminOnly: boolean;
   readonly state: HostState;
   /** Throws where it is no use waiting for that server's lock. */
@@ -66,13 +68,14 @@ export class Fleet implements ServerAccess {
 
   async adopt(): Promise<void> {
     for (const name of await this.options.runtime.adopt()) {
-      this.#used.add(name);
+      this.#use(name);
       this.options.state.setStopped(name, false);
     }
   }
 
   /** Names the servers for the next controller to take over, and calls off starts that have no process yet. */
   release(): string[] {
+    this.options.traffic.close();
     for (const name of this.names) this.#launches.callOff(name);
     return this.names.filter((name) => this.server(name).status().state !== 'stopped');
   }
@@ -99,6 +102,12 @@ export class Fleet implements ServerAccess {
     }
     const spec = model.trySpec(name);
     return { ...status, restartRequired: spec instanceof OperationError || !this.server(name).canTake(spec) };
+  }
+
+  isDrained(name: string): boolean {
+    const { committed, traffic } = this.options;
+    const spec = this.status(name).spec ?? committed.model.trySpec(name);
+    return !(spec instanceof OperationError) && (traffic.isRouted(spec.group) || Boolean(spec.drain?.delay));
   }
 
   committedSpec(name: string): ServerSpec {
@@ -169,14 +178,15 @@ export class Fleet implements ServerAccess {
   /** Stops a server on the controller's own account. Its next controller may start it again. */
   async halt(name: string, how: 'stop' | 'kill' = 'stop', drainTime?: number): Promise<void> {
     this.#launches.callOff(name);
+    this.options.traffic.changed();
     this.options.state.decline(name, undefined);
     if (this.#used.has(name)) await this.server(name)[how](drainTime);
   }
 
-  async setSuspended(name: string, suspended: boolean): Promise<void> {
+  async setSuspended(name: string, suspended: boolean, drainTime?: number): Promise<void> {
     const launch = this.#launches.of(name);
     if (launch?.fetching) launch.mode = suspended ? 'suspend' : 'normal';
-    else if (this.#used.has(name)) await this.server(name).setSuspended(suspended);
+    else if (this.#used.has(name)) await this.server(name).setSuspended(suspended, drainTime);
   }
 
   async ask(name: string, operation: ValueObject, timeout?: number): Promise<ValueObject> {
@@ -194,6 +204,14 @@ export class Fleet implements ServerAccess {
     return this.server(name).readLog(serverFolders(host, name, machine, domain).log, request);
   }
 
+  /** Drains every server for `close`, while the master can still be asked. Gives what is left of `drainTime`. */
+  async withdraw(drainTime = 0): Promise<number> {
+    this.#closed = true;
+    for (const name of this.names) this.#launches.callOff(name);
+    const left = await Promise.all(this.names.map((name) => this.server(name).withdraw(drainTime)));
+    return Math.min(drainTime, ...left);
+  }
+
   /** Stops every server, and lets none start again. */
   async close(how: 'stop' | 'kill', drainTime?: number): Promise<void> {
     this.#closed = true;
@@ -202,11 +220,18 @@ export class Fleet implements ServerAccess {
     await this.options.state.saved();
   }
 
+  #use(name: string): void {
+    const { traffic } = this.options;
+    this.#used.add(name);
+    this.server(name).rotation.attendant = traffic.attendantOf(name);
+    traffic.changed();
+  }
+
   #launch(name: string, mode: StartMode | undefined): Promise<void> {
     this.options.state.setStopped(name, false);
     this.options.state.decline(name, undefined);
-    this.#used.add(name);
-    return this.#launches.begin(name, this.server(name), mode);
+    this.#use(name);
+    return this.#launches.begin(name, this.server(name), mode).finally(() => this.options.traffic.changed());
   }
 
   async #restart(name: string, mode: StartMode | undefined, drainTime?: number): Promise<void> {

@@ -17,6 +17,7 @@ import { resource, type Resource } from '../shared/model/resource.ts';
 import type { Scope } from '../shared/model/scope.ts';
 import type { ConfigurationFile } from '../shared/storage/configuration-file.ts';
 import type { ContentRepository } from '../shared/storage/content.ts';
+import type { TopologySource } from '../shared/topology/topology.ts';
 import { HeldChanges } from './changes/held-changes.ts';
 import { HostFile } from './changes/host-file.ts';
 import { Commands } from './commands.ts';
@@ -25,7 +26,10 @@ import { Fleet } from './fleet.ts';
 import { type Committed, HostModel } from './host-model.ts';
 import type { HostState } from './host-state.ts';
 import { Reconciler } from './reconciler.ts';
+import { isRepeatable } from './replies.ts';
 import type { Runtime } from './servers/runtime.ts';
+import { HostTraffic } from './traffic/host-traffic.ts';
+import { balancersOf, reportOf } from './traffic/report.ts';
 
 export interface HostControllerOptions extends Pick<Scope, 'machine' | 'controller' | 'control'> {
   readonly file: ConfigurationFile;
@@ -47,6 +51,7 @@ export interface DomainRevision {
 export class HostController implements HostEnd {
   readonly fleet: Fleet;
   readonly supply: ContentSupply;
+  readonly traffic: HostTraffic;
   /** Hears of late failures in changes that came through this host's own management port. */
   ownPort?: Pick<MasterEnd, 'report'>;
   /** Hears of each domain that a master sends, in a welcome or in a commit. */
@@ -67,16 +72,27 @@ export class HostController implements HostEnd {
     const committed = { model: new HostModel(controller.hostName, machine, file.tree), revision: 0 };
     const reconcile = (): void => reconciler.reconcile();
     const supply = new ContentSupply(content, () => this.#master, log, options.clock);
+    const traffic: HostTraffic = new HostTraffic({
+      ...options,
+      hostName: controller.hostName,
+      isMaster: controller.master,
+      report: () => reportOf(fleet, committed.model),
+      balancers: () => balancersOf(fleet),
+    });
     const held = new HeldChanges({
       hostName: controller.hostName,
       activities: controller.master ? undefined : activities,
-      onConcluded: () => reconciler.retryNow(),
+      onConcluded: () => {
+        reconciler.retryNow();
+        traffic.changed();
+      },
       log,
     });
     const fleet = new Fleet({
       ...options,
       committed,
       supply,
+      traffic,
       adminOnly: controller.adminOnly,
       onStarted: reconcile,
       onFault: (name) => reconciler.retryLater(name),
@@ -85,13 +101,18 @@ export class HostController implements HostEnd {
     const parts = { ...options, committed, fleet };
     const reconciler: Reconciler = new Reconciler({
       ...parts,
-      onReport: (servers) => this.#master?.reportServers(servers),
+      onReport: (servers) => {
+        // The master gives the next server its turn on this word.
+        traffic.flush();
+        this.#master?.reportServers(servers);
+      },
     });
     const hostFile = new HostFile({ ...parts, locks: fleet.locks });
     held.resume(state.pledges, hostFile, fleet.locks);
 
     this.fleet = fleet;
     this.supply = supply;
+    this.traffic = traffic;
     this.#committed = committed;
     this.#held = held;
     this.#hostFile = hostFile;
@@ -110,6 +131,11 @@ export class HostController implements HostEnd {
 
   get domain(): DomainRevision {
     return { revision: this.#committed.revision, tree: this.#committed.model.domain };
+  }
+
+  /** This host's own servers. */
+  get topology(): TopologySource {
+    return this.traffic.topology;
   }
 
   get needsReload(): boolean {
@@ -178,6 +204,7 @@ export class HostController implements HostEnd {
       ...committed.map((id) => this.#held.concludeLate(id, 'commit')),
       ...aborted.map((id) => this.#held.concludeLate(id, 'abort')),
     ];
+    if (master.notify) this.traffic.link(master.notify);
     this.#held.setHasMaster(true);
     this.#reconciler.reportAfresh();
     this.#reconciler.retryNow();
@@ -189,13 +216,16 @@ export class HostController implements HostEnd {
   /** Servers go on running, and pending changes are held until a master gives its verdict. */
   masterLost(): void {
     this.#master = undefined;
+    this.traffic.link(undefined);
     this.#held.setHasMaster(false);
     this.#reconciler.giveUpTurns();
   }
 
   async handle({ id, epoch, command }: Envelope): Promise<Reply> {
     if (epoch !== undefined) this.#checkEpoch(epoch);
-    return this.#commands.handle(id, command, epoch !== undefined);
+    const reply = this.#commands.handle(id, command, epoch !== undefined);
+    // The master must know that a server is back in rotation before it takes the next one out.
+    return isRepeatable(command) ? reply : reply.finally(() => this.traffic.flush());
   }
 
   #startServers(): void {

@@ -8,6 +8,7 @@ import {
   reportToWire,
   welcomeFromWire,
 } from '../shared/link/messages.ts';
+import { masterNoticeFromWire } from '../shared/link/notice-wire.ts';
 import { type Pulse, Watchdog } from '../shared/link/pulse.ts';
 import { commandFromWire, replyToWire, type WireCommand, type WireReply } from '../shared/link/wire.ts';
 import { unlessAborted } from '../shared/signals.ts';
@@ -63,11 +64,12 @@ export async function serveLine(line: MasterLine, options: LineOptions): Promise
   }
 
   async function listen(): Promise<never> {
-    for await (const { epoch, welcome, command } of line.messages) {
+    for await (const { epoch, welcome, command, notice } of line.messages) {
       watchdog.heard();
       ending.signal.throwIfAborted();
       if (refusal) continue;
       if (command) void answer(host, Number(epoch), command).then((reply) => line.send({ reply }));
+      if (notice) host.traffic.tell(masterNoticeFromWire(notice));
       if (welcome) join(welcomeFromWire(Number(epoch), welcome));
     }
     throw new Error('The master has closed the connection.');
@@ -102,6 +104,7 @@ function masterBehind(line: MasterLine): MasterEnd {
     report: (lateFailure) => line.send({ lateFailure }),
     reportServers: (servers) => line.send({ servers: { servers: servers.map(reportToWire) } }),
     fetchContent: (hash) => line.fetchContent(hash),
+    notify: (notice) => line.send({ notice }),
   };
 }
 

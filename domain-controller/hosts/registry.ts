@@ -35,6 +35,7 @@ export interface RegistryOptions {
   /** Absent on a slave, whose commands to its own host belong to no master's epoch. */
   readonly epoch?: number;
   readonly roster: Roster;
+  readonly onParted?: (name: string, parting: Parting) => void;
   readonly clock: Clock;
   readonly newId: () => string;
   readonly log: Logger;
@@ -97,6 +98,7 @@ export class HostRegistry {
     if (this.#links.get(name)?.end !== end) return;
     this.#links.delete(name);
     this.roster.part(name, AFTER[parting].presence);
+    this.options.onParted?.(name, parting);
     end.close?.();
     this.options.log[parting === 'left' ? 'info' : 'warn'](
       { host: name },

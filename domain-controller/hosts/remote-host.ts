@@ -17,6 +17,8 @@ import {
   reportFromWire,
   welcomeToWire,
 } from '../../shared/link/messages.ts';
+import { hostNoticeFromWire, masterNoticeToWire } from '../../shared/link/notice-wire.ts';
+import type { HostNotice, TrafficEnd } from '../../shared/link/notices.ts';
 import { USUAL_PULSE, Watchdog } from '../../shared/link/pulse.ts';
 import { commandToWire, replyFromWire, type WireReply } from '../../shared/link/wire.ts';
 import type { Caller } from '../../shared/model/scope.ts';
@@ -44,8 +46,16 @@ export interface HostLine {
 
 /** A slave behind its line, from its registration until the line closes or falls silent. */
 export class RemoteHost implements HostEnd {
+  readonly traffic: TrafficEnd = {
+    tell: (notice) => {
+      if (!this.#closed) this.line.send({ epoch: this.#epoch, notice: masterNoticeToWire(notice) });
+    },
+    listen: (listener) => (this.#onNotice = listener),
+  };
   readonly #awaited = new Map<string, { resolve(reply: WireReply): void; reject(error: Error): void }>();
   #name?: string;
+  #epoch = '0';
+  #onNotice?: (notice: HostNotice) => void;
   #watchdog: Watchdog;
   #welcomed = false;
   #closed = false;
@@ -68,7 +78,7 @@ export class RemoteHost implements HostEnd {
     return this.line.caller.origin;
   }
 
-  receive({ registration, reply, lateFailure, servers, leaving }: HostMessage): void {
+  receive({ registration, reply, lateFailure, servers, leaving, notice }: HostMessage): void {
     if (this.#closed) return;
     if (registration && this.#name === undefined) void this.#register(registrationFromWire(registration));
     if (!this.#welcomed || this.#name === undefined) return;
@@ -76,6 +86,7 @@ export class RemoteHost implements HostEnd {
     if (reply) this.#awaited.get(reply.id)?.resolve(reply);
     if (lateFailure) this.reception.report(this.#name, lateFailure);
     if (servers) this.reception.reportServers(this.#name, servers.servers.map(reportFromWire));
+    if (notice) this.#onNotice?.(hostNoticeFromWire(notice));
     if (leaving) this.close('left');
   }
 
@@ -120,7 +131,7 @@ export class RemoteHost implements HostEnd {
 
   #welcome(welcome: Welcome): void {
     if (this.#closed) throw new Error('It left before it was welcomed.');
-    const epoch = String(welcome.epoch);
+    const epoch = (this.#epoch = String(welcome.epoch));
     this.line.send({ epoch, welcome: welcomeToWire(welcome) });
     this.#welcomed = true;
     this.#watchdog = new Watchdog(this.clock, welcome.pulse, {

@@ -30,6 +30,7 @@ export interface RosterOptions {
   readonly file?: StateFile<SavedRoster>;
   /** How long a host is expected back. */
   readonly patience: number;
+  readonly onForgotten?: (name: string) => void;
   readonly clock: Clock;
   readonly log: Logger;
 }
@@ -102,6 +103,7 @@ export class Roster implements KnownHosts {
   forget(name: string): void {
     if (this.#members.get(name)?.presence === 'connected') return;
     this.#members.delete(name);
+    this.options.onForgotten?.(name);
     this.#expectations.get(name)?.end();
     this.#save(name);
   }

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { Action } from '../../shared/model/operation.ts';
+import { USUAL_DRAIN } from '../../shared/spec/drain.ts';
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { StartMode } from '../../shared/spec/server-status.ts';
 import type { Change } from '../servers/runtime.ts';
@@ -59,9 +60,9 @@ export function runningContent({ deployments }: ServerSpec): unknown {
 }
 
 /** The longest that a server's own timeouts let it take over one replacement. */
-export function budgetOf({ deployments, wildfly }: ServerSpec): number {
+export function budgetOf({ deployments, wildfly, drain = USUAL_DRAIN }: ServerSpec): number {
   return [...deployments, ...(wildfly ? [{ process: wildfly.rules }] : [])].reduce(
     (sum, { process }) => sum + process.stopTimeout + process.startTimeout + process.minHealthyTime,
-    0,
+    drain.timeout,
   );
 }

@@ -3,8 +3,7 @@ import { enumerate } from '../../shared/engine/errors.ts';
 import type { Proposal, Reply, UpdateOutcome } from '../../shared/link/commands.ts';
 import type { Scope } from '../../shared/model/scope.ts';
 import type { ServerAccess } from '../../shared/model/server-access.ts';
-import { NO_WAITING } from '../../shared/operations/server-timeouts.ts';
-import { isWildFlyServer } from '../../shared/operations/server-view/running.ts';
+import { heedsTimeouts, NO_WAITING } from '../../shared/operations/server-timeouts.ts';
 
 /** The outcome of an update, with WildFly's own word that it needs a reload or a restart. */
 export async function withJvmState(
@@ -24,7 +23,7 @@ export function untimedWarnings({ actions }: Proposal, { servers = [] }: Reply, 
   const timed = actions.filter((action) => action.type === 'restart' && action.drainTime);
   const labels = servers
     .filter(({ group }) => timed.some((action) => (action.group ?? group) === group))
-    .filter(({ name }) => !isWildFlyServer(scope, name))
+    .filter(({ name }) => !heedsTimeouts(scope, name))
     .map(({ name }) => `${scope.controller.hostName}/${name}`);
   return labels.length === 0
     ? []

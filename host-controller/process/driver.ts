@@ -24,16 +24,19 @@ import {
   withCarriers,
 } from './plan.ts';
 import type { LaunchRecord } from './record.ts';
+import { Retirement } from './retirement.ts';
 import { meterOf, type Slot, statusOf } from './slot.ts';
 import { Supervisor } from './supervisor.ts';
-import { proberFor } from './watching.ts';
+import { postOf, proberFor } from './watching.ts';
 
 /** Runs one server as a process for each enabled deployment. */
 export class ProcessDriver implements Backend {
   private current: ProcessPlan | undefined;
   private readonly slots = new Map<string, Slot>();
   /** Those that are being stopped. Nothing is spawned until they are gone, since ports may change hands. */
-  private readonly retiring = new Map<Slot, Promise<void>>();
+  private readonly retiring: Retirement;
+  /** The operator's timeout for a restart. It is used once, and never on a way back. */
+  private readonly drainTimes = new WeakMap<ProcessPlan, number | undefined>();
   private readonly output: OutputLog;
 
   constructor(
@@ -41,6 +44,7 @@ export class ProcessDriver implements Backend {
     private readonly host: Host,
     private readonly berth: Berth,
   ) {
+    this.retiring = new Retirement(host.rotation(name));
     this.output = new OutputLog(host.log);
   }
 
@@ -48,8 +52,9 @@ export class ProcessDriver implements Backend {
     return planFor(spec, this.current);
   }
 
-  async prepare(spec: ServerSpec, { replace }: Change): Promise<ProcessPlan> {
+  async prepare(spec: ServerSpec, { replace, drainTime }: Change): Promise<ProcessPlan> {
     const plan = planFor(spec, this.current, replace);
+    this.drainTimes.set(plan, drainTime);
     await this.forEachChanged(plan, replace, (deployment) => open(plan, deployment, this.host));
     await this.forEachChanged(plan, withCarriers(this.current, plan, replace), async (deployment) => {
       if (checkedLaunch(plan, deployment, this.host)) await loadSpawn();
@@ -68,12 +73,13 @@ export class ProcessDriver implements Backend {
     const changed = differing(this.current, plan);
     const bystanders = this.bystanders(plan, replace);
     const outdated = [...this.slots.keys()].filter((name) => changed.has(name) || isNamed(name, replace));
-    for (const name of outdated) this.retire(name, 'stop');
+    this.retire(outdated, 'stop', this.drainTimes.get(plan));
+    this.drainTimes.delete(plan);
     this.current = plan;
     this.output.cap(plan.spec.folders.log, plan.spec.log);
 
     const changesNothing = outdated.length === 0 && this.slots.size === enabled(plan.spec).length;
-    const outcomes = [...this.retiring.values()];
+    const outcomes = this.retiring.ends;
     for (const deployment of enabled(plan.spec)) {
       const kept = this.slots.get(deployment.name);
       const slot = Object.assign(kept ?? this.addSlot(plan, deployment), { plan, deployment });
@@ -99,11 +105,11 @@ export class ProcessDriver implements Backend {
     }
   }
 
-  async halt(how: 'stop' | 'kill'): Promise<void> {
+  async halt(how: 'stop' | 'kill', drainTime?: number): Promise<void> {
     this.current = undefined;
-    for (const { supervisor } of this.retiring.keys()) void supervisor.halt(how);
-    for (const name of [...this.slots.keys()]) this.retire(name, how);
-    await Promise.all(this.retiring.values());
+    if (how === 'kill') this.retiring.kill();
+    this.retire([...this.slots.keys()], how, drainTime);
+    await Promise.all(this.retiring.ends);
     if (!this.current) await this.output.release();
   }
 
@@ -112,13 +118,13 @@ export class ProcessDriver implements Backend {
       [...slots]
         .flatMap(({ supervisor }) => supervisor.launch() ?? [])
         .map((launch) => ({ ...launch, retiring }));
-    return [...launchesOf(this.slots.values(), false), ...launchesOf(this.retiring.keys(), true)];
+    return [...launchesOf(this.slots.values(), false), ...launchesOf(this.retiring.slots, true)];
   }
 
   deployments(): DeploymentStatus[] {
     const shown = this.current
       ? enabled(this.current.spec).flatMap(({ name }) => this.slots.get(name) ?? [])
-      : [...this.retiring.keys()];
+      : this.retiring.slots;
     return shown.map((slot) => statusOf(slot, shown));
   }
 
@@ -136,7 +142,7 @@ export class ProcessDriver implements Backend {
 
   /** Whether it runs the unpacked content of that hash, or may go back to it. */
   needs(hash: string, lastGood: ProcessPlan | undefined): boolean {
-    const plans = [this.current, lastGood, ...[...this.retiring.keys()].map(({ plan }) => plan)];
+    const plans = [this.current, lastGood, ...this.retiring.slots.map(({ plan }) => plan)];
     return plans.some((plan) =>
       [...(plan?.contents.values() ?? [])].some((content) => [content.hash, content.overlaid].includes(hash)),
     );
@@ -172,10 +178,13 @@ export class ProcessDriver implements Backend {
     const ownOutput = (): Promise<string> => outputSince(supervisor.launch()?.position ?? Infinity);
     const supervisor: Supervisor = new Supervisor({
       name,
-      watch: (group) => (slot.prober = proberFor(slot.plan, slot.deployment, group, ownOutput)),
+      watch: (group) => {
+        slot.post = postOf(slot.plan, slot.deployment);
+        return (slot.prober = proberFor(slot.plan, slot.deployment, group, ownOutput));
+      },
       rules: () => slot.deployment.process,
       ready: async () => {
-        await Promise.all([...this.retiring.values(), this.berth.vacated()]);
+        await Promise.all([...this.retiring.ends, this.berth.vacated()]);
         if (this.slots.get(name) !== slot) return undefined;
         return ready(slot.plan, slot.deployment, this.host, this.output);
       },
@@ -186,18 +195,19 @@ export class ProcessDriver implements Backend {
         this.host.log.warn({ server: this.name, deployment: name }, failure);
         slot.onFailure?.(failure);
       },
+      onChange: () => {
+        this.retiring.review();
+        this.host.rotation(this.name).changed();
+      },
     });
     const slot: Slot = { supervisor, plan, deployment };
     this.slots.set(name, slot);
     return slot;
   }
 
-  private retire(name: string, how: 'stop' | 'kill'): void {
-    const slot = this.slots.get(name);
-    if (!slot) return;
-    this.slots.delete(name);
-    slot.onFailure = undefined;
-    const gone = slot.supervisor.halt(how).then(() => void this.retiring.delete(slot));
-    this.retiring.set(slot, gone);
+  private retire(names: readonly string[], how: 'stop' | 'kill', drainTime?: number): void {
+    const slots = names.flatMap((name) => this.slots.get(name) ?? []);
+    for (const name of names) this.slots.delete(name);
+    this.retiring.add(slots, how, drainTime);
   }
 }

@@ -4,6 +4,7 @@ import type { Logger } from 'pino';
 import { Refusal } from '../../shared/errors.ts';
 import type { DeploymentSpec } from '../../shared/spec/server-spec.ts';
 import type { OutputLog } from '../servers/output/output-log.ts';
+import type { Rotation } from '../servers/rotation.ts';
 import type { ContentSources } from './content/content.ts';
 import { checkCarried, checkGuestsOpened } from './guests.ts';
 import { requireFreePort } from './health/port.ts';
@@ -23,6 +24,8 @@ export interface Host extends ContentSources {
   readonly records: Records;
   readonly strays: Strays;
   readonly log: Logger;
+  /** One object for each server. */
+  rotation(server: string): Rotation;
 }
 
 /** A launch for which everything is in place. */

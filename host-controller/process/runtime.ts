@@ -1,6 +1,7 @@
 import { join, resolve } from 'node:path';
 import type { Logger } from 'pino';
 import { messageOf } from '../../shared/errors.ts';
+import { Rotation } from '../servers/rotation.ts';
 import type { Runtime } from '../servers/runtime.ts';
 import { ServerDriver } from '../servers/server-driver.ts';
 import { DrivenServer } from '../servers/server.ts';
@@ -37,6 +38,7 @@ const SWEEP_INTERVAL = 10 * 60 * 1000;
 export function processRuntime(options: ProcessRuntimeOptions): ProcessRuntime {
   const { environment, log } = options;
   const dataFolder = resolve(options.dataFolder);
+  const rotations = new Map<string, Rotation>();
   const host: Host = {
     environment,
     log,
@@ -44,6 +46,11 @@ export function processRuntime(options: ProcessRuntimeOptions): ProcessRuntime {
     unpacked: new Unpacked(join(dataFolder, 'unpacked')),
     records: new Records(join(dataFolder, 'servers'), log),
     strays: new Strays(log),
+    rotation(name) {
+      const rotation = rotations.get(name) ?? new Rotation();
+      rotations.set(name, rotation);
+      return rotation;
+    },
   };
   const entries = new Map<string, Entry>();
   let adoption: Promise<readonly string[]> | undefined;
@@ -52,7 +59,7 @@ export function processRuntime(options: ProcessRuntimeOptions): ProcessRuntime {
     const known = entries.get(name);
     if (known) return known;
     const driver = new ServerDriver(name, host);
-    const entry = { driver, server: new DrivenServer(name, driver, Date.now) };
+    const entry = { driver, server: new DrivenServer(name, driver, Date.now, host.rotation(name)) };
     entries.set(name, entry);
     return entry;
   }

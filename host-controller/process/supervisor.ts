@@ -22,6 +22,8 @@ export interface Charge {
   outputSince(position: number): Promise<string>;
   describe(cause: string, output?: string): string;
   onFailure(failure: string): void;
+  /** Its status may differ from before. */
+  onChange?(): void;
 }
 
 /** Asks one run of a process how it is. */
@@ -54,6 +56,10 @@ export class Supervisor {
   private readonly waiters = new Waiters();
 
   constructor(private readonly charge: Charge) {}
+
+  get isHealthy(): boolean {
+    return hasReached(this.state, 'healthy');
+  }
 
   /** Also cuts a back-off short. */
   start(): void {
@@ -92,6 +98,7 @@ export class Supervisor {
     return {
       name: this.charge.name,
       ...progressOf(this.state, this.failure, this.epoch),
+      ...(this.state.phase.name === 'proving' && { fit: false }),
       ...(group && { pid: group.leader.pid, startedAt: launch?.startedAt }),
       restarts: this.state.restarts,
       ports: prober?.ports() ?? [],
@@ -136,6 +143,7 @@ export class Supervisor {
     if (phase !== before && [phase, before].includes('healthy')) void this.charge.record();
     for (const effect of effects) this.perform(effect, before === 'healthy');
     this.waiters.onStep(this.state);
+    if (phase !== before) this.charge.onChange?.();
   }
 
   private perform(effect: Effect, wasHealthy: boolean): void {

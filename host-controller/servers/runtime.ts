@@ -1,6 +1,9 @@
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { LogChunk, LogRequest, ServerStatus, StartMode } from '../../shared/spec/server-status.ts';
+import type { Balancer } from '../../shared/topology/balancer.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
+import type { Rotation } from './rotation.ts';
+import type { Serving } from './serving.ts';
 
 /** Turns server specs into running processes. Managed content is in the host's repository beforehand. */
 export interface Runtime {
@@ -20,7 +23,11 @@ export interface Runtime {
  * with `Interrupted`. The other calls take their turns.
  */
 export interface Server {
+  readonly rotation: Rotation;
   status(): ServerStatus;
+  /** What the topology shows of it. Absent where it is stopped. */
+  serving(): Serving | undefined;
+  balancer(): Balancer | undefined;
   trial(): TrialState | undefined;
   /** Whether it could run `spec` with none of its processes started, stopped or replaced. */
   canTake(spec: ServerSpec): boolean;
@@ -32,7 +39,9 @@ export interface Server {
    */
   start(spec: ServerSpec, mode?: StartMode): Promise<void>;
   /** Lasts until the server is stopped or restarted as a whole. Does nothing to a stopped one. */
-  setSuspended(suspended: boolean): Promise<void>;
+  setSuspended(suspended: boolean, drainTime?: number): Promise<void>;
+  /** Drains it ahead of a stop, and keeps it out of rotation until then. Gives what is left of `drainTime`. */
+  withdraw(drainTime: number): Promise<number>;
   /** Resolves once every process is gone. */
   stop(drainTime?: number): Promise<void>;
   kill(): Promise<void>;
@@ -71,7 +80,7 @@ export interface Change {
   /** Services may be restarted for a setting. */
   readonly mayRestart?: boolean;
   readonly forward?: Forward;
-  /** The milliseconds that a WildFly server's requests get to finish before its JVM is replaced. */
+  /** The milliseconds that requests get to finish before a restart, in place of the drain-timeout. */
   readonly drainTime?: number;
 }
 

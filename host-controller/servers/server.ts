@@ -2,9 +2,12 @@ import { messageOf, Refusal } from '../../shared/errors.ts';
 import { unlessAborted } from '../../shared/signals.ts';
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { LogChunk, LogRequest, ServerStatus, StartMode } from '../../shared/spec/server-status.ts';
+import type { Balancer } from '../../shared/topology/balancer.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
 import type { Driver, Order, Plan, Standing } from './driver.ts';
+import { Rotation } from './rotation.ts';
 import { Interrupted, type Server, type Trial, type TrialState } from './runtime.ts';
+import { type Serving, servingOf } from './serving.ts';
 import { runningStatus } from './status.ts';
 import { Turns } from './turns.ts';
 
@@ -24,17 +27,30 @@ export class DrivenServer<P extends Plan> implements Server {
   private turns = new Turns();
   /** Ends the attempts that are under way or wait for their turn. */
   private attempts = new AbortController();
+  /** Ends the wait of the latest `suspend` or `resume`. */
+  private suspension = new AbortController();
+  /** WildFly refuses requests until it has been told. */
+  private resuming = 0;
 
   constructor(
     private readonly name: string,
     private readonly driver: Driver<P>,
     private readonly now: () => number,
+    readonly rotation = new Rotation(),
   ) {}
 
   status(): ServerStatus {
     if (this.standing) return runningStatus(this.standing, this.driver.deployments(), this.driver.jvm?.());
     if (!this.stopping) return { state: 'stopped', deployments: [] };
     return { state: 'stopping', spec: this.stopping.spec, deployments: this.driver.deployments() };
+  }
+
+  serving(): Serving | undefined {
+    return this.rotation.show(servingOf({ ...this.status(), ...(this.resuming > 0 && { suspended: true }) }));
+  }
+
+  balancer(): Balancer | undefined {
+    return this.driver.balancer?.();
   }
 
   trial(): TrialState | undefined {
@@ -71,11 +87,27 @@ export class DrivenServer<P extends Plan> implements Server {
     if (!this.openTrial && this.status().state === 'starting') this.wayBack = ready;
   }
 
-  async setSuspended(suspended: boolean): Promise<void> {
+  async setSuspended(suspended: boolean, drainTime = 0): Promise<void> {
     if (!this.standing) return;
+    const { running, suspended: was } = this.standing;
+    this.suspension.abort();
+    const { signal } = (this.suspension = new AbortController());
+    const resuming = Number(was === true && !suspended);
     this.standing = { ...this.standing, suspended };
-    await this.driver.record(this.standing);
-    await this.driver.suspend?.(suspended);
+    this.resuming += resuming;
+    try {
+      await this.driver.record(this.standing);
+      if (suspended) await this.rotation.announce(running.spec, true, drainTime, signal);
+      if (!signal.aborted && this.standing?.suspended === suspended) await this.driver.suspend?.(suspended);
+    } finally {
+      this.resuming -= resuming;
+      this.rotation.changed();
+    }
+    if (!suspended) await this.rotation.announce(running.spec, false, 0, signal);
+  }
+
+  async withdraw(drainTime: number): Promise<number> {
+    return this.standing ? this.rotation.withdraw(this.standing.running.spec, drainTime) : drainTime;
   }
 
   stop(drainTime?: number): Promise<void> {
@@ -160,8 +192,9 @@ export class DrivenServer<P extends Plan> implements Server {
       onFailure: (reason) => this.fail(trial, reason),
     });
     const done = Promise.all([recorded, reached]).then(ignore);
+    this.rotation.changed();
     // A stop may come before anyone waits for this.
-    done.catch(ignore);
+    void done.catch(ignore).then(() => this.rotation.changed());
     return done;
   }
 
@@ -189,9 +222,13 @@ export class DrivenServer<P extends Plan> implements Server {
     this.endAttempts(this.interruption());
     this.turns.interrupt(this.interruption());
     this.turns = new Turns();
+    this.suspension.abort();
+    if (how === 'kill') this.rotation.cutShort();
+    this.rotation.changed();
 
     await Promise.all([this.driver.record(undefined), this.driver.halt(how, drainTime)]);
     if (this.stopping === stopping) this.stopping = undefined;
+    this.rotation.stopped();
   }
 
   private endAttempts(reason: Error): void {

@@ -3,6 +3,7 @@ import { parseAddress } from '../../shared/engine/request.ts';
 import { messageOf } from '../../shared/errors.ts';
 import type { DeploymentSpec } from '../../shared/spec/server-spec.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
+import { enabled } from '../process/plan.ts';
 import type { Forward, Trial } from '../servers/runtime.ts';
 import { NoAnswer } from './connection.ts';
 import { step, stepsBetween, subjectsOf } from './differences.ts';
@@ -52,6 +53,15 @@ export function canReach(
   const back = waysBack.get(jvm);
   const isBridged = forward !== undefined || (back !== undefined && hasSameSubsystems(back.to, to));
   return !jvm.isStuck && isSameLaunch(from, to) && (isBridged || hasSameSubsystems(from, to));
+}
+
+/** The deployments that stop for a change. Any of them may depend on a service that is restarted. */
+export function interruptedBy(from: WildFlyServerSpec, to: WildFlyServerSpec, how: Step): 'all' | string[] {
+  if (how.mayRestart && !hasSameSubsystems(from, to)) return 'all';
+  const replaced = subjectsOf(from, to, how.replace).map(({ name }) => name);
+  const stays = (name: string): boolean =>
+    !replaced.includes(name) && enabled(to).some((it) => it.name === name);
+  return enabled(from).flatMap(({ name }) => (stays(name) ? [] : name));
 }
 
 /**

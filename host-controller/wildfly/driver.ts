@@ -26,6 +26,8 @@ export class WildFlyDriver implements Backend {
   #server: WildFlyServer | undefined;
   /** JVMs that are being stopped. */
   readonly #retiring = new Map<WildFlyServer, Promise<void>>();
+  /** Those among them that balancers are still draining. */
+  readonly #draining = new Set<WildFlyServer>();
   /** Ends the wait for the latest order. */
   #order = new AbortController();
   /** What each plan on trial needs beside its spec. It is used once, and never on a way back. */
@@ -104,7 +106,8 @@ export class WildFlyDriver implements Backend {
   }
 
   async halt(how: 'stop' | 'kill', drainTime = 0): Promise<void> {
-    if (drainTime === 0) for (const { supervisor } of this.#retiring.keys()) void supervisor.halt(how);
+    const hurried = [...this.#retiring.keys()].filter((it) => how === 'kill' || !this.#draining.has(it));
+    if (drainTime === 0) for (const { supervisor } of hurried) void supervisor.halt(how);
     this.#order.abort(new Refusal('The server was stopped.'));
     this.#retire(how, drainTime);
     await Promise.all(this.#retiring.values());
@@ -126,7 +129,13 @@ export class WildFlyDriver implements Backend {
   jvm(): JvmStatus | undefined {
     const server = this.#shown();
     const processState = server?.isUp ? server.jvm?.sight?.processState : undefined;
-    return server && { ...server.supervisor.status(), ...(processState && { processState }) };
+    return (
+      server && {
+        ...server.supervisor.status(),
+        listeners: server.listeners(),
+        ...(processState && { processState }),
+      }
+    );
   }
 
   async ask(operation: ValueObject, timeout = READ_TIME): Promise<ValueObject> {
@@ -154,16 +163,27 @@ export class WildFlyDriver implements Backend {
   #newServer(spec: WildFlyServerSpec): WildFlyServer {
     const { host, berth } = this;
     const vacated = (): Promise<unknown> => Promise.all([...this.#retiring.values(), berth.vacated()]);
-    return new WildFlyServer(spec, { ...berth, host, output: this.#output, vacated });
+    return new WildFlyServer(spec, {
+      ...berth,
+      host,
+      output: this.#output,
+      rotation: host.rotation(spec.name),
+      vacated,
+    });
   }
 
   #retire(how: 'stop' | 'kill', drainTime = 0): void {
     const server = this.#server;
     if (!server) return;
     this.#server = server.onFailure = undefined;
-    const connection = drainTime > 0 && server.isUp ? server.jvm?.connection : undefined;
-    const halt = (): Promise<void> => server.supervisor.halt(how);
-    const halted = connection ? drain(connection.send.bind(connection), drainTime).then(halt) : halt();
+    const halt = async (timeLeft: number): Promise<void> => {
+      this.#draining.delete(server);
+      const connection = timeLeft > 0 && server.isUp ? server.jvm?.connection : undefined;
+      if (connection) await drain(connection.send.bind(connection), timeLeft);
+      await server.supervisor.halt(how);
+    };
+    this.#draining.add(server);
+    const halted = how === 'kill' ? halt(0) : server.leave(drainTime, halt);
     this.#retiring.set(
       server,
       halted.then(() => void this.#retiring.delete(server)),

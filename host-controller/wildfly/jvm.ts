@@ -12,6 +12,7 @@ import { step } from './differences.ts';
 import { ENDPOINT_ADDRESS } from './endpoint.ts';
 import { configurationFolder } from './folder.ts';
 import { askPath } from './health.ts';
+import { askBound, type Bound } from './listeners.ts';
 import type { WildFlyServerSpec } from './resources.ts';
 
 /** What a server last said of itself. */
@@ -21,6 +22,8 @@ export interface Sight {
   readonly isSuspended: boolean;
   /** The status of each deployment, such as `OK` or `FAILED`. */
   readonly deployments: ReadonlyMap<string, Value>;
+  /** Absent where its spec says it all. */
+  readonly bound?: Bound;
 }
 
 export const READ_TIME = 30_000;
@@ -96,6 +99,10 @@ export class Jvm implements Watcher {
       READ_TIME,
     );
     if (state !== 'running' && state !== 'reload-required' && state !== 'restart-required') return false;
+    const isAsWritten = state === 'running' && this.spec().sockets.bindings.http?.port !== 0;
+    const bound = isAsWritten
+      ? undefined
+      : await askBound(this.connection, this.spec()).catch(() => this.sight?.bound);
     // A probe that began during a change may end after the look that follows it.
     if (look < this.#looks.shown) return true;
     this.#looks.shown = look;
@@ -103,6 +110,7 @@ export class Jvm implements Watcher {
     this.look();
     this.sight = {
       processState: state === 'running' ? undefined : state,
+      bound,
       isSuspended: suspension !== 'RUNNING',
       deployments: new Map(statuses.map(([name, deployment]) => [name, field(deployment, 'status')])),
     };

@@ -1,19 +1,21 @@
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import { unlessAborted } from '../../shared/signals.ts';
 import type { DeploymentSpec } from '../../shared/spec/server-spec.ts';
-import type { DeploymentStatus } from '../../shared/spec/server-status.ts';
+import type { DeploymentStatus, Listeners } from '../../shared/spec/server-status.ts';
 import type { Host } from '../process/launcher.ts';
 import { enabled, JVM } from '../process/plan.ts';
 import { Supervisor } from '../process/supervisor.ts';
 import type { Order } from '../servers/driver.ts';
 import { describeFailure } from '../servers/failure.ts';
 import type { OutputLog } from '../servers/output/output-log.ts';
+import type { Rotation } from '../servers/rotation.ts';
 import { askUnready, failureOf, hasFailed, missing, Retries } from './ailments.ts';
-import { canReach, change, type Step } from './changes.ts';
+import { canReach, change, interruptedBy, type Step } from './changes.ts';
 import { subjectsOf } from './differences.ts';
 import { provideContent } from './folder.ts';
 import { examine } from './health.ts';
 import { Jvm } from './jvm.ts';
+import { listenersOf } from './listeners.ts';
 import { ready } from './process.ts';
 import { recognise } from './recognise.ts';
 import type { WildFlyServerSpec } from './resources.ts';
@@ -21,6 +23,7 @@ import type { WildFlyServerSpec } from './resources.ts';
 export interface Surroundings {
   readonly host: Host;
   readonly output: OutputLog;
+  readonly rotation: Rotation;
   readonly isSuspended: () => boolean;
   /** Resolves once the server's earlier processes are gone. */
   readonly vacated: () => Promise<unknown>;
@@ -39,6 +42,10 @@ export class WildFlyServer {
   #queue: Promise<unknown> = Promise.resolve();
   #changes = 0;
   readonly #unproven = new Set<string>();
+  /** Those among them that an earlier controller has seen healthy, and that stay in rotation meanwhile. */
+  readonly #trusted = new Set<string>();
+  /** Ends a drain. */
+  #health = new AbortController();
   /** What WildFly has stopped and started again for a change that failed. */
   #shaken: readonly string[] = [];
   readonly #retries = new Retries();
@@ -71,11 +78,29 @@ export class WildFlyServer {
         host.log.warn({ server: spec.name }, failure);
         this.onFailure?.(failure);
       },
+      onChange: () => {
+        if (!this.supervisor.isHealthy) this.#health.abort();
+        else if (this.#health.signal.aborted) this.#health = new AbortController();
+        around.rotation.changed();
+      },
     });
   }
 
   get isUp(): boolean {
     return this.supervisor.status().state === 'ready';
+  }
+
+  /** Drains the whole server, unless its JVM is down. `stop` is given what is left of `time`. */
+  leave(time: number, stop: (timeLeft: number) => Promise<void>): Promise<void> {
+    if (!this.supervisor.isHealthy) return stop(time);
+    return this.around.rotation.without(
+      { spec: this.spec, parts: 'all', time, signal: this.#health.signal },
+      stop,
+    );
+  }
+
+  listeners(binding?: string): Listeners {
+    return listenersOf(this.spec, this.isUp ? this.jvm?.ports() : undefined, this.jvm?.sight?.bound, binding);
   }
 
   /**
@@ -88,9 +113,13 @@ export class WildFlyServer {
     const judge = (deployments: readonly DeploymentSpec[]): void => {
       for (const deployment of deployments) judged.add(deployment);
       for (const { name } of deployments) this.#unproven.add(name);
+      for (const { name } of deployments) this.#trusted.delete(name);
+      this.around.rotation.changed();
     };
     const loaded = isFresh || how.goal === 'ready' ? undefined : this.jvm?.loaded;
     judge(loaded ? subjectsOf(loaded, spec, how.replace) : enabled(spec));
+    if (!isFresh && how.goal === 'ready' && how.isFinal)
+      for (const { name } of judged) this.#trusted.add(name);
     this.#changes++;
     try {
       await unlessAborted(this.supervisor.reaches('ready'), signal);
@@ -103,20 +132,29 @@ export class WildFlyServer {
       await Promise.all(
         [...judged].map((deployment) => this.#judge(deployment, jvm, spec, how.goal, signal)),
       );
+      await unlessAborted(this.supervisor.reaches(how.goal), signal);
       return true;
     } finally {
       if (--this.#changes === 0) this.#unproven.clear();
+      this.around.rotation.changed();
     }
   }
 
   /** Without WildFly's word, which comes with the next look, an adopted deployment is as well as its JVM. */
   deployments(): DeploymentStatus[] {
-    const process = this.supervisor.status();
+    const status = this.supervisor.status();
     const { jvm, spec } = this;
     const absent = jvm && this.#changes === 0 ? missing(jvm, spec) : [];
-    return enabled(spec).map(({ name }): DeploymentStatus => {
+    return enabled(spec).map(({ name, process: { binding } }): DeploymentStatus => {
+      const process = { ...status, listeners: this.listeners(binding) };
       if (process.state !== 'ready') return { ...process, name };
-      if (this.#unproven.has(name)) return { ...process, name, state: 'starting' };
+      if (this.#unproven.has(name))
+        return {
+          ...process,
+          name,
+          state: 'starting',
+          fit: this.#trusted.has(name) && this.supervisor.isHealthy,
+        };
       const failure = absent.includes(name)
         ? describeFailure(name, spec, 'it could not be put in place')
         : jvm && failureOf(jvm, spec, name);
@@ -147,6 +185,19 @@ export class WildFlyServer {
     const shaken = how.isFinal ? this.#shaken : [];
     this.#shaken = [];
     onDeploying?.([...deployed, ...enabled(to).filter(({ name }) => shaken.includes(name))]);
+    return this.around.rotation.without({ spec: from, parts: interruptedBy(from, to, how), signal }, () => {
+      signal.throwIfAborted();
+      return this.#apply(jvm, from, to, how, subjects);
+    });
+  }
+
+  async #apply(
+    jvm: Jvm,
+    from: WildFlyServerSpec,
+    to: WildFlyServerSpec,
+    how: Step,
+    subjects: readonly string[],
+  ): Promise<Jvm | undefined> {
     try {
       if (subjects.length > 0) await provideContent(to, (hash) => this.around.host.contentPath(hash));
       if (!(await change(jvm, from, to, how))) return undefined;
@@ -184,7 +235,7 @@ export class WildFlyServer {
     for (const error of jvm?.bootErrors.splice(0) ?? [])
       warn(`Server ${spec.name} has started with an error: ${error}`);
     if (!jvm || this.#changes > 0) return;
-    void askUnready(jvm, spec);
+    void askUnready(jvm, spec).then(() => this.around.rotation.changed());
     for (const name of this.#retries.due(jvm, spec)) {
       const redeploy = async (): Promise<unknown> =>
         spec === this.spec && this.#change(spec, { replace: [name] }, new AbortController().signal);

@@ -3,6 +3,7 @@ import type { Change } from '../model/changes.ts';
 import { type Action, type Answer, type Operation, OperationError } from '../model/operation.ts';
 import type { Caller } from '../model/scope.ts';
 import type { ProcessState } from '../spec/server-status.ts';
+import type { HostNotice, TrafficEnd } from './notices.ts';
 import type { Pulse } from './pulse.ts';
 
 /**
@@ -158,6 +159,7 @@ export interface HostEnd {
   handle(envelope: Envelope): Promise<Reply>;
   /** The network address of a remote host. */
   readonly origin?: string;
+  readonly traffic?: TrafficEnd;
   /** Ends a network link. */
   close?(): void;
 }
@@ -168,4 +170,6 @@ export interface MasterEnd {
   /** All the host's servers, whenever something about one has changed. */
   reportServers(servers: readonly ServerReport[]): void;
   fetchContent(hash: string): AsyncIterable<Uint8Array>;
+  /** Absent for a master in the host's own process, which listens at the host's `traffic`. */
+  readonly notify?: (notice: HostNotice) => void;
 }

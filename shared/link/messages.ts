@@ -1,5 +1,7 @@
 // What travels on a host's stream, as proto/hosts.proto has it.
 import type { LateFailure, Registration, ServerReport, Welcome } from './commands.ts';
+import type { WireMasterNotice } from './notice-wire.ts';
+import type { HostNotice } from './notices.ts';
 import { changeFromWire, changeToWire, type WireChange, type WireCommand, type WireReply } from './wire.ts';
 
 export interface HostMessage {
@@ -8,12 +10,14 @@ export interface HostMessage {
   readonly lateFailure?: LateFailure;
   readonly servers?: { readonly servers: readonly WireServerReport[] };
   readonly leaving?: object;
+  readonly notice?: HostNotice;
 }
 
 export interface MasterMessage {
   readonly epoch: string;
   readonly welcome?: WireWelcome;
   readonly command?: WireCommand;
+  readonly notice?: WireMasterNotice;
 }
 
 interface WireRegistration extends Pick<Registration, 'name' | 'protocol' | 'pending' | 'instance'> {

@@ -51,7 +51,7 @@ export const HOST_CONTROL: Readonly<Record<string, OperationDefinition>> = {
       'suspend-timeout': {
         type: 'INT',
         description:
-          "How many seconds the WildFly servers' requests get to finish, or -1 for no limit. It has no effect on a process.",
+          'How many seconds requests get to finish, or -1 for no limit. It has no effect on a process without a balancer.',
         default: 0,
       },
       'perform-installation': {

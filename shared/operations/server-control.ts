@@ -39,7 +39,7 @@ const BLOCKING: Definitions = {
 
 const START_MODE = {
   type: 'STRING',
-  description: 'With suspend, a server starts as SUSPENDED. Only a WildFly server then refuses requests.',
+  description: 'With suspend, a server starts as SUSPENDED, and balancers send it no requests.',
   allowed: ['normal', 'suspend'],
   default: 'normal',
 } as const;
@@ -66,15 +66,16 @@ export const VERBS = {
     apply: (servers, server, given) => servers.stop(server, given.blocking === true, drainTimeOf(given)),
   },
   suspend: {
-    description: 'Sets to SUSPENDED, which makes only WildFly refuse new requests, the suspend-state',
+    description: 'Sets to SUSPENDED, which balancers send no requests to, the suspend-state',
     parameters: SUSPEND_TIMEOUTS,
     untimed: NO_DRAINING,
     apply: async (servers, server, given) => {
-      await servers.setSuspended(server, true);
+      const deadline = performance.now() + drainTimeOf(given);
+      await servers.setSuspended(server, true, drainTimeOf(given));
       if (servers.status(server).jvm?.state === 'ready')
         await untilDrained(
           (operation, timeout) => servers.ask(server, operation, timeout),
-          drainTimeOf(given),
+          deadline - performance.now(),
         );
     },
   },

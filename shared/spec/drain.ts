@@ -5,3 +5,6 @@ export interface DrainSpec {
   /** How long it reads as draining at the least, for balancers that poll. */
   readonly delay: number;
 }
+
+/** For a spec that says nothing of it. */
+export const USUAL_DRAIN: DrainSpec = { timeout: 30_000, delay: 0 };

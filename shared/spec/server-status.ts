@@ -1,3 +1,4 @@
+import type { Endpoint } from '../topology/topology.ts';
 import type { ServerSpec } from './server-spec.ts';
 
 /** `failed` is a server that should run and does not. Its host keeps trying to start it. */
@@ -11,7 +12,7 @@ export interface ServerStatus {
   /** The spec that it runs, or tries to. Absent when it is stopped. */
   readonly spec?: ServerSpec;
   readonly startedAt?: number;
-  /** On the `process` runtime a state alone: its processes run on, and take requests. */
+  /** It is out of rotation. A process runs on, and takes the requests that still reach it. */
   readonly suspended?: boolean;
   /** Why it has failed. */
   readonly failure?: string;
@@ -32,6 +33,10 @@ export interface DeploymentStatus {
   readonly name: string;
   /** A library has no process, and is `ready`. */
   readonly state: 'starting' | 'ready' | 'stopping' | 'failed';
+  /** Whether it may be sent requests, where `state` misleads: a ready one has yet to prove healthy. */
+  readonly fit?: boolean;
+  /** Absent for a worker or a library. Its addresses may be wildcards. */
+  readonly listeners?: Listeners;
   /** What the content calls its version, in `package.json` or a JAR's manifest. */
   readonly version?: string;
   readonly pid?: number;
@@ -45,6 +50,8 @@ export interface DeploymentStatus {
   /** What its JVM offers to be read. Absent where there is nothing. */
   readonly beans?: readonly BeanName[];
 }
+
+export type Listeners = Omit<Endpoint, 'state'>;
 
 export type BeanName = 'memory' | 'threading';
 
