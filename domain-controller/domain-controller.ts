@@ -15,6 +15,7 @@ import type { Pulse } from '../shared/link/pulse.ts';
 import { Locks } from '../shared/locks.ts';
 import type { Management } from '../shared/management/management.ts';
 import { changesBetween } from '../shared/model/changes.ts';
+import type { KnownHosts } from '../shared/model/known-hosts.ts';
 import type { Resource } from '../shared/model/resource.ts';
 import type { Scope } from '../shared/model/scope.ts';
 import type { StateFile } from '../shared/storage/state-file.ts';
@@ -93,6 +94,10 @@ export class DomainController implements Reception {
   /** On a slave it shows only that host. */
   get topology(): TopologySource {
     return this.#traffic.topology;
+  }
+
+  get knownHosts(): KnownHosts {
+    return this.#hosts.roster;
   }
 
   get hostNames(): string[] {

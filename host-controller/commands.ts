@@ -3,6 +3,7 @@ import { DOMAIN } from '../shared/definitions/domain.ts';
 import { kindOf } from '../shared/engine/engine.ts';
 import { messageOf, Refusal } from '../shared/errors.ts';
 import { type Command, HostRefusal, type LateFailure, type Reply, RETIRED } from '../shared/link/commands.ts';
+import type { MeasuringScope } from '../shared/metrics/figures.ts';
 import type { Answer } from '../shared/model/operation.ts';
 import type { Caller, Scope } from '../shared/model/scope.ts';
 import { runOnHost } from '../shared/operations/server-relay.ts';
@@ -27,7 +28,7 @@ export interface CommandsOptions {
   readonly hostFile: HostFile;
   readonly reconciler: Reconciler;
   readonly state: HostState;
-  readonly scope: Omit<Scope, 'caller'>;
+  readonly scope: Omit<MeasuringScope, 'caller'>;
   readonly advance: (commit: Command & { type: 'commit' }) => void;
   readonly onLateFailure: (failure: LateFailure, fromMaster: boolean) => void;
   readonly log: Logger;

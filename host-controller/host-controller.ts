@@ -12,6 +12,7 @@ import {
   type Reply,
   type Welcome,
 } from '../shared/link/commands.ts';
+import type { HostFigures } from '../shared/metrics/figures.ts';
 import { applyChanges } from '../shared/model/changes.ts';
 import { resource, type Resource } from '../shared/model/resource.ts';
 import type { Scope } from '../shared/model/scope.ts';
@@ -56,6 +57,9 @@ export class HostController implements HostEnd {
   ownPort?: Pick<MasterEnd, 'report'>;
   /** Hears of each domain that a master sends, in a welcome or in a commit. */
   onDomain?: (domain: DomainRevision) => void;
+  /** Hears whenever the committed model may have changed. */
+  onModel?: () => void;
+  measure?: () => HostFigures;
 
   readonly #committed: Committed;
   readonly #held: HeldChanges;
@@ -70,6 +74,7 @@ export class HostController implements HostEnd {
   constructor(private readonly options: HostControllerOptions) {
     const { controller, machine, control, file, content, activities, state, log } = options;
     const committed = { model: new HostModel(controller.hostName, machine, file.tree), revision: 0 };
+    const measure = (): HostFigures | undefined => this.measure?.();
     const reconcile = (): void => reconciler.reconcile();
     const supply = new ContentSupply(content, () => this.#master, log, options.clock);
     const traffic: HostTraffic = new HostTraffic({
@@ -83,6 +88,7 @@ export class HostController implements HostEnd {
       hostName: controller.hostName,
       activities: controller.master ? undefined : activities,
       onConcluded: () => {
+        this.onModel?.();
         reconciler.retryNow();
         traffic.changed();
       },
@@ -123,7 +129,7 @@ export class HostController implements HostEnd {
       held,
       hostFile,
       reconciler,
-      scope: { machine, controller, content, file, control, activities, servers: fleet },
+      scope: { machine, controller, content, file, control, activities, servers: fleet, measure },
       advance: (commit) => this.#advance(commit),
       onLateFailure: (failure, fromMaster) => (fromMaster ? this.#master : this.ownPort)?.report(failure),
     });
@@ -136,6 +142,10 @@ export class HostController implements HostEnd {
   /** This host's own servers. */
   get topology(): TopologySource {
     return this.traffic.topology;
+  }
+
+  get model(): HostModel {
+    return this.#committed.model;
   }
 
   get needsReload(): boolean {
@@ -246,6 +256,7 @@ export class HostController implements HostEnd {
   #setDomain({ revision, tree }: DomainRevision): void {
     this.#committed.model = this.#committed.model.with({ domain: tree });
     this.#committed.revision = revision;
+    this.onModel?.();
   }
 
   #checkEpoch(epoch: number): void {

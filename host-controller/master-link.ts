@@ -43,6 +43,10 @@ export class MasterLink {
     this.#pulse = options.pulse;
   }
 
+  get isJoined(): boolean {
+    return this.#joined;
+  }
+
   /** Resolves after `close`. */
   async run(): Promise<void> {
     const { clock, random, onUnreachable } = this.options;

@@ -3,6 +3,7 @@ import type { Change } from '../model/changes.ts';
 import { type Action, type Answer, type Operation, OperationError } from '../model/operation.ts';
 import type { Caller } from '../model/scope.ts';
 import type { ProcessState } from '../spec/server-status.ts';
+import type { Value } from '../values/value.ts';
 import type { HostNotice, TrafficEnd } from './notices.ts';
 import type { Pulse } from './pulse.ts';
 
@@ -25,6 +26,8 @@ export interface Proposal {
   readonly steps: readonly Operation[];
   /** Whether a server may be restarted for a setting that it cannot take while it runs. */
   readonly mayRestart: boolean;
+  /** Present in the preview of a dry run: what it takes as done before this proposal. */
+  readonly assumed?: Pick<Proposal, 'changes' | 'steps'>;
 }
 
 export type Command =
@@ -59,6 +62,8 @@ export interface Reply {
   readonly servers?: readonly AffectedServer[];
   /** What a previewed proposal would do to each server, running or not. */
   readonly forecasts?: readonly Forecast[];
+  /** How a dry run's proposal would change the host's own model. */
+  readonly difference?: Value;
   /** The proposal's own steps ask for no blocking, so the caller need not wait for the rollout. */
   readonly detached?: boolean;
   readonly outcome?: UpdateOutcome;

@@ -35,6 +35,7 @@ interface WireProposal extends Pick<Proposal, 'caller' | 'mayRestart'> {
   readonly changes: readonly WireChange[];
   readonly actions: readonly WireAction[];
   readonly steps: readonly WireValue[];
+  readonly assumed?: Pick<WireProposal, 'changes' | 'steps'> | null;
 }
 
 export interface WireChange {
@@ -56,6 +57,7 @@ export interface WireReply {
   readonly groups?: readonly string[];
   readonly servers?: readonly AffectedServer[];
   readonly forecasts?: readonly Forecast[];
+  readonly difference?: WireValue | null;
   readonly detached?: boolean;
   readonly outcome?: string;
   readonly warnings?: readonly string[];
@@ -132,7 +134,8 @@ export function replyToWire(id: string, reply: Reply | HostRefusal): WireReply {
     result: result === undefined ? null : toWire(result),
     headers: headers ? toWire(headers) : null,
   }));
-  return { ...reply, id, answers, outcome: reply.outcome && OUTCOMES[reply.outcome] };
+  const difference = reply.difference === undefined ? null : toWire(reply.difference);
+  return { ...reply, id, answers, difference, outcome: reply.outcome && OUTCOMES[reply.outcome] };
 }
 
 /** Throws the refusal that a reply holds. */
@@ -149,26 +152,37 @@ export function replyFromWire(wire: WireReply): Reply {
   const outcome = (Object.keys(OUTCOMES) as (keyof typeof OUTCOMES)[]).find(
     (key) => OUTCOMES[key] === wire.outcome,
   );
-  return { answers, groups, servers, forecasts, detached, outcome, warnings };
+  const difference = wire.difference ? fromWire(wire.difference) : undefined;
+  return { answers, groups, servers, forecasts, difference, detached, outcome, warnings };
 }
 
-function proposalToWire({ caller, mayRestart, changes, actions, steps }: Proposal): WireProposal {
+function proposalToWire({ caller, mayRestart, changes, actions, steps, assumed }: Proposal): WireProposal {
   return {
     caller,
     mayRestart,
     changes: changes.map(changeToWire),
     actions: actions.map(actionToWire),
     steps: steps.map((step) => toWire(operationValue(step))),
+    assumed: assumed && {
+      changes: assumed.changes.map(changeToWire),
+      steps: assumed.steps.map((step) => toWire(operationValue(step))),
+    },
   };
 }
 
-function proposalFromWire({ caller, mayRestart, changes, actions, steps }: WireProposal): Proposal {
+function proposalFromWire({ caller, mayRestart, changes, actions, steps, assumed }: WireProposal): Proposal {
   return {
     caller,
     mayRestart,
     changes: changes.map(changeFromWire),
     actions: actions.map(actionFromWire),
     steps: steps.map((step) => parseOperation(fromWire(step))),
+    ...(assumed && {
+      assumed: {
+        changes: assumed.changes.map(changeFromWire),
+        steps: assumed.steps.map((step) => parseOperation(fromWire(step))),
+      },
+    }),
   };
 }
 

@@ -131,6 +131,7 @@ function pretendServers() {
       deployments: [],
       restartRequired: outdated.has(name),
     }),
+    isDrained: () => false,
     start,
     restart: (name, blocking) => (outdated.delete(name), start(name, blocking)),
     stop: async (name, blocking) => void states.set(name, blocking ? 'stopped' : 'stopping'),
