@@ -4,7 +4,6 @@ import { dialMaster } from '../../host-controller/dial.ts';
 import { MasterLink } from '../../host-controller/master-link.ts';
 import { SYSTEM_CLOCK } from '../../shared/clock.ts';
 import { pulseOf } from '../../shared/link/pulse.ts';
-import { arePagesOpen, type MountedPage } from '../../shared/management/pages.ts';
 import { endpointText } from '../../shared/security/endpoint.ts';
 import { Attachment, standaloneStore } from '../standalone/attachment.ts';
 import { isStandalone } from '../standalone/flags.ts';
@@ -13,6 +12,7 @@ import { startCleanUp } from './clean-up.ts';
 import { Control, type Ending, type Running } from './control.ts';
 import { listen } from './listen.ts';
 import { openParts, type Parts } from './parts.ts';
+import { pagesOf, publishingOf, startRegistrar } from './publishing.ts';
 import { warnOfMissingGroups } from './review.ts';
 import { readHostFile, type Setup } from './setup.ts';
 import type { MasterSettings } from '../../shared/spec/controller-settings.ts';
@@ -36,7 +36,7 @@ export interface Controller {
 export async function boot(setup: Setup, station: Station): Promise<Controller> {
   const { flags, folders, adminOnly } = setup;
   const { content, log } = station;
-  const isMonitoringOpen = arePagesOpen(setup.machine.properties);
+  const { arePagesOpen, consul } = publishingOf(setup.machine);
   const { file, settings } = await readHostFile(setup, log);
   const controller = { hostName: settings.name, master: !settings.master, adminOnly };
   const control = new Control(station.uuid, setup, (): Running => running);
@@ -69,13 +69,22 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
   const backup = await openBackup(setup, station, parts, settings);
   const cleanUp = startCleanUp(setup, station, parts, file);
 
-  const pages: MountedPage[] = [];
+  const link =
+    settings.master && linkTo(settings.master, setup, station, parts, () => backup?.masterUnreachable());
+  let isOpen = false;
+  void ready.then(() => (isOpen = true));
+  const pages = pagesOf(setup, parts, {
+    controller,
+    state: () => control.state(),
+    isStarted: () => isOpen && !control.isStarting(),
+    hasMaster: () => link?.isJoined ?? false,
+  });
   const portOptions = {
     management: standalone?.management ?? domain.management,
     authFolder: join(folders.temp, 'auth'),
     services: controller.master && !standalone ? [serveHosts(domain, content, log)] : [],
     pages,
-    arePagesOpen: isMonitoringOpen,
+    arePagesOpen,
     allowAnonymous: flags.allowAnonymous,
     log,
   };
@@ -95,21 +104,24 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
   // A script's next line may need a slave that the reload has cut off.
   const awaited = controller.master && !adminOnly ? station.hosts : [];
   void waitFor(() => awaited.every((name) => domain.hostNames.includes(name)), LONGEST_REJOIN).then(open);
-  const link =
-    settings.master && linkTo(settings.master, setup, station, parts, () => backup?.masterUnreachable());
   void link?.run();
+  const registrar = consul && startRegistrar(consul, setup, station, parts, settings.name);
 
   return {
     isMaster: controller.master,
     ending: control.ending,
     kill: () => host.fleet.close('kill'),
     async stop(keepServers, drainTime) {
-      standalone?.retire();
+      running.retire();
+      if (keepServers) registrar?.stop();
+      // Balancers on other hosts are reached through the link, and those that poll through the ports.
+      const timeLeft = keepServers ? undefined : await host.fleet.withdraw(drainTime);
       const hosts = domain.hostNames.filter((name) => name !== settings.name);
       const closed = [parts.close(), link?.close(!keepServers), backup?.close(), cleanUp?.close()];
       await Promise.allSettled([...closed, ...ports.map((port) => port.close())]);
       if (keepServers) return { servers: host.fleet.release(), hosts };
-      await host.fleet.close('stop', drainTime);
+      await host.fleet.close('stop', timeLeft);
+      await registrar?.leave();
       return { servers: [], hosts };
     },
   };

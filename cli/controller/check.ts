@@ -10,6 +10,7 @@ import { type CheckedFile, readChecked } from './check/checked-file.ts';
 import { Findings } from './check/findings.ts';
 import { checkDomain, checkHost } from './check/rules.ts';
 import { type FileKind, originOf } from './origin.ts';
+import { publishingOf } from './publishing.ts';
 
 export interface CheckOptions {
   readonly files: readonly string[];
@@ -21,6 +22,7 @@ export interface CheckOptions {
 /** Validates configuration files, and gives the exit code. It starts nothing and writes nothing. */
 export async function runCheck(options: CheckOptions): Promise<number> {
   const machine = readMachine(options.properties);
+  publishingOf(machine);
   const findings = new Findings();
   const files = await readFiles(options, machine, findings);
 

@@ -7,6 +7,7 @@ import type { ConfigurationFile } from '../../shared/storage/configuration-file.
 import { planCourse } from './course.ts';
 import { ownLauncher } from './launcher.ts';
 import { checkListeners } from './listen.ts';
+import { publishingOf } from './publishing.ts';
 import { flaggedSetup, readDomainFile, readHostFile, type Setup, setupAfter } from './setup.ts';
 import { rehearseUpgrade } from './upgrade.ts';
 import { waitFor } from './wait.ts';
@@ -96,6 +97,7 @@ export class Control implements StandaloneControl {
     const { files, listeners } = this.running();
     const { machine } = flaggedSetup(this.setup.flags);
     const next = setupAfter({ ...this.setup, machine }, files, reload);
+    publishingOf(machine);
     const silent = pino({ enabled: false });
     const { file, settings } = await readHostFile(next, silent);
     if (!settings.master) await readDomainFile(next, silent);

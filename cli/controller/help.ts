@@ -31,4 +31,9 @@ Properties that the shipped files use:
   jboss.domain.base.dir        the folder for configuration, data, logs and servers
   jboss.domain.config.dir      the folder that the two files are in (BASE/configuration)
   jboss.host.name              the host's name (the machine's)
-  jboss.management.http.port   the management port (9990)`;
+  jboss.management.http.port   the management port (9990)
+
+Properties for monitoring and discovery, as in docs/topology.md:
+
+  reeve.monitoring.open        true lets anyone read /topology and /metrics (false)
+  reeve.consul.address         the Consul agent to register this host's servers with (none)`;

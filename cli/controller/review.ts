@@ -1,5 +1,6 @@
 import type { Logger } from 'pino';
 import { unhonouredSecurity } from '../../shared/definitions/unhonoured-security.ts';
+import { addressIn } from '../../shared/engine/address-in.ts';
 import { Refusal } from '../../shared/errors.ts';
 import { formatAddress } from '../../shared/model/address.ts';
 import type { ResourceDefinition } from '../../shared/model/definition.ts';
@@ -8,7 +9,6 @@ import type { Machine } from '../../shared/spec/machine.ts';
 import type { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
 import { field, isList } from '../../shared/values/value.ts';
 import { type Configuration, readConfiguration } from '../../shared/xml/configuration.ts';
-import { addressIn } from './check/findings.ts';
 
 /** Says what a file asks for in vain, and refuses to run less securely than it says. */
 export function review(

@@ -6,6 +6,7 @@ import type { Machine } from '../../shared/spec/machine.ts';
 import { OWN, reword, SERVER_NAME } from '../../shared/standalone/names.ts';
 import { foldersOf, templatesOf } from '../controller/base-folder.ts';
 import { originOf } from '../controller/origin.ts';
+import { publishingOf } from '../controller/publishing.ts';
 import type { StandaloneFlags } from './flags.ts';
 import { readStandaloneMachine } from './machine.ts';
 import { readServerFile } from './server-file.ts';
@@ -13,6 +14,7 @@ import { readServerFile } from './server-file.ts';
 /** Validates servers' files as a start with the same flags would, and gives the exit code. It writes nothing. */
 export async function checkStandalone(flags: StandaloneFlags): Promise<number> {
   const machine = readStandaloneMachine(flags.properties);
+  publishingOf(machine);
   const paths = flags.files.length > 0 ? new Set(flags.files) : [configured(flags, machine)];
   const log = pino({}, { write: (line) => console.log((JSON.parse(line) as { msg: string }).msg) });
   let exitCode = 0;

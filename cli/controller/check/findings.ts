@@ -1,4 +1,5 @@
-import type { Address, AddressStep } from '../../../shared/model/address.ts';
+import { addressIn } from '../../../shared/engine/address-in.ts';
+import type { Address } from '../../../shared/model/address.ts';
 import type { Machine } from '../../../shared/spec/machine.ts';
 import { noticesOn } from '../review.ts';
 import type { CheckedFile } from './checked-file.ts';
@@ -9,9 +10,6 @@ export interface Subject {
   /** The domain of a host's file. */
   readonly domain?: CheckedFile;
 }
-
-const STEP = /\/([\w-]+)=("(?:[^"\\]|\\.)*"|[^\s/:="\\(){},]*[^\s/:="\\(){},.])/g;
-const ADDRESS = new RegExp(`(?:${STEP.source})+`);
 
 /** What a check has found, each thing once. */
 export class Findings {
@@ -49,16 +47,6 @@ export class Findings {
     console.log(`Valid, with ${warnings}: ${files.map(({ path }) => path).join(', ')}`);
     return 0;
   }
-}
-
-/** The first address that a message names. Faults of the model name their resource before any other. */
-export function addressIn(message: string): Address {
-  const steps = ADDRESS.exec(message)?.[0].matchAll(STEP) ?? [];
-  return Array.from(steps, ([, type = '', name = '']): AddressStep => [type, unquoted(name)]);
-}
-
-function unquoted(name: string): string {
-  return name.startsWith('"') ? name.slice(1, -1).replace(/\\(.)/g, '$1') : name;
 }
 
 function placeOf({ file, domain }: Subject, address: Address): string {

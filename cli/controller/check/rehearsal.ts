@@ -1,8 +1,9 @@
+import { addressIn } from '../../../shared/engine/address-in.ts';
 import { Refusal } from '../../../shared/errors.ts';
 import { resource, type Resource, resourceAt, withResource } from '../../../shared/model/resource.ts';
 import type { Machine } from '../../../shared/spec/machine.ts';
 import { NoMasterAddress } from '../../../shared/spec/master-settings.ts';
-import { addressIn, type Findings, type Subject } from './findings.ts';
+import type { Findings, Subject } from './findings.ts';
 
 export interface Stage {
   readonly domain: Resource;

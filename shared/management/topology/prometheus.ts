@@ -38,7 +38,7 @@ function listenersOf(server: ServerEndpoint, scheme: Scheme): Map<string, Deploy
 
 /** What changes during a server's life is a `__meta_` label, since a new label value begins a new series. */
 function labelsOf(
-  { host, server, group, runtime = '', state }: ServerEndpoint,
+  { host, server, group, runtime, state }: ServerEndpoint,
   deployments: readonly DeploymentEndpoint[],
   connected: boolean,
 ): Record<string, string> {
@@ -47,7 +47,7 @@ function labelsOf(
     host,
     group,
     server,
-    __meta_reeve_runtime: runtime,
+    __meta_reeve_runtime: runtime ?? '',
     __meta_reeve_state: only?.state ?? state,
     __meta_reeve_connected: String(connected),
     __meta_reeve_deployments: ['', ...deployments.map(({ name }) => name), ''].join(','),
