@@ -1,4 +1,4 @@
-import { existsSync, readFileSync } from 'node:fs';
+import { existsSync, readFileSync, statSync } from 'node:fs';
 import { open, rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { isDiskFull } from '../../../shared/storage/disk-full.ts';
@@ -31,6 +31,11 @@ export async function liveSegment(folder: string): Promise<Segment> {
   const path = outputFile(folder);
   const { start } = readPosition(folder);
   return { path, start, end: start + ((await sizeOf(path)) ?? 0) };
+}
+
+/** The position of the next byte, without a wait. In the midst of a rotation it is too low. */
+export function endNow(folder: string): number {
+  return readPosition(folder).start + (statSync(outputFile(folder), { throwIfNoEntry: false })?.size ?? 0);
 }
 
 /** The backups before `live`, oldest first. */

@@ -4,20 +4,18 @@ import type { Logger } from 'pino';
 import type { LogSpec } from '../../../shared/spec/server-spec.ts';
 import type { LogChunk, LogRequest } from '../../../shared/spec/server-status.ts';
 import { writeFault } from '../../../shared/storage/disk-full.ts';
-import { Turns } from '../turns.ts';
 import { liveSegment, outputFile, STANDARD_NAME } from './files.ts';
 import { watchGrowth } from './growth.ts';
 import { readChunk, readSince } from './read.ts';
 import { createOutput, renameOutput } from './rename.ts';
 import { rotate } from './rotate.ts';
+import { inTurn } from './turn.ts';
 
 /** Below this, the marker of one rotation would soon cause the next. */
 const SMALLEST_CAP = 1024;
 
 /** What one server's processes print. They write to the file themselves, so they need no controller. */
 export class OutputLog {
-  /** Keeps reads out of the middle of a rotation. */
-  private readonly turns = new Turns();
   private capped: { folder: string; limits: LogSpec; end: AbortController } | undefined;
   private lastProblem: string | undefined;
 
@@ -50,21 +48,21 @@ export class OutputLog {
   }
 
   position(folder: string): Promise<number> {
-    return this.turns.take(async () => (await liveSegment(folder)).end);
+    return inTurn(folder, async () => (await liveSegment(folder)).end);
   }
 
   since(folder: string, position: number): Promise<string> {
-    return this.turns.take(() => readSince(folder, position));
+    return inTurn(folder, () => readSince(folder, position));
   }
 
   read(folder: string, request: LogRequest): Promise<LogChunk> {
-    return this.turns.take(() => readChunk(folder, request));
+    return inTurn(folder, () => readChunk(folder, request));
   }
 
   private async name(folder: string, file: string | undefined): Promise<void> {
     try {
       if (file) createOutput(folder, file);
-      await this.turns.take(() => renameOutput(folder, file ?? STANDARD_NAME));
+      await inTurn(folder, () => renameOutput(folder, file ?? STANDARD_NAME));
     } catch (error) {
       this.log.error(`Could not name the output in ${folder}: ${writeFault(error)}.`);
     }
@@ -73,7 +71,7 @@ export class OutputLog {
   private async rotate(folder: string, limits: LogSpec): Promise<void> {
     const maxBytes = Math.max(limits.maxBytes, SMALLEST_CAP);
     try {
-      await this.turns.take(() => rotate(folder, { ...limits, maxBytes }));
+      await inTurn(folder, () => rotate(folder, { ...limits, maxBytes }));
       this.lastProblem = undefined;
     } catch (error) {
       const problem = `Could not rotate ${outputFile(folder)}: ${writeFault(error)}.`;

@@ -15,7 +15,7 @@ const CURSOR = /^(\d{1,20}):(\d{1,15}):(\w+)$/;
 const DIGESTED = 256;
 const ATTEMPTS = 5;
 
-interface Part {
+export interface Part {
   readonly path: string;
   readonly inode: string;
   readonly size: number;
@@ -70,13 +70,13 @@ async function chunkAt(part: Part, offset: number, isLive: boolean): Promise<Log
   return { text: decode(bytes), cursor: await cursorAt(part, offset + bytes.length) };
 }
 
-async function cursorAt(part: Part, offset: number): Promise<string> {
+export async function cursorAt(part: Part, offset: number): Promise<string> {
   const before = await read(part, Math.max(0, offset - DIGESTED), offset);
   return `${part.inode}:${offset}:${createHash('sha1').update(before).digest('hex').slice(0, 8)}`;
 }
 
 /** Gives `use` the log's files, oldest first, and begins again where a rotation gets in the way. */
-async function withParts<Result>(
+export async function withParts<Result>(
   folder: string,
   file: string,
   use: (parts: readonly Part[]) => Promise<Result>,
@@ -119,7 +119,7 @@ async function partsOf(folder: string, file: string): Promise<Part[]> {
     .sort((a, b) => isLive(a) - isLive(b) || Number(a.modified - b.modified) || numberOf(b) - numberOf(a));
 }
 
-async function read({ path, inode }: Part, from: number, to: number): Promise<Buffer> {
+export async function read({ path, inode }: Part, from: number, to: number): Promise<Buffer> {
   const file = await open(path, constants.O_RDONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
   try {
     if (String((await file.stat({ bigint: true })).ino) !== inode) throw new Rotated('it keeps rotating');
