@@ -9,6 +9,7 @@ import { Rotation } from './rotation.ts';
 import { Interrupted, type Server, type Trial, type TrialState } from './runtime.ts';
 import { type Serving, servingOf } from './serving.ts';
 import { runningStatus } from './status.ts';
+import { Suspension } from './suspension.ts';
 import { Turns } from './turns.ts';
 
 interface OpenTrial {
@@ -27,17 +28,16 @@ export class DrivenServer<P extends Plan> implements Server {
   private turns = new Turns();
   /** Ends the attempts that are under way or wait for their turn. */
   private attempts = new AbortController();
-  /** Ends the wait of the latest `suspend` or `resume`. */
-  private suspension = new AbortController();
-  /** WildFly refuses requests until it has been told. */
-  private resuming = 0;
+  private readonly suspension: Suspension;
 
   constructor(
     private readonly name: string,
     private readonly driver: Driver<P>,
     private readonly now: () => number,
     readonly rotation = new Rotation(),
-  ) {}
+  ) {
+    this.suspension = new Suspension(rotation);
+  }
 
   status(): ServerStatus {
     if (this.standing) return runningStatus(this.standing, this.driver.deployments(), this.driver.jvm?.());
@@ -46,7 +46,9 @@ export class DrivenServer<P extends Plan> implements Server {
   }
 
   serving(): Serving | undefined {
-    return this.rotation.show(servingOf({ ...this.status(), ...(this.resuming > 0 && { suspended: true }) }));
+    return this.rotation.show(
+      servingOf({ ...this.status(), ...(this.suspension.isLifting && { suspended: true }) }),
+    );
   }
 
   balancer(): Balancer | undefined {
@@ -89,21 +91,11 @@ export class DrivenServer<P extends Plan> implements Server {
 
   async setSuspended(suspended: boolean, drainTime = 0): Promise<void> {
     if (!this.standing) return;
-    const { running, suspended: was } = this.standing;
-    this.suspension.abort();
-    const { signal } = (this.suspension = new AbortController());
-    const resuming = Number(was === true && !suspended);
+    const { running, suspended: was = false } = this.standing;
     this.standing = { ...this.standing, suspended };
-    this.resuming += resuming;
-    try {
-      await this.driver.record(this.standing);
-      if (suspended) await this.rotation.announce(running.spec, true, drainTime, signal);
-      if (!signal.aborted && this.standing?.suspended === suspended) await this.driver.suspend?.(suspended);
-    } finally {
-      this.resuming -= resuming;
-      this.rotation.changed();
-    }
-    if (!suspended) await this.rotation.announce(running.spec, false, 0, signal);
+    const recorded = this.driver.record(this.standing);
+    const tell = (): Promise<void> | undefined => this.driver.suspend?.(suspended);
+    await this.suspension.set({ spec: running.spec, was, suspended, drainTime, recorded, tell });
   }
 
   async withdraw(drainTime: number): Promise<number> {
@@ -136,6 +128,7 @@ export class DrivenServer<P extends Plan> implements Server {
       this.openTrial = trial;
       // An earlier trial may have failed meanwhile, and this one overtakes its way back.
       this.wayBack = undefined;
+      if (replace === 'all') this.suspension.callOff();
       const suspended = replace === 'all' ? mode === 'suspend' : this.standing.suspended;
       const healthy = this.run({ ...this.standing, running, suspended }, { replace, goal: 'healthy' });
       healthy.catch((error: unknown) => this.fail(trial, messageOf(error)));
@@ -222,7 +215,7 @@ export class DrivenServer<P extends Plan> implements Server {
     this.endAttempts(this.interruption());
     this.turns.interrupt(this.interruption());
     this.turns = new Turns();
-    this.suspension.abort();
+    this.suspension.callOff();
     if (how === 'kill') this.rotation.cutShort();
     this.rotation.changed();
 

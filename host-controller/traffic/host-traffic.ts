@@ -127,6 +127,7 @@ export class HostTraffic implements TrafficEnd {
     const report = this.options.report();
     if (isDeepStrictEqual(report, this.#reported)) return;
     this.#reported = report;
+    if (report.balancers.length === 0) this.#balancers.forget();
     this.#own = { ...this.#own, servers: reachable(report) };
     this.#follow();
     this.topology.advance();

@@ -24,16 +24,20 @@ export class OwnBalancers {
   }
 
   learn({ hosts, removed, whole }: TopologyUpdate): void {
-    if (whole || !this.#domain) this.#domain = new Map();
-    for (const host of hosts) this.#domain.set(host.name, host);
-    for (const name of removed) this.#domain.delete(name);
+    if (whole) this.#domain = new Map();
+    for (const host of hosts) this.#domain?.set(host.name, host);
+    for (const name of removed) this.#domain?.delete(name);
+  }
+
+  /** A master sends nothing to a host that reports no balancer, so what it once sent would grow stale. */
+  forget(): void {
+    this.#domain = undefined;
   }
 
   /** The host knows its own servers before the master does, and without one. */
   follow(own: HostTopology): void {
     const balancers = [...this.all()];
-    // A master sends nothing to a host without a balancer, so what it once sent would grow stale.
-    if (balancers.length === 0) return void (this.#domain = undefined);
+    if (balancers.length === 0) return;
     const hosts = byName(new Map(this.#domain).set(own.name, own).values());
     const topology = { version: ++this.#version, hosts, ...(!this.#domain && { partial: true }) };
     this.#followed = new Map(

@@ -123,7 +123,7 @@ export class WildFlyDriver implements Backend {
   }
 
   deployments(): DeploymentStatus[] {
-    return this.#shown()?.deployments() ?? [];
+    return this.#shown()?.proofs.statuses() ?? [];
   }
 
   jvm(): JvmStatus | undefined {
@@ -132,7 +132,7 @@ export class WildFlyDriver implements Backend {
     return (
       server && {
         ...server.supervisor.status(),
-        listeners: server.listeners(),
+        listeners: server.proofs.listeners(),
         ...(processState && { processState }),
       }
     );

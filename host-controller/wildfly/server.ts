@@ -1,7 +1,6 @@
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import { unlessAborted } from '../../shared/signals.ts';
 import type { DeploymentSpec } from '../../shared/spec/server-spec.ts';
-import type { DeploymentStatus, Listeners } from '../../shared/spec/server-status.ts';
 import type { Host } from '../process/launcher.ts';
 import { enabled, JVM } from '../process/plan.ts';
 import { Supervisor } from '../process/supervisor.ts';
@@ -9,14 +8,14 @@ import type { Order } from '../servers/driver.ts';
 import { describeFailure } from '../servers/failure.ts';
 import type { OutputLog } from '../servers/output/output-log.ts';
 import type { Rotation } from '../servers/rotation.ts';
-import { askUnready, failureOf, hasFailed, missing, Retries } from './ailments.ts';
+import { askUnready, failureOf, hasFailed, Retries } from './ailments.ts';
 import { canReach, change, interruptedBy, type Step } from './changes.ts';
 import { subjectsOf } from './differences.ts';
 import { provideContent } from './folder.ts';
 import { examine } from './health.ts';
 import { Jvm } from './jvm.ts';
-import { listenersOf } from './listeners.ts';
 import { ready } from './process.ts';
+import { Proofs } from './proofs.ts';
 import { recognise } from './recognise.ts';
 import type { WildFlyServerSpec } from './resources.ts';
 
@@ -33,6 +32,7 @@ export interface Surroundings {
 /** A server from one start to its stop: a JVM that is supervised, and changed while it runs. */
 export class WildFlyServer {
   readonly supervisor: Supervisor;
+  readonly proofs: Proofs = new Proofs(this);
   onFailure: Order['onFailure'];
   /** The latest run. */
   jvm: Jvm | undefined;
@@ -40,10 +40,6 @@ export class WildFlyServer {
   candidates: readonly WildFlyServerSpec[] = [];
   #booting: WildFlyServerSpec | undefined;
   #queue: Promise<unknown> = Promise.resolve();
-  #changes = 0;
-  readonly #unproven = new Set<string>();
-  /** Those among them that an earlier controller has seen healthy, and that stay in rotation meanwhile. */
-  readonly #trusted = new Set<string>();
   /** Ends a drain. */
   #health = new AbortController();
   /** What WildFly has stopped and started again for a change that failed. */
@@ -99,10 +95,6 @@ export class WildFlyServer {
     );
   }
 
-  listeners(binding?: string): Listeners {
-    return listenersOf(this.spec, this.isUp ? this.jvm?.ports() : undefined, this.jvm?.sight?.bound, binding);
-  }
-
   /**
    * Brings the JVM to `spec`, after any change under way. Resolves to false where only another JVM can
    * run that. It judges what it deploys, and at a start or an adoption all the rest too.
@@ -110,17 +102,15 @@ export class WildFlyServer {
   async reach(how: Step & Pick<Order, 'goal'>, isFresh: boolean, signal: AbortSignal): Promise<boolean> {
     const { spec } = this;
     const judged = new Set<DeploymentSpec>();
-    const judge = (deployments: readonly DeploymentSpec[]): void => {
+    const judge = (deployments: readonly DeploymentSpec[], isTrusted?: boolean): void => {
       for (const deployment of deployments) judged.add(deployment);
-      for (const { name } of deployments) this.#unproven.add(name);
-      for (const { name } of deployments) this.#trusted.delete(name);
+      this.proofs.demand(deployments, isTrusted);
       this.around.rotation.changed();
     };
-    const loaded = isFresh || how.goal === 'ready' ? undefined : this.jvm?.loaded;
-    judge(loaded ? subjectsOf(loaded, spec, how.replace) : enabled(spec));
-    if (!isFresh && how.goal === 'ready' && how.isFinal)
-      for (const { name } of judged) this.#trusted.add(name);
-    this.#changes++;
+    const isAdopted = !isFresh && how.goal === 'ready';
+    const loaded = isFresh || isAdopted ? undefined : this.jvm?.loaded;
+    judge(loaded ? subjectsOf(loaded, spec, how.replace) : enabled(spec), isAdopted && how.isFinal);
+    this.proofs.begin();
     try {
       await unlessAborted(this.supervisor.reaches('ready'), signal);
       const jvm = await unlessAborted(
@@ -135,31 +125,9 @@ export class WildFlyServer {
       await unlessAborted(this.supervisor.reaches(how.goal), signal);
       return true;
     } finally {
-      if (--this.#changes === 0) this.#unproven.clear();
+      this.proofs.end();
       this.around.rotation.changed();
     }
-  }
-
-  /** Without WildFly's word, which comes with the next look, an adopted deployment is as well as its JVM. */
-  deployments(): DeploymentStatus[] {
-    const status = this.supervisor.status();
-    const { jvm, spec } = this;
-    const absent = jvm && this.#changes === 0 ? missing(jvm, spec) : [];
-    return enabled(spec).map(({ name, process: { binding } }): DeploymentStatus => {
-      const process = { ...status, listeners: this.listeners(binding) };
-      if (process.state !== 'ready') return { ...process, name };
-      if (this.#unproven.has(name))
-        return {
-          ...process,
-          name,
-          state: 'starting',
-          fit: this.#trusted.has(name) && this.supervisor.isHealthy,
-        };
-      const failure = absent.includes(name)
-        ? describeFailure(name, spec, 'it could not be put in place')
-        : jvm && failureOf(jvm, spec, name);
-      return failure === undefined ? { ...process, name } : { ...process, name, state: 'failed', failure };
-    });
   }
 
   #inTurn<Result>(work: () => Promise<Result>): Promise<Result> {
@@ -234,7 +202,7 @@ export class WildFlyServer {
     const warn = (text: string): void => this.around.host.log.warn({ server: spec.name }, text);
     for (const error of jvm?.bootErrors.splice(0) ?? [])
       warn(`Server ${spec.name} has started with an error: ${error}`);
-    if (!jvm || this.#changes > 0) return;
+    if (!jvm || this.proofs.isChanging) return;
     void askUnready(jvm, spec).then(() => this.around.rotation.changed());
     for (const name of this.#retries.due(jvm, spec)) {
       const redeploy = async (): Promise<unknown> =>
