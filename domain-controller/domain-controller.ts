@@ -83,7 +83,7 @@ export class DomainController implements Reception {
     this.#traffic = traffic;
     this.#catchUp = new CatchUp({ ...parts, ready: options.ready });
     this.#coordinator = new Coordinator({ ...parts, store, catchUp: this.#catchUp, onCommit, log });
-    this.#dispatcher = new Dispatcher({ ...options, hosts, coordinator: this.#coordinator });
+    this.#dispatcher = new Dispatcher({ ...options, ...parts, coordinator: this.#coordinator });
     this.#remember(store.current());
   }
 

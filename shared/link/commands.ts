@@ -26,6 +26,8 @@ export interface Proposal {
   readonly steps: readonly Operation[];
   /** Whether a server may be restarted for a setting that it cannot take while it runs. */
   readonly mayRestart: boolean;
+  /** Its rollout began earlier, so servers may be on trial for it though the host has since restarted. */
+  readonly again?: boolean;
   /** Present in the preview of a dry run: what it takes as done before this proposal. */
   readonly assumed?: Pick<Proposal, 'changes' | 'steps'>;
 }

@@ -31,7 +31,7 @@ export interface WireCommand {
   readonly settle?: { readonly server: string; readonly turn: boolean };
 }
 
-interface WireProposal extends Pick<Proposal, 'caller' | 'mayRestart'> {
+interface WireProposal extends Pick<Proposal, 'caller' | 'mayRestart' | 'again'> {
   readonly changes: readonly WireChange[];
   readonly actions: readonly WireAction[];
   readonly steps: readonly WireValue[];
@@ -156,10 +156,9 @@ export function replyFromWire(wire: WireReply): Reply {
   return { answers, groups, servers, forecasts, difference, detached, outcome, warnings };
 }
 
-function proposalToWire({ caller, mayRestart, changes, actions, steps, assumed }: Proposal): WireProposal {
+function proposalToWire({ changes, actions, steps, assumed, ...plain }: Proposal): WireProposal {
   return {
-    caller,
-    mayRestart,
+    ...plain,
     changes: changes.map(changeToWire),
     actions: actions.map(actionToWire),
     steps: steps.map((step) => toWire(operationValue(step))),
@@ -170,10 +169,12 @@ function proposalToWire({ caller, mayRestart, changes, actions, steps, assumed }
   };
 }
 
-function proposalFromWire({ caller, mayRestart, changes, actions, steps, assumed }: WireProposal): Proposal {
+function proposalFromWire(wire: WireProposal): Proposal {
+  const { caller, mayRestart, again, changes, actions, steps, assumed } = wire;
   return {
     caller,
     mayRestart,
+    ...(again && { again }),
     changes: changes.map(changeFromWire),
     actions: actions.map(actionFromWire),
     steps: steps.map((step) => parseOperation(fromWire(step))),
