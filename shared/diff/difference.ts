@@ -6,7 +6,7 @@ import { childrenOf, type Resource } from '../model/resource.ts';
 import { field, sameValue, type Value, type ValueObject } from '../values/value.ts';
 import { KEPT } from '../xml/kept.ts';
 import { hunks, lineEdits } from './lines.ts';
-import { maskedXml, shown } from './masking.ts';
+import { MASK, maskedXml, namesSecret, shown } from './masking.ts';
 
 /**
  * How two trees differ, for people and for responses: an entry for each resource, parents first. It has the
@@ -31,12 +31,18 @@ export function difference(
   });
   if (before && after && sameValue(before.attributes, after.attributes)) return below;
   const change = before && after ? 'changed' : after ? 'added' : 'removed';
-  const own = attributesBetween(definition, before?.attributes ?? {}, after?.attributes ?? {});
+  const own = attributesBetween(
+    definition,
+    namesSecret(address.at(-1)?.[1] ?? ''),
+    before?.attributes ?? {},
+    after?.attributes ?? {},
+  );
   return [{ address: addressValue(address), change, ...own }, ...below];
 }
 
 function attributesBetween(
   definition: ResourceDefinition | undefined,
+  isSecret: boolean,
   before: ValueObject,
   after: ValueObject,
 ): ValueObject {
@@ -47,7 +53,12 @@ function attributesBetween(
   const pairs = names
     .filter((name) => !isXml(name))
     .map((name): [string, Value] => {
-      const show = (side: ValueObject): Value => shown(field(side, name), name, definition?.attributes[name]);
+      const show = (side: ValueObject): Value => {
+        const value = field(side, name);
+        return isSecret && name === 'value' && value !== null
+          ? MASK
+          : shown(value, name, definition?.attributes[name]);
+      };
       return [name, { old: show(before), new: show(after) }];
     });
   const xml = names.filter(isXml).flatMap((name) => xmlBetween(field(before, name), field(after, name)));

@@ -17,6 +17,11 @@ const TAG = new RegExp(`<[\\w:.-]+\\s(?:[^<>"']|${QUOTED})*>`, 'g');
 const NAMES_SECRET = new RegExp(`^<[\\w:.-]*${SECRET}\\s|\\sname\\s*=\\s*["'][^"']*${SECRET}["']`, 'i');
 const VALUE_ATTRIBUTE = new RegExp(`(\\svalue\\s*=\\s*)(${QUOTED})`, 'g');
 
+/** A property such as `db.password` is declared like any other. */
+export function namesSecret(name: string): boolean {
+  return SECRET_NAME.test(name);
+}
+
 /** A value as a difference shows it: its secrets masked, and hashes in hex. */
 export function shown(value: Value, name: string, definition: ValueDefinition | undefined): Value {
   if (value === null) return null;

@@ -44,6 +44,7 @@ test('a changed secret is shown as changed, and neither side is', () => {
   const model = (password: string): Model => ({
     '/profile=p': {},
     '/profile=p/subsystem=datasources': {},
+    '/system-property=db.password': { value: password },
     [source]: { password, 'credential-reference': { 'clear-text': password } },
   });
   const entries = between(model('hunter1'), model('hunter2'));
@@ -52,6 +53,8 @@ test('a changed secret is shown as changed, and neither side is', () => {
     `~ ${source}`,
     '    password: "********" (a secret differs)',
     '    credential-reference: {clear-text="********"} (a secret differs)',
+    '~ /system-property=db.password',
+    '    value: "********" (a secret differs)',
   ]);
 });
 
