@@ -47,7 +47,7 @@ export function runsOnWildFly(domain: Resource, profile: string, machine: Machin
 export function mayRunOnWildFly(domain: Resource, profile: string): boolean {
   return (
     childrenOf(domain, 'profile').has(profile) &&
-    declaredRuntime(filled(domain, profile), profile) !== 'process'
+    (declaredRuntime(filled(domain, profile), profile) ?? 'wildfly') === 'wildfly'
   );
 }
 

@@ -3,6 +3,7 @@ import type { RuntimeName, ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { DeploymentStatus, JvmStatus, LogChunk, LogRequest } from '../../shared/spec/server-status.ts';
 import type { Balancer } from '../../shared/topology/balancer.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
+import { HaproxyDriver } from '../haproxy/driver.ts';
 import type { Survivor } from '../process/adoption.ts';
 import { ProcessDriver } from '../process/driver.ts';
 import type { Host } from '../process/launcher.ts';
@@ -31,6 +32,7 @@ export class ServerDriver implements Driver<ProcessPlan> {
     this.#backends = {
       process: new ProcessDriver(name, host, berth),
       wildfly: new WildFlyDriver(host, berth),
+      haproxy: new HaproxyDriver(name, host, berth),
     };
     this.#active = this.#backends.process;
   }

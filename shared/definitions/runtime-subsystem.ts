@@ -2,6 +2,7 @@ import type { AttributeDefinition, ResourceDefinition } from '../model/definitio
 import { parseDuration, parseSize } from '../values/quantities.ts';
 import type { Value } from '../values/value.ts';
 import { integer, restarting, text, truth, word } from './attributes.ts';
+import { balancerFault, ROUTE } from './routes.ts';
 
 /** What a deployment may set for itself. */
 const PROCESS_ATTRIBUTES = restarting('server', {
@@ -37,24 +38,37 @@ export const RUNTIME_SUBSYSTEM: ResourceDefinition = {
   type: 'subsystem',
   name: 'runtime',
   description: "How this profile's servers start their deployments and watch them.",
-  attributes: restarting('server', {
-    type: word(
-      "What runs the deployments. Left out, it is wildfly for a profile with WildFly's subsystems on a host with JBOSS_HOME.",
-      { allowed: ['process', 'wildfly'] },
-    ),
-    ...PROCESS_ATTRIBUTES,
-    'drain-timeout': duration(
-      'How long requests in flight get to finish before a planned stop. 0 turns draining off.',
-      '30s',
-    ),
-    'drain-delay': duration('How long a server reads as draining before it is stopped, at the least.', '0s'),
-    'log-max-size': text('The size at which an output file is rotated.', {
-      default: '10m',
-      check: sizeFault,
+  attributes: {
+    ...restarting('server', {
+      type: word(
+        "What runs the deployments. Left out, it is wildfly for a profile with WildFly's subsystems on a host with JBOSS_HOME.",
+        { allowed: ['process', 'wildfly', 'haproxy'] },
+      ),
+      ...PROCESS_ATTRIBUTES,
+      'drain-timeout': duration(
+        'How long requests in flight get to finish before a planned stop. 0 turns draining off.',
+        '30s',
+      ),
+      'drain-delay': duration(
+        'How long a server reads as draining before it is stopped, at the least.',
+        '0s',
+      ),
+      'log-max-size': text('The size at which an output file is rotated.', {
+        default: '10m',
+        check: sizeFault,
+      }),
+      'log-backups': integer('How many full output files are kept.', { default: 3, min: 0 }),
+      binary: text('The HAProxy program: a path, or a name on the PATH.', { default: 'haproxy' }),
     }),
-    'log-backups': integer('How many full output files are kept.', { default: 3, min: 0 }),
-  }),
-  children: [DEPLOYMENT_OVERRIDES],
+    certificate: text("A PEM file with a certificate chain and its key, for HAProxy's https binding."),
+    'response-timeout': duration('How long HAProxy waits while a server sends nothing.', '60s', 1),
+    'max-connections': integer('How many connections HAProxy takes at once.', { default: 4096, min: 1 }),
+    'access-log': truth('Whether HAProxy logs every request, and not only those that fail.', {
+      default: false,
+    }),
+  },
+  children: [DEPLOYMENT_OVERRIDES, ROUTE],
+  check: balancerFault,
   xml: { path: 'subsystem', namespace: 'urn:reeve:runtime:1.0' },
 };
 

@@ -3,6 +3,7 @@ import { resource, type Resource } from '../model/resource.ts';
 import { datasourcesOf } from './datasources.ts';
 import { deploymentsOf } from './deployments.ts';
 import { foldersOf } from './folders.ts';
+import { haproxyOf } from './haproxy.ts';
 import { hostNameOf } from './host-name.ts';
 import { jvmOf } from './jvm.ts';
 import { LayeredProperties } from './layered-properties.ts';
@@ -107,5 +108,6 @@ function specOf(levels: Levels, properties: LayeredProperties, staging: Staging)
     deployments: deploymentsOf(levels, runtime, paths, sockets),
   };
   if (runtimeName === 'process') return spec;
+  if (runtimeName === 'haproxy') return { ...spec, haproxy: haproxyOf(host, runtime, spec) };
   return { ...spec, wildfly: wildflyOf(levels, subsystems, runtime, properties.machine, spec) };
 }

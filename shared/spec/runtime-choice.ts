@@ -7,7 +7,7 @@ import type { RuntimeName } from './server-spec.ts';
 /** The `type` of a profile's runtime subsystem. */
 export function statedRuntime(domain: Resource, profile: string): RuntimeName | undefined {
   const type = subsystemsIn(domain, profile).get('runtime')?.text('type');
-  return type === 'wildfly' || type === 'process' ? type : undefined;
+  return type === 'wildfly' || type === 'process' || type === 'haproxy' ? type : undefined;
 }
 
 /** What a profile itself decides. Undefined where that is left to each host. */

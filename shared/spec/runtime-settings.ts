@@ -56,14 +56,17 @@ export class RuntimeSettings {
 
   get drain(): DrainSpec | undefined {
     if (!this.subsystem?.has('drain-timeout') && !this.subsystem?.has('drain-delay')) return undefined;
-    const duration = (attribute: string): number => declared(parseDuration(this.text(attribute) ?? ''));
-    return { timeout: duration('drain-timeout'), delay: duration('drain-delay') };
+    return { timeout: this.duration('drain-timeout'), delay: this.duration('drain-delay') };
+  }
+
+  get routes(): Resolved[] {
+    return this.subsystem?.children('route') ?? [];
   }
 
   /** Without a deployment, for the server as a whole. */
   processOf(deployment?: Named): ProcessSpec {
     const text = (attribute: string): string | undefined => this.text(attribute, deployment);
-    const duration = (attribute: string): number => declared(parseDuration(text(attribute) ?? ''));
+    const duration = (attribute: string): number => this.duration(attribute, deployment);
     const [command, readyPath, livePath] = ['command', 'ready-path', 'live-path'].map(text);
     const binding = this.bindingOf(deployment);
     return {
@@ -115,7 +118,7 @@ export class RuntimeSettings {
   }
 
   /** What an expression comes to must pass the check that a literal value would have had to. */
-  private text(attribute: string, deployment?: Named): string | undefined {
+  text(attribute: string, deployment?: Named): string | undefined {
     const source = this.source(attribute, deployment);
     const text = source.text(attribute);
     const fault = text === undefined ? undefined : DECLARED[attribute]?.check?.(text);
@@ -123,7 +126,15 @@ export class RuntimeSettings {
     return text;
   }
 
-  private count(attribute: string, deployment?: Named): number {
+  duration(attribute: string, deployment?: Named): number {
+    return declared(parseDuration(this.text(attribute, deployment) ?? ''));
+  }
+
+  flag(attribute: string): boolean {
+    return this.source(attribute).flag(attribute) ?? false;
+  }
+
+  count(attribute: string, deployment?: Named): number {
     const min = DECLARED[attribute]?.min ?? 0;
     return declared(this.source(attribute, deployment).integer(attribute, min, MAX_INT));
   }

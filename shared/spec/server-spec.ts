@@ -1,7 +1,8 @@
 import type { Address } from '../model/address.ts';
 import type { DrainSpec } from './drain.ts';
+import type { HaproxySpec } from './haproxy.ts';
 
-export type RuntimeName = 'process' | 'wildfly';
+export type RuntimeName = 'process' | 'wildfly' | 'haproxy';
 
 /** All that one server needs to run. Every expression is resolved, and the whole is plain JSON. */
 export interface ServerSpec {
@@ -10,8 +11,9 @@ export interface ServerSpec {
   readonly group: string;
   readonly profile: string;
   readonly runtime: RuntimeName;
-  /** Present on that runtime. */
+  /** Each is present on that runtime. */
   readonly wildfly?: WildFlySpec;
+  readonly haproxy?: HaproxySpec;
   /** Absent where the profile says nothing of it. */
   readonly drain?: DrainSpec;
   readonly folders: ServerFolders;

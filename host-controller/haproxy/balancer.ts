@@ -1,0 +1,111 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { messageOf, Refusal } from '../../shared/errors.ts';
+import { unlessAborted } from '../../shared/signals.ts';
+import type { Balancer, Tally } from '../../shared/topology/balancer.ts';
+import type { ServerId, Topology } from '../../shared/topology/topology.ts';
+import type { ValueObject } from '../../shared/values/value.ts';
+import { type BalancerSpec, makeFolder } from './folder.ts';
+import type { MasterSocket } from './master-socket.ts';
+import type { Members } from './members.ts';
+import { isSameServer, poolName, seatName } from './names.ts';
+import type { Row } from './reports.ts';
+import type { Steering } from './steering.ts';
+
+/** What a balancer needs to know of its server. */
+export interface Post {
+  spec(): BalancerSpec;
+  /** Whether a process takes requests, or is about to. */
+  isRunning(): boolean;
+  /** Whether there is any process, if only one that finishes its requests. */
+  hasProcess(): boolean;
+}
+
+const INTERVAL = 50;
+const PATIENCE = 30_000;
+
+export class HaproxyBalancer implements Balancer {
+  constructor(
+    private readonly post: Post,
+    private readonly members: Members,
+    private readonly steering: Steering,
+  ) {}
+
+  groups(): readonly string[] {
+    return [...new Set(this.post.spec().haproxy.routes.map(({ group }) => group))];
+  }
+
+  async follow(topology: Topology): Promise<void> {
+    this.members.learn(topology);
+    const save = async (): Promise<void> => {
+      await makeFolder(this.post.spec()).then(
+        () => this.members.save(),
+        () => undefined,
+      );
+    };
+    await Promise.all([this.#align(), this.steering.inTurn(this.post.spec(), save)]);
+  }
+
+  async untilIdle(server: ServerId, signal: AbortSignal): Promise<void> {
+    const isBusy = ({ pool, seat, inFlight }: Row): boolean =>
+      inFlight > 0 &&
+      isSameServer(seat, server) &&
+      !this.members.of(pool).some((member) => member.isReady && seatName(member) === seatName(seat));
+    while (!signal.aborted) {
+      const rows = await unlessAborted(this.#rows(), signal).catch(() => undefined);
+      if (rows && !rows.some(isBusy)) return;
+      await sleep(INTERVAL, undefined, { signal }).catch(() => undefined);
+    }
+  }
+
+  async tallies(group: string): Promise<Tally[]> {
+    const { host, name } = this.post.spec();
+    const rows = (await this.#rows()).filter(({ pool }) => pool.group === group);
+    return rows.map(({ worker, pool, seat, id, requests, errors }) => ({
+      host: seat.host,
+      server: seat.server,
+      counter: [host, name, worker, poolName(pool), id].join('/'),
+      requests,
+      errors,
+    }));
+  }
+
+  /** The servers of one route, in the worker that takes new connections. */
+  async serversOf(routeName: string): Promise<ValueObject[]> {
+    const spec = this.post.spec();
+    const route = spec.haproxy.routes.find(({ name }) => name === routeName);
+    const [current, rows] = [
+      await this.steering.inTurn(spec, (socket) => socket.current()),
+      await this.#rows(),
+    ];
+    return rows
+      .filter(({ worker, pool }) => worker === current && route && poolName(pool) === poolName(route))
+      .map(({ seat: { host, server, address, port }, state, inFlight, requests, errors }) => ({
+        host,
+        server,
+        address: `${address.includes(':') ? `[${address}]` : address}:${port}`,
+        state,
+        'in-flight': inFlight,
+        requests: BigInt(requests),
+        errors: BigInt(errors),
+      }));
+  }
+
+  /** A process that has only just started may not answer yet. One that is down gets it all from its file. */
+  async #align(): Promise<void> {
+    const deadline = performance.now() + PATIENCE;
+    while (this.post.isRunning()) {
+      try {
+        return await this.steering.align(this.post.spec(), true);
+      } catch (error) {
+        if (this.post.isRunning() && (error instanceof Refusal || performance.now() > deadline))
+          throw new Refusal(`HAProxy could not be told of the topology: ${messageOf(error)}.`);
+      }
+      await sleep(INTERVAL);
+    }
+  }
+
+  async #rows(): ReturnType<MasterSocket['allRows']> {
+    if (!this.post.hasProcess()) return [];
+    return this.steering.inTurn(this.post.spec(), (socket) => socket.allRows());
+  }
+}

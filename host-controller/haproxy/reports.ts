@@ -1,0 +1,88 @@
+// What HAProxy answers to `show proc` and `show stat`.
+import { type Pool, poolNamed, type Seat, seatNamed } from './names.ts';
+
+export interface Processes {
+  readonly reloads: number;
+  /** Reloads that have failed since the last good one. */
+  readonly failed: number;
+  /** The one that takes new connections. Absent during a stop. */
+  readonly current: number | undefined;
+  /** With those that only finish their requests. */
+  readonly workers: readonly number[];
+}
+
+/** One server of one backend, in one worker. */
+export interface Row {
+  readonly pool: Pool;
+  readonly seat: Seat;
+  /** Differs between two servers that have had one name. */
+  readonly id: string;
+  readonly state: 'up' | 'down' | 'out';
+  readonly inFlight: number;
+  readonly requests: number;
+  readonly errors: number;
+}
+
+type Line = (column: string) => string;
+
+export function parseProcesses(text: string): Processes {
+  const master = /^\d+\s+master\s+(?:(\d+)\s+\[failed: *(\d+)\]|\d+\s+(\d+)\s|(\d+)\s)/m.exec(text);
+  if (!master)
+    throw new Error(`it answered ${JSON.stringify(text.slice(0, 200))} when asked for its processes`);
+  const pidsIn = (part: string): number[] =>
+    [...part.matchAll(/^(\d+)\s+worker\s/gm)].map(([, pid]) => Number(pid));
+  return {
+    reloads: Number(master[1] ?? master[3] ?? master[4]),
+    failed: Number(master[2] ?? 0),
+    current: pidsIn(text.split('# old workers')[0] ?? '')[0],
+    workers: pidsIn(text),
+  };
+}
+
+export function parseRows(text: string): Row[] {
+  return linesOf(text).flatMap((line) => {
+    const [pool, seat] = [poolNamed(line('pxname')), seatNamed(line('svname'))];
+    if (!pool || !seat) return [];
+    const status = line('status');
+    const state = /^(MAINT|DRAIN)/.test(status) ? 'out' : status.startsWith('DOWN') ? 'down' : 'up';
+    return { pool, seat, id: line('sid'), state, inFlight: Number(line('scur')), ...countsOf(line) };
+  });
+}
+
+export function parsePools(text: string): Pool[] {
+  return backendsIn(text).flatMap((line) => poolNamed(line('pxname')) ?? []);
+}
+
+/** The requests that have reached a backend and are not finished. */
+export function parseInFlight(text: string): number {
+  return backendsIn(text).reduce((sum, line) => sum + Number(line('scur')), 0);
+}
+
+function backendsIn(text: string): Line[] {
+  return linesOf(text).filter((line) => line('svname') === 'BACKEND');
+}
+
+/**
+ * Versions count `eresp` differently, from not at all to twice. So what a server left unanswered is taken
+ * to be what it was sent, less what is accounted for. A request that another server then saved counts too.
+ */
+function countsOf(line: Line): Pick<Row, 'requests' | 'errors'> {
+  const sum = (...columns: string[]): number =>
+    columns.reduce((all, column) => all + Number(line(column)), 0);
+  const answered = sum('hrsp_1xx', 'hrsp_2xx', 'hrsp_3xx', 'hrsp_4xx', 'hrsp_5xx', 'hrsp_other');
+  const unanswered = Math.max(sum('stot') - answered - sum('scur', 'cli_abrt'), sum('wredis', 'econ'));
+  const requests = answered + unanswered;
+  return { requests, errors: Math.min(sum('hrsp_5xx') + Math.max(unanswered, sum('srv_abrt')), requests) };
+}
+
+/** An answer that was cut short must not pass for a list with fewer servers. */
+function linesOf(text: string): Line[] {
+  if (!text.startsWith('# pxname,') || !text.endsWith('\n\n'))
+    throw new Error(`it answered ${JSON.stringify(text.slice(0, 200))} when asked for its counters`);
+  const [columns = [], ...lines] = text
+    .slice(2)
+    .trim()
+    .split('\n')
+    .map((line) => line.split(','));
+  return lines.map((cells) => (column) => cells[columns.indexOf(column)] ?? '');
+}
