@@ -1,3 +1,4 @@
+import { FORWARD_PROPERTY } from '../forwarding/collector.ts';
 import { defineFolders } from './folders.ts';
 import type { LayeredProperties } from './layered-properties.ts';
 import type { Resolved } from './resolved.ts';
@@ -37,7 +38,7 @@ export function systemPropertiesOf(properties: LayeredProperties): Record<string
   );
   const values = [...new Set([...inherited, ...properties.defined()])].flatMap((name): [string, string][] => {
     const value = properties.get(name);
-    return value === undefined ? [] : [[name, value]];
+    return value === undefined || name === FORWARD_PROPERTY ? [] : [[name, value]];
   });
   return Object.fromEntries(values.sort(([a], [b]) => (a < b ? -1 : 1)));
 }
