@@ -39,7 +39,7 @@ export class HaproxyDriver implements Backend {
     private readonly host: Host,
     private readonly berth: Berth,
   ) {
-    const isRunning = (): boolean => this.#server?.hasProcess ?? false;
+    const isRunning = (): boolean => this.#all().some((server) => server.takesRequests);
     const hasProcess = (): boolean => this.#all().some((server) => server.hasProcess);
     this.#output = new OutputLog(host.log);
     this.#members = new Members((text) => host.log.warn({ server: name }, text));
@@ -92,10 +92,10 @@ export class HaproxyDriver implements Backend {
     this.#server.adopt(survivor);
   }
 
-  async halt(how: 'stop' | 'kill'): Promise<void> {
-    for (const { supervisor } of this.#retiring.keys()) void supervisor.halt(how);
+  async halt(how: 'stop' | 'kill', drainTime?: number): Promise<void> {
+    if (how === 'kill') for (const { supervisor } of this.#retiring.keys()) void supervisor.halt(how);
     this.#order.abort(new Refusal('The server was stopped.'));
-    this.#retire(how);
+    this.#retire(how, drainTime);
     await Promise.all(this.#retiring.values());
     if (!this.#server) await this.#output.release();
   }
@@ -111,7 +111,7 @@ export class HaproxyDriver implements Backend {
   deployments(): DeploymentStatus[] {
     return this.#all()
       .slice(-1)
-      .map(({ supervisor }) => supervisor.status());
+      .map((server) => server.status());
   }
 
   balancer(): Balancer | undefined {
@@ -144,13 +144,18 @@ export class HaproxyDriver implements Backend {
     });
   }
 
-  #retire(how: 'stop' | 'kill'): void {
+  /** Whatever stands in front of the balancer is first given time to turn away. */
+  #retire(how: 'stop' | 'kill', time?: number): void {
     const server = this.#server;
     if (!server) return;
     this.#server = server.onFailure = undefined;
+    const { spec } = server;
+    const halt = (): Promise<void> => server.supervisor.halt(how);
+    const halted =
+      how === 'kill' ? halt() : this.host.rotation(spec.name).without({ spec, parts: 'all', time }, halt);
     this.#retiring.set(
       server,
-      server.supervisor.halt(how).then(() => void this.#retiring.delete(server)),
+      halted.then(() => void this.#retiring.delete(server)),
     );
   }
 }

@@ -3,6 +3,7 @@ import { closeSync } from 'node:fs';
 import { messageOf } from '../../shared/errors.ts';
 import { HAPROXY } from '../../shared/spec/haproxy.ts';
 import type { BindingSpec } from '../../shared/spec/server-spec.ts';
+import type { DeploymentStatus } from '../../shared/spec/server-status.ts';
 import type { Survivor } from '../process/adoption.ts';
 import { requireFreePort } from '../process/health/port.ts';
 import { loadSpawn } from '../process/launch/spawn.ts';
@@ -55,6 +56,7 @@ export class HaproxyServer {
         look: () => undefined,
       }),
       record: around.save,
+      onChange: () => host.rotation(spec.name).changed(),
       outputSince: (position) => output.since(spec.folders.log, position).catch(() => ''),
       describe: (cause, text) => describeFailure(HAPROXY, spec, cause, text),
       onFailure: (failure) => {
@@ -66,6 +68,15 @@ export class HaproxyServer {
 
   get hasProcess(): boolean {
     return this.supervisor.launch() !== undefined;
+  }
+
+  get takesRequests(): boolean {
+    return this.hasProcess && this.supervisor.status().state !== 'stopping';
+  }
+
+  status(): DeploymentStatus {
+    const [http, https] = listenersOf(this.spec).map(({ address, port }) => ({ address, port }));
+    return { ...this.supervisor.status(), listeners: { http, ...(https && { https }) } };
   }
 
   adopt({ launch, group }: Survivor): void {

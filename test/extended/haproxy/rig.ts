@@ -7,6 +7,7 @@ import { expect, onTestFinished } from 'vitest';
 import { MasterSocket } from '../../../host-controller/haproxy/master-socket.ts';
 import { Records } from '../../../host-controller/process/records.ts';
 import { Strays } from '../../../host-controller/process/strays.ts';
+import { Rotation } from '../../../host-controller/servers/rotation.ts';
 import { ServerDriver } from '../../../host-controller/servers/server-driver.ts';
 import { DrivenServer } from '../../../host-controller/servers/server.ts';
 import { scratchFolder } from '../../support/folders.ts';
@@ -37,7 +38,13 @@ export async function rig(routes) {
     },
   });
   const records = new Records(join(base, 'servers'), log);
-  const host = { log, records, environment: process.env, strays: new Strays(log) };
+  const host = {
+    log,
+    records,
+    environment: process.env,
+    strays: new Strays(log),
+    rotation: () => new Rotation(),
+  };
   const driver = new ServerDriver('lb', host);
   const server = new DrivenServer('lb', driver, Date.now);
   onTestFinished(() => server.kill().then(() => records.flush()));
@@ -66,8 +73,13 @@ export async function backend(name, group = 'web') {
     else if (url === '/hold') held.push(answer);
     else answer();
   }).on('upgrade', ({ headers }, socket) => {
-    const proof = createHash('sha1').update(headers['sec-websocket-key'] + WEBSOCKET_GUID).digest('base64');
-    socket.write('HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n' + `Sec-WebSocket-Accept: ${proof}\r\n\r\n`);
+    const proof = createHash('sha1')
+      .update(headers['sec-websocket-key'] + WEBSOCKET_GUID)
+      .digest('base64');
+    socket.write(
+      'HTTP/1.1 101 Switching Protocols\r\nConnection: Upgrade\r\nUpgrade: websocket\r\n' +
+        `Sec-WebSocket-Accept: ${proof}\r\n\r\n`,
+    );
     socket.on('error', () => undefined).pipe(socket);
   });
   const listen = () => once(http.listen(port, '127.0.0.1'), 'listening');
