@@ -42,9 +42,10 @@ export class Activities {
   ) {}
 
   /** A change's transaction has the id of its activity, on every host and in the journal. */
-  begin(subject: Subject, id = this.newId()): Activity {
-    const activity = new Activity(id, subject, this.clock, () => {
+  begin(subject: Subject, id = this.newId(), startedAt = this.clock.now()): Activity {
+    const activity = new Activity(id, subject, startedAt, this.clock, () => {
       this.#running.delete(id);
+      if (subject.readOnly) return;
       if (this.#ended.add(id).size > ENDED_KEPT) this.#ended.delete(this.#ended.keys().next().value ?? id);
     });
     this.#running.set(id, activity);
@@ -70,11 +71,12 @@ export class Activities {
 }
 
 export class Activity {
-  readonly startedAt: number;
   status: ActivityStatus = 'executing';
   /** Since when it holds locks that other changes may wait for. */
   lockedAt?: number;
   locks?: Lease;
+  /** It waits for an operator or a bake time, with nothing moving. */
+  isResting = false;
 
   readonly #cancellation = new AbortController();
   readonly #ending = new AbortController();
@@ -89,10 +91,10 @@ export class Activity {
   constructor(
     readonly id: string,
     readonly subject: Subject,
+    readonly startedAt: number,
     private readonly clock: Clock,
     private readonly onEnd: () => void,
   ) {
-    this.startedAt = clock.now();
     // A read of every host listens once for each.
     setMaxListeners(0, this.signal, this.over);
   }

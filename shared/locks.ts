@@ -1,16 +1,20 @@
 export interface Lease {
   covers(keys: Iterable<string>): boolean;
+  /** A holder that rests may keep its keys for hours. */
+  setResting(resting: boolean): void;
   release(): void;
 }
 
 interface Claim {
   readonly keys: ReadonlySet<string>;
   grant?: () => void;
+  resting?: boolean;
 }
 
 /**
  * Named locks. A claim gets all its keys at once, so claims cannot deadlock, and it waits for every
- * earlier claim that shares a key, so none starves.
+ * earlier claim that shares a key, so none starves. A claim that waits for a resting holder keeps nobody
+ * from its other keys meanwhile.
  */
 export class Locks {
   /** Held and waiting claims, oldest first. */
@@ -27,10 +31,7 @@ export class Locks {
       };
       claim.grant = () => {
         signal?.removeEventListener('abort', withdraw);
-        resolve({
-          covers: (wanted) => [...wanted].every((key) => claim.keys.has(key)),
-          release: () => this.#remove(claim),
-        });
+        resolve(this.#leaseOf(claim));
       };
       signal?.addEventListener('abort', withdraw, { once: true });
       this.#claims.push(claim);
@@ -42,6 +43,28 @@ export class Locks {
     return this.#claims.some((claim) => !claim.grant && claim.keys.has(key));
   }
 
+  /** For keys that nobody can have claimed yet. */
+  seize(keys: Iterable<string>): Lease {
+    const claim = { keys: new Set(keys) };
+    this.#claims.push(claim);
+    return this.#leaseOf(claim);
+  }
+
+  isBehindRest(keys: Iterable<string>): boolean {
+    return [...keys].some((key) => this.#claims.some((claim) => claim.resting && claim.keys.has(key)));
+  }
+
+  #leaseOf(claim: Claim): Lease {
+    return {
+      covers: (wanted) => [...wanted].every((key) => claim.keys.has(key)),
+      setResting: (resting) => {
+        claim.resting = resting;
+        this.#grant();
+      },
+      release: () => this.#remove(claim),
+    };
+  }
+
   #remove(claim: Claim): void {
     const index = this.#claims.indexOf(claim);
     if (index >= 0) this.#claims.splice(index, 1);
@@ -49,9 +72,11 @@ export class Locks {
   }
 
   #grant(): void {
-    const taken = new Set<string>();
+    // A holder may have overtaken an older claim.
+    const taken = new Set(this.#claims.flatMap(({ grant, keys }) => (grant ? [] : [...keys])));
     for (const claim of this.#claims) {
-      if (claim.grant && ![...claim.keys].some((key) => taken.has(key))) {
+      if (!claim.grant || this.isBehindRest(claim.keys)) continue;
+      if (![...claim.keys].some((key) => taken.has(key))) {
         claim.grant();
         claim.grant = undefined;
       }

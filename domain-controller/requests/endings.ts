@@ -24,7 +24,9 @@ export async function untilFreeToEnd(host: string, given: Given, coordinator: Co
   const isBusy = async (): Promise<boolean> => {
     if (coordinator.isIdle) return false;
     if (host === scope.controller.hostName) return true;
-    return (await activeOn(host, given)).some((id) => coordinator.isRunning(id));
+    return (await activeOn(host, given)).some(
+      (id) => coordinator.isRunning(id) && !coordinator.isResting(id),
+    );
   };
   const waiting = poll(activity, isBusy, headers.deadline ?? LONGEST_WAIT);
   await activity.wait(`the changes under way on host ${host} to end`, waiting);

@@ -3,19 +3,21 @@ import { type Resource, resourceAt } from '../../shared/model/resource.ts';
 import { parsePlan, type RolloutPlan } from '../../shared/rollout/plan.ts';
 import { conform } from '../../shared/values/conform.ts';
 import { field, isObject, type Value, type ValueObject } from '../../shared/values/value.ts';
-import { PLANS } from '../store/stored-plans.ts';
+import { storedPlan } from '../rollout/choice.ts';
 import type { Step } from './steps.ts';
 
 /** What a request's `operation-headers` ask for. */
 export interface Headers {
   readonly plan?: RolloutPlan;
   readonly mayRestart: boolean;
+  /** The caller is answered once the rollout has begun. */
+  readonly detach: boolean;
   /** In milliseconds, for each thing that the request waits for. */
   readonly deadline?: number;
   readonly warnings: readonly string[];
 }
 
-const HONOURED = ['rollout-plan', 'allow-resource-service-restart', 'blocking-timeout'];
+const HONOURED = ['rollout-plan', 'allow-resource-service-restart', 'blocking-timeout', 'detach'];
 /** Clients add these of their own accord. They describe the client and ask for nothing. */
 const DESCRIPTIVE = ['caller-type', 'access-mechanism'];
 
@@ -48,6 +50,7 @@ export function readHeaders(request: Step, domain: Resource): Headers {
     plan,
     warnings,
     mayRestart: header(headers, 'allow-resource-service-restart', 'BOOLEAN') === true,
+    detach: header(headers, 'detach', 'BOOLEAN') === true,
     deadline: typeof seconds === 'number' ? seconds * 1000 : undefined,
   };
 }
@@ -68,10 +71,7 @@ function choosePlan(value: Value, domain: Resource): RolloutPlan | undefined {
       'A rollout plan is either written out, or is the id of a stored one and nothing else.',
     );
   }
-  const stored = resourceAt(domain, [...PLANS, ['rollout-plan', id]]);
-  if (!stored)
-    throw new OperationError(`There is no stored rollout plan named ${id}. Add it with rollout-plan add.`);
-  return parsePlan(field(field(stored.attributes, 'content'), 'rollout-plan'));
+  return storedPlan(domain, id);
 }
 
 function hasInnerHeaders({ steps = [] }: Step): boolean {

@@ -6,6 +6,7 @@ import { formatAddress, hostOf } from '../../shared/model/address.ts';
 import type { Answer } from '../../shared/model/operation.ts';
 import type { Resource } from '../../shared/model/resource.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
+import { authorshipOf } from '../revisions/record.ts';
 import type { Store } from '../store/store.ts';
 import { answer } from '../subsystems/answer.ts';
 import { settleKinds } from '../subsystems/kinds.ts';
@@ -14,7 +15,7 @@ import type { Conclusion } from '../transaction/run.ts';
 import { hostEndedBy, untilFreeToEnd } from './endings.ts';
 import { cancellation, changeFailure, domainFailure, failure, stepFailure } from './failures.ts';
 import { misdirection } from './misdirection.ts';
-import { abortedResponse, leftBehind, serverGroups, withWarnings } from './response.ts';
+import { abortedResponse, leftBehind, serverGroups, unfinishedResponse, withWarnings } from './response.ts';
 import { settledServers } from './settled-servers.ts';
 import { descriptionOf, isWrite, kindOfStep, leavesOf, type Step, StepFailure, successOf } from './steps.ts';
 
@@ -23,11 +24,18 @@ const SNAPSHOT_CHANGES = ['take-snapshot', 'delete-snapshot'];
 
 const PLAN_IGNORED =
   'The rollout plan has no effect here: starting and stopping are immediate, and not undone.';
+const CANNOT_DETACH =
+  'A composite that starts or stops servers after a change cannot be detached. Send those steps afterwards.';
 const SAVED_ANYWAY =
   "The composite's changes to the model are saved. Only a step that acts at once, such as a start, has failed.";
 
 interface Parts {
-  readonly store: Store;
+  readonly store: Pick<Store, 'current'>;
+  /** Stands in for all that has an effect, in a dry run. */
+  readonly dry?: {
+    run(write: Write): Promise<Conclusion>;
+    answer(step: Step, tree: Resource): Promise<Answer>;
+  };
   readonly coordinator: Coordinator;
   readonly log: Logger;
 }
@@ -40,7 +48,7 @@ export class Request {
   readonly #launched = new Set<Step>();
 
   constructor(
-    private readonly given: Omit<Write, 'steps'>,
+    private readonly given: Omit<Write, 'steps' | 'title' | 'authorship'>,
     private readonly parts: Parts,
   ) {
     this.#root = given.request;
@@ -96,16 +104,24 @@ export class Request {
 
     const misdirected = all.map((step) => misdirection(step, this.given.scope)).find(Boolean);
     if (misdirected) return failure(descriptionOf(root, misdirected));
+    const last = all.slice(first).filter(isRuntime);
+    if (last.length > 0 && this.given.headers.detach) return failure(CANNOT_DETACH);
     const early = await this.#runEach(all.slice(0, first));
     if (early) return changeFailure(root, early);
 
-    const conclusion = await this.parts.coordinator
-      .run({ ...this.given, steps })
+    const conclusion = await (this.parts.dry ?? this.parts.coordinator)
+      .run({
+        ...this.given,
+        steps,
+        title: namesOf(all),
+        authorship: authorshipOf(this.given.scope.caller, steps),
+      })
       .catch((error: unknown) => (error instanceof Refusal ? error : Promise.reject(error as Error)));
     if (conclusion instanceof Refusal) return this.#refused(steps, conclusion);
+    if (conclusion.unfinished) return unfinishedResponse(conclusion);
     this.#log(conclusion.cause ? 'was undone.' : 'is done.');
     if (conclusion.cause) return abortedResponse(conclusion, conclusion.cause);
-    return this.#finish(conclusion, all.slice(first).filter(isRuntime));
+    return this.#finish(conclusion, last);
   }
 
   #refused(steps: readonly Step[], refusal: Refusal): ValueObject {
@@ -156,6 +172,7 @@ export class Request {
   }
 
   async #run(step: Step, tree: Resource): Promise<Answer> {
+    if (this.parts.dry) return this.parts.dry.answer(step, tree);
     const { scope, activity } = this.given;
     const launch = (): Promise<Answer> => {
       if (isRuntime(step)) this.#launched.add(step);
@@ -169,6 +186,7 @@ export class Request {
   }
 
   #log(ending: string): void {
+    if (this.parts.dry) return;
     const { caller } = this.given.scope;
     const { revision } = this.parts.store.current();
     this.parts.log.info({ caller, revision }, `${namesOf(leavesOf(this.#root))} by ${caller.user} ${ending}`);

@@ -1,5 +1,5 @@
 import { field, isList, isObject, type Value, type ValueObject } from '../../shared/values/value.ts';
-import { type GroupRecord, hasChange, hasFailed, type ServerRecord } from '../rollout/rollout.ts';
+import { type GroupRecord, hasChange, hasFailed, type ServerRecord } from '../rollout/group.ts';
 import type { Conclusion } from '../transaction/run.ts';
 import type { Cause } from '../transaction/transaction.ts';
 import { cancellation, domainFailure, failure, hostFailure } from './failures.ts';
@@ -44,6 +44,29 @@ export function abortedResponse(conclusion: Conclusion, cause: Cause): ValueObje
   };
 }
 
+/** The response to a caller whose change goes on without them. */
+export function unfinishedResponse({ plan, unfinished, warnings }: Conclusion): ValueObject {
+  const { id } = plan.write.activity;
+  const headers = { 'response-headers': { 'rollout-id': id } };
+  if (unfinished === 'detached')
+    return withWarnings({ outcome: 'success', result: null, ...headers }, warnings);
+  return failure(
+    `The master is reloading or shutting down. The change is neither saved nor undone: rollout ${id} is ` +
+      `held, and goes on under the next master. Follow it with: rollout watch ${id}`,
+    { 'rolled-back': false, ...headers },
+  );
+}
+
+/** Why a transaction was undone, as one text. */
+export function failureText(conclusion: Conclusion, cause: Cause): string {
+  if (cause.type === 'domain') return cause.message;
+  if (cause.type === 'hosts')
+    return [...cause.faults].map(([host, { message }]) => `${host}: ${message}`).join('\n');
+  if (cause.type === 'servers') return rolloutReport(conclusion.groups);
+  const servers = conclusion.groups.flatMap((group) => group.servers);
+  return [`${cause.message} ${undoing(servers)}`, ...causes(servers)].join('\n');
+}
+
 /** WildFly's `server-groups`: each server's own response, by group and host. */
 export function serverGroups(conclusion: Conclusion, settled: readonly SettledServer[] = []): Value {
   const { plan, groups } = conclusion;
@@ -74,17 +97,19 @@ export function leftBehind({ groups }: Conclusion): string[] {
     if (behind.length === 0) return [];
     const names = behind.map(({ host, server }) => `${host}/${server}`).join(', ');
     const why = hasFailed(group) ? ` Group ${group.plan.name} failed and was rolled back.` : '';
-    return [[`The change is saved, but is not running on ${names}.${why}`, ...causes(behind)].join('\n')];
+    const rejection = group.rejection ?? [];
+    return [
+      [`The change is saved, but is not running on ${names}.${why}`, rejection, ...causes(behind)]
+        .flat()
+        .join('\n'),
+    ];
   });
 }
 
-function refusal({ plan, groups }: Conclusion, cause: Cause): ValueObject {
-  if (cause.type === 'domain') return domainFailure(cause.message);
-  if (cause.type === 'cancelled') {
-    const servers = groups.flatMap((group) => group.servers);
-    return cancellation([`${cause.message} ${undoing(servers)}`, ...causes(servers)].join('\n'));
-  }
-  if (cause.type === 'servers') return failure(rolloutReport(groups));
+function refusal(conclusion: Conclusion, cause: Cause): ValueObject {
+  const { plan } = conclusion;
+  const shapes = { domain: domainFailure, cancelled: cancellation, servers: failure };
+  if (cause.type !== 'hosts') return shapes[cause.type](failureText(conclusion, cause));
   const byHost = [...cause.faults].map(([host, { message, step }]): [string, Value] => {
     const refused = step === undefined ? undefined : plan.hostSteps.get(host)?.[step];
     return [host, refused ? descriptionOf(plan.write.request, new StepFailure(refused, message)) : message];
@@ -99,6 +124,7 @@ function rolloutReport(groups: readonly GroupRecord[]): string {
     .filter(hasFailed)
     .map(
       (group) =>
+        group.rejection ??
         `Group ${group.plan.name} allows ${counted(group.allowance, 'failure')} and had ${group.failures}.`,
     );
   const summary = [

@@ -1,7 +1,7 @@
 import type { UpdateOutcome } from '../../shared/link/commands.ts';
 import { hostOf } from '../../shared/model/address.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
-import { hasChange, type ServerRecord } from '../rollout/rollout.ts';
+import { hasChange, type ServerRecord } from '../rollout/group.ts';
 import type { Plan } from '../transaction/coordinator.ts';
 import type { Conclusion } from '../transaction/run.ts';
 import { numbered, type Step } from './steps.ts';

@@ -1,93 +1,106 @@
-import type { UpdateOutcome } from '../../shared/link/commands.ts';
-import type { Progress, ProgressState } from '../../shared/management/management.ts';
-import { allowance, type GroupPlan, type RolloutPlan } from '../../shared/rollout/plan.ts';
+import type { RolloutPlan } from '../../shared/rollout/plan.ts';
+import { Board } from './board.ts';
+import type { RolloutEffect, RolloutEvent } from './events.ts';
+import {
+  dueIn,
+  type GroupRecord,
+  hasChange,
+  hasFailed,
+  isBusy,
+  isHolding,
+  roomIn,
+  type ServerRecord,
+  type Target,
+} from './group.ts';
 
-/** A running server that a change affects. */
-export interface Target {
-  readonly host: string;
-  readonly server: string;
-  readonly group: string;
-  readonly down: boolean;
+/** All that another master needs to carry a rollout on. It is plain JSON. */
+export interface RolloutMemory {
+  readonly groups: readonly GroupRecord[];
+  readonly acrossGroups: boolean;
+  readonly paused: boolean;
 }
-
-type ServerId = Pick<Target, 'host' | 'server'>;
-
-export type RolloutEvent = ServerId &
-  (
-    | { readonly type: 'updated'; readonly outcome: UpdateOutcome }
-    /** During its update, or at any time after it. */
-    | { readonly type: 'failed'; readonly reason: string }
-    | { readonly type: 'reverted' }
-    | { readonly type: 'revert-failed'; readonly reason: string }
-  );
-
-export type RolloutEffect =
-  | (ServerId & { readonly type: 'update' | 'revert' })
-  | { readonly type: 'progress'; readonly progress: Progress };
-
-export interface ServerRecord extends Target {
-  readonly state: ProgressState;
-  /** Why it failed on the new spec. It stays set once the server is rolled back. */
-  readonly failure?: string;
-  readonly revertFailure?: string;
-  /** What its host said of its update. */
-  readonly outcome?: UpdateOutcome;
-}
-
-export interface GroupRecord {
-  readonly plan: GroupPlan;
-  readonly allowance: number;
-  /** In the order that they take their turns. */
-  readonly servers: readonly ServerRecord[];
-  readonly failures: number;
-}
-
-type Writable<T> = { -readonly [Key in keyof T]: T[Key] };
-type Server = Writable<ServerRecord>;
-type Group = Writable<Omit<GroupRecord, 'servers'>> & { readonly servers: Server[] };
 
 /**
  * Carries out a plan, with no I/O: events in, effects out.
  *
- * Only one step has work under way at a time, and a rolling group only one server. That holds on the
+ * Only one step has work under way at a time, and a rolling group only one batch. That holds on the
  * way back too, which runs from the last step to the first. The one exception is a server that has
- * failed: its host is already taking it back, so that is awaited at once.
+ * failed. A pause and a canary hold up only the way forward.
  */
 export class Rollout {
-  readonly #steps: readonly (readonly Group[])[];
-  readonly #acrossGroups: boolean;
-  readonly #servers = new Map<string, { server: Server; group: Group }>();
+  readonly #doubted = new Set<string>();
   #calledOff = false;
-  #effects: RolloutEffect[] = [];
+  #paused = false;
+
+  private constructor(
+    private readonly board: Board,
+    private readonly acrossGroups: boolean,
+  ) {}
 
   /** The plan must name every target's group. */
-  constructor(plan: RolloutPlan, targets: readonly Target[]) {
-    const ordered = targets.toSorted(byTurn);
-    this.#acrossGroups = plan.rollbackAcrossGroups;
-    this.#steps = plan.steps.map((step) => step.map((group) => this.#enrol(group, ordered)));
+  static of(plan: RolloutPlan, targets: readonly Target[]): Rollout {
+    return new Rollout(Board.of(plan, targets), plan.rollbackAcrossGroups);
+  }
+
+  static restore({ groups, acrossGroups, paused }: RolloutMemory): Rollout {
+    const rollout = new Rollout(Board.restore(groups), acrossGroups);
+    rollout.#paused = paused;
+    return rollout;
+  }
+
+  get memory(): RolloutMemory {
+    return { groups: this.board.groups, acrossGroups: this.acrossGroups, paused: this.#paused };
   }
 
   /** The groups that have affected servers, in the plan's order. */
   get groups(): readonly GroupRecord[] {
-    return this.#steps.flat().filter((group) => group.servers.length > 0);
+    return this.board.groups.filter((group) => group.servers.length > 0);
   }
 
   get isCalledOff(): boolean {
     return this.#calledOff;
   }
 
+  get isPaused(): boolean {
+    return this.#paused && !this.#calledOff;
+  }
+
+  /** The groups whose canaries wait to be promoted. */
+  get holding(): readonly GroupRecord[] {
+    return this.#calledOff ? [] : this.groups.filter(isHolding);
+  }
+
+  /** It cannot end without an operator or a bake time. */
+  get isHeld(): boolean {
+    const isTried = (group: GroupRecord): boolean => group.trial === 'held' && !hasFailed(group);
+    return this.isPaused || (!this.#calledOff && this.groups.some(isTried));
+  }
+
+  /** It is held, and no server moves or is about to. */
+  get isResting(): boolean {
+    return this.isHeld && !this.groups.some(isBusy) && this.#movable().length === 0;
+  }
+
   /** Undefined while there is work to do or to wait for. */
   get verdict(): 'commit' | 'abort' | undefined {
-    const groups = this.#steps.flat();
-    if (groups.some((group) => isBusy(group) || this.#due(group).length > 0)) return undefined;
-    if (this.#calledOff) return 'abort';
-    if (this.#acrossGroups) return 'commit';
+    const { groups } = this;
+    if (this.#doubted.size > 0 || groups.some((group) => isBusy(group) || this.#hasWork(group)))
+      return undefined;
     const servers = groups.flatMap((group) => group.servers);
-    return servers.some(hasChange) || servers.every(({ state }) => state === 'skipped') ? 'commit' : 'abort';
+    const isKept = this.acrossGroups || servers.some(hasChange) || servers.every(isSkipped);
+    if (this.#calledOff || !isKept) return 'abort';
+    return this.#paused ? undefined : 'commit';
   }
 
   start(): RolloutEffect[] {
-    for (const group of this.#steps.flat()) group.servers.forEach((server) => this.#move(server, 'waiting'));
+    for (const { servers } of this.board.groups) for (const it of servers) this.board.move(it, 'waiting');
+    return this.#advance();
+  }
+
+  /** Starts one that was restored. Those hosts and the hosts of its servers are asked first how things stand. */
+  carryOn(hosts: readonly string[]): RolloutEffect[] {
+    const own = this.groups.flatMap(({ servers }) => servers.map(({ host }) => host));
+    for (const host of [...hosts, ...own]) this.#doubt(host);
     return this.#advance();
   }
 
@@ -99,103 +112,83 @@ export class Rollout {
 
   /** Calls off, and does not wait to see how the servers fare that are being updated. */
   cancel(): RolloutEffect[] {
-    for (const { server } of this.#servers.values()) {
-      if (server.state === 'updating') this.#begin(server, 'revert');
+    for (const server of this.groups.flatMap(({ servers }) => servers)) {
+      if (server.state === 'updating') this.board.begin(server, 'revert');
     }
     return this.callOff();
   }
 
-  /** An event that does not fit its server's state is a repeat or has been overtaken, and is ignored. */
   handle(event: RolloutEvent): RolloutEffect[] {
-    const found = this.#servers.get(keyOf(event));
-    if (!found) return [];
-    const { server, group } = found;
-
-    if (event.type === 'updated' && server.state === 'updating') {
-      const { outcome } = event;
-      server.outcome = outcome;
-      if (outcome === 'updated' || outcome === 'restart-required' || outcome === 'skipped')
-        this.#move(server, outcome);
-      else this.#move(server, 'updated', outcome.replace('still-', ''));
-    } else if (event.type === 'failed' && (server.state === 'updating' || hasChange(server))) {
-      server.failure = event.reason;
-      group.failures++;
-      if (hasFailed(group) && this.#acrossGroups) this.#calledOff = true;
-      this.#move(server, 'failed', event.reason);
-      this.#begin(server, 'revert');
-    } else if (event.type === 'reverted' && server.state === 'rolling-back') {
-      this.#move(server, server.failure === undefined ? 'rolled-back' : 'failed', server.failure);
-    } else if (event.type === 'revert-failed' && server.state === 'rolling-back') {
-      server.revertFailure = event.reason;
-      this.#move(server, 'rollback-failed', event.reason);
+    switch (event.type) {
+      case 'paused':
+      case 'resumed':
+        this.#paused = event.type === 'paused';
+        break;
+      case 'promoted':
+      case 'rejected': {
+        const group = this.board.groups.find(({ plan }) => plan.name === event.group);
+        if (!group || !this.holding.includes(group)) break;
+        if (event.type === 'promoted') group.trial = 'promoted';
+        else group.rejection = event.reason;
+        break;
+      }
+      case 'doubted':
+        this.#doubt(event.host);
+        break;
+      case 'rechecked':
+        if (this.#doubted.delete(event.host) && event.findings) this.board.revise(event.host, event.findings);
+        break;
+      default:
+        this.board.note(event);
     }
     return this.#advance();
   }
 
-  #enrol(plan: GroupPlan, targets: readonly Target[]): Group {
-    const own = targets.filter((target) => target.group === plan.name);
-    const servers = own.map((target): Server => ({ ...target, state: 'waiting' }));
-    const group = { plan, servers, allowance: allowance(plan, servers.length), failures: 0 };
-    for (const server of servers) this.#servers.set(keyOf(server), { server, group });
-    return group;
+  #doubt(host: string): void {
+    if (!this.#doubted.has(host)) this.board.effects.push({ type: 'recheck', host });
+    this.#doubted.add(host);
   }
 
   #advance(): RolloutEffect[] {
-    const hasWork = (group: Group): boolean => this.#due(group).length > 0;
-    const current =
-      this.#steps.findLast((step) => step.some((group) => this.#isUndoing(group) && hasWork(group))) ??
-      this.#steps.find((step) => step.some(hasWork));
-
-    if (current && !this.#steps.some((step) => step !== current && step.some(isBusy))) {
-      for (const group of current) {
-        if (group.plan.rolling && isBusy(group)) continue;
-        const turn = this.#due(group).slice(0, group.plan.rolling ? 1 : undefined);
-        for (const server of turn) this.#begin(server, this.#isUndoing(group) ? 'revert' : 'update');
-      }
+    const { board } = this;
+    if (this.acrossGroups && board.groups.some(hasFailed)) this.#calledOff = true;
+    for (const group of board.groups) if (isHolding(group)) group.trial = 'held';
+    for (const group of this.#doubted.size > 0 ? [] : this.#movable()) {
+      const type = this.#isUndoing(group) ? 'revert' : 'update';
+      for (const server of this.#due(group).slice(0, roomIn(group))) board.begin(server, type);
     }
-    return this.#effects.splice(0);
+    return board.effects.splice(0);
+  }
+
+  /** The groups that may set servers moving. */
+  #movable(): GroupRecord[] {
+    const { groups } = this;
+    const current =
+      groups.findLast((group) => this.#isUndoing(group) && this.#hasWork(group)) ??
+      groups.find((group) => this.#hasWork(group));
+    if (groups.some((group) => group.step !== current?.step && isBusy(group))) return [];
+    // A later step never overtakes an earlier one, though a failed group in it may be on its way back.
+    const mayGoOn = (group: GroupRecord): boolean =>
+      !this.#paused && !groups.some((earlier) => earlier.step < group.step && this.#hasWork(earlier));
+    return groups
+      .filter((group) => group.step === current?.step && this.#due(group).length > 0)
+      .filter((group) => this.#isUndoing(group) || mayGoOn(group));
+  }
+
+  #hasWork(group: GroupRecord): boolean {
+    return this.#due(group).length > 0 || (!this.#calledOff && isHolding(group));
   }
 
   /** The servers of a group that still need their turn, forward or back. */
-  #due(group: Group): Server[] {
-    if (this.#isUndoing(group)) return group.servers.filter(hasChange).reverse();
-    return group.servers.filter(({ state }) => state === 'waiting');
+  #due(group: GroupRecord): ServerRecord[] {
+    return this.#isUndoing(group) ? group.servers.filter(hasChange).reverse() : dueIn(group);
   }
 
-  #isUndoing(group: Group): boolean {
+  #isUndoing(group: GroupRecord): boolean {
     return this.#calledOff || hasFailed(group);
   }
-
-  #begin(server: Server, type: 'update' | 'revert'): void {
-    this.#move(server, type === 'update' ? 'updating' : 'rolling-back');
-    this.#effects.push({ type, host: server.host, server: server.server });
-  }
-
-  #move(record: Server, state: ProgressState, detail?: string): void {
-    record.state = state;
-    const { group, host, server } = record;
-    this.#effects.push({ type: 'progress', progress: { group, host, server, state, detail } });
-  }
 }
 
-export function hasFailed(group: GroupRecord): boolean {
-  return group.failures > group.allowance;
-}
-
-export function hasChange({ state }: ServerRecord): boolean {
-  return state === 'updated' || state === 'restart-required';
-}
-
-function isBusy(group: GroupRecord): boolean {
-  return group.servers.some(({ state }) => state === 'updating' || state === 'rolling-back');
-}
-
-/** Servers that are down have nothing to lose, so they go first. */
-function byTurn(a: Target, b: Target): number {
-  const compare = (x: string, y: string): number => Number(x > y) - Number(x < y);
-  return Number(b.down) - Number(a.down) || compare(a.host, b.host) || compare(a.server, b.server);
-}
-
-function keyOf({ host, server }: ServerId): string {
-  return JSON.stringify([host, server]);
+function isSkipped({ state }: ServerRecord): boolean {
+  return state === 'skipped';
 }

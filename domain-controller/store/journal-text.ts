@@ -9,8 +9,8 @@ export function headOf(epoch: number): string {
   return `{"format":${FORMAT},"epoch":${String(epoch).padEnd(EPOCH_WIDTH)},`;
 }
 
-export function firstLineOf({ epoch, file, committed, open }: Summary): string {
-  return `${headOf(epoch)}${JSON.stringify({ file, committed, open }).slice(1)}\n`;
+export function firstLineOf({ epoch, file, committed, open, held }: Summary): string {
+  return `${headOf(epoch)}${JSON.stringify({ file, committed, open, held }).slice(1)}\n`;
 }
 
 export function lineOf(record: JournalRecord, time: string): string {

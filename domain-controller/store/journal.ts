@@ -52,7 +52,7 @@ export class Journal {
   /** Opens a new epoch, and aborts what the last one left undecided. It comes before any `append`. */
   async recordBoot(file?: SavedFile): Promise<number> {
     const { epoch, records } = bootRecords(this.state, this.now(), file);
-    const undecided = [...this.state.open];
+    const undecided = records.flatMap((record) => (record.type === 'aborted' ? record.transaction : []));
     try {
       await this.#write(records);
     } catch (error) {

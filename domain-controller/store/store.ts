@@ -4,7 +4,8 @@ import type { Resource } from '../../shared/model/resource.ts';
 import type { Caller } from '../../shared/model/scope.ts';
 import type { RolloutPlan } from '../../shared/rollout/plan.ts';
 import type { Value } from '../../shared/values/value.ts';
-import type { Target } from '../rollout/rollout.ts';
+import type { Authorship } from '../revisions/record.ts';
+import type { Target } from '../rollout/group.ts';
 
 export interface Revision {
   readonly revision: number;
@@ -40,7 +41,7 @@ export interface Store {
    * Records that a transaction has committed, and makes `tree` the next revision if it differs from
    * the current one. If it rejects, neither has happened. One call at a time.
    */
-  commit(transaction: string, tree: Resource): Promise<Revision>;
+  commit(transaction: string, tree: Resource, authorship?: Authorship): Promise<Revision>;
   /** A transaction that no master is running and that has not committed is aborted. */
   hasCommitted(transaction: string): boolean;
   close(): Promise<void>;

@@ -37,6 +37,12 @@ export function absorb(summary: Summary, record: JournalRecord): void {
   if (record.type === 'boot') summary.epoch = Math.max(summary.epoch, record.epoch);
   if (record.type === 'boot' || record.type === 'committed') summary.file = record.file ?? summary.file;
   if (record.type === 'intent') summary.open.push(record.transaction);
+  if (record.type === 'held' || record.type === 'committed' || record.type === 'aborted') {
+    const others = Object.entries(summary.held ?? {}).filter(([id]) => id !== record.transaction);
+    const isHeld = record.type === 'held' && summary.open.includes(record.transaction);
+    if (isHeld && record.state !== undefined) others.push([record.transaction, record.state]);
+    summary.held = others.length > 0 ? Object.fromEntries(others) : undefined;
+  }
   if (record.type === 'committed' || record.type === 'aborted') {
     summary.open = summary.open.filter((transaction) => transaction !== record.transaction);
   }
@@ -45,7 +51,10 @@ export function absorb(summary: Summary, record: JournalRecord): void {
   }
 }
 
-/** The next epoch, and the records that open it and abort what the last one left undecided. */
+/**
+ * The next epoch, and the records that open it and abort what the last one left undecided. A held change
+ * stays, unless the file that it was to change has been edited. With no file, there is no master to go on.
+ */
 export function bootRecords(
   summary: Readonly<Summary>,
   now: number,
@@ -53,6 +62,9 @@ export function bootRecords(
 ): { epoch: number; records: JournalRecord[] } {
   // The clock keeps epochs growing when a master is moved to a machine that has no journal.
   const epoch = Math.max(summary.epoch + 1, now);
-  const aborts = summary.open.map((transaction): Entry => ({ type: 'aborted', transaction }));
+  const held = file && file.revision === summary.file?.revision ? summary.held : undefined;
+  const aborts = summary.open
+    .filter((transaction) => held?.[transaction] === undefined)
+    .map((transaction): Entry => ({ type: 'aborted', transaction }));
   return { epoch, records: [...aborts, { type: 'boot', epoch, file }] };
 }

@@ -1,54 +1,25 @@
 import PQueue from 'p-queue';
 import type { Logger } from 'pino';
-import type { Activities, Activity } from '../../shared/activities.ts';
-import type { Clock } from '../../shared/clock.ts';
 import { messageOf } from '../../shared/errors.ts';
-import { type LateFailure, type Proposal, RETIRED } from '../../shared/link/commands.ts';
-import { type Lease, lockFor, type Locks } from '../../shared/locks.ts';
-import type { Progress } from '../../shared/management/management.ts';
-import { formatAddress } from '../../shared/model/address.ts';
+import { type LateFailure, RETIRED } from '../../shared/link/commands.ts';
+import type { Lease } from '../../shared/locks.ts';
 import { OperationError } from '../../shared/model/operation.ts';
 import type { Resource } from '../../shared/model/resource.ts';
 import type { Scope } from '../../shared/model/scope.ts';
-import type { CatchUp } from '../hosts/catch-up.ts';
-import { DEFAULT_DEADLINE, type HostRegistry } from '../hosts/registry.ts';
-import type { Headers } from '../requests/headers.ts';
-import type { Step } from '../requests/steps.ts';
-import type { Revision, Store } from '../store/store.ts';
-import type { Draft } from './draft.ts';
-import { lockKeys, onNewest, planner } from './planning.ts';
-import { checkProtocols } from './protocols.ts';
-import { type Conclusion, Run } from './run.ts';
+import type { RolloutAccess } from '../../shared/rollout/rollouts.ts';
+import type { Balancers } from '../../shared/topology/balancer.ts';
+import type { Revision } from '../store/store.ts';
+import { takeUp } from './held-state.ts';
+import { Ledger } from './ledger.ts';
+import { lockKeys, onNewest, type Plan, type Write } from './planning.ts';
+import { type Conclusion, Run, type Surroundings } from './run.ts';
+import { Turnstile, type TurnstileOptions } from './turnstile.ts';
 
-/** A request that changes something. */
-export interface Write {
-  readonly request: Step;
-  /** The steps that belong in the transaction, reads among them. */
-  readonly steps: readonly Step[];
-  readonly headers: Headers;
-  readonly scope: Scope;
-  readonly activity: Activity;
-  readonly onProgress?: (progress: Progress) => void;
-}
+export type { Plan, Write } from './planning.ts';
 
-/** A write with the hosts' shares worked out. */
-export interface Plan {
-  readonly write: Write;
-  readonly draft: Draft;
-  readonly hostSteps: ReadonlyMap<string, readonly Step[]>;
-  /** Every group that the write may affect, through the domain or through a host. */
-  readonly groups: ReadonlySet<string>;
-  proposalFor(host: string): Proposal;
-}
-
-export interface CoordinatorOptions {
-  readonly store: Store;
-  readonly hosts: HostRegistry;
-  readonly locks: Locks;
-  readonly catchUp: CatchUp;
-  readonly activities: Activities;
+export interface CoordinatorOptions extends TurnstileOptions {
+  readonly balancers?: Balancers;
   readonly onCommit: (revision: Revision) => void;
-  readonly clock: Clock;
   readonly log: Logger;
 }
 
@@ -56,125 +27,111 @@ export interface CoordinatorOptions {
 export class Coordinator {
   readonly #commits = new PQueue({ concurrency: 1 });
   readonly #runs = new Map<string, Run>();
-  readonly #drafts = new Map<Write, Draft>();
-  #unanswered = 0;
+  readonly #turnstile: Turnstile;
+  readonly #ledger: Ledger;
+  /** The changes of an earlier master, which wait until this one's own host has joined. */
+  #dormant?: { readonly host: string; readonly wakings: (() => void)[] };
   #retired = false;
 
-  constructor(private readonly options: CoordinatorOptions) {}
+  constructor(private readonly options: CoordinatorOptions) {
+    this.#turnstile = new Turnstile(options);
+    this.#ledger = new Ledger(this.#turnstile, this.#runs, options);
+  }
 
+  /** Whether the controller could end now with no change cut short. A resting one goes on under the next. */
   get isIdle(): boolean {
-    return this.#unanswered === 0 && this.#runs.size === 0;
+    return this.#turnstile.isStill && [...this.#runs.values()].every((run) => run.canBeLeft);
+  }
+
+  get rollouts(): RolloutAccess {
+    return this.#ledger;
   }
 
   /** What the domain would be after each write that is waiting or being rolled out. */
   get proposedTrees(): Resource[] {
-    const running = [...this.#runs.values()].map(({ plan }) => plan.draft);
-    return [...this.#drafts.values(), ...running].map(({ tree }) => tree);
+    return [...this.#turnstile.proposedTrees, ...[...this.#runs.values()].map(({ plan }) => plan.draft.tree)];
   }
 
   retire(): void {
     this.#retired = true;
+    this.#turnstile.retire();
+    for (const run of this.#runs.values()) run.retire();
+  }
+
+  /** Takes up the changes that an earlier master left held. It comes before any host or request. */
+  inherit(scope: Omit<Scope, 'caller'>): void {
+    const { store, locks, activities, clock, log } = this.options;
+    const wakings = Object.entries(store.held ?? {}).map(([id, inherited]) => {
+      const { plan, standing } = takeUp(id, inherited, { store, scope, activities });
+      const { activity } = plan.write;
+      const lease = locks.seize(lockKeys(plan));
+      Object.assign(activity, { lockedAt: clock.now(), locks: lease });
+      log.info({ transaction: id }, `Rollout ${id} was held when the last master ended, and is taken up.`);
+      const run = this.#enter(plan, { inherited, standing, isHalted: scope.controller.adminOnly });
+      return (): void => (this.#start(run, lease), activity.end());
+    });
+    this.#dormant = { host: scope.controller.hostName, wakings };
   }
 
   /** Rejects where the domain refuses the write outright. A host's refusal is a conclusion. */
   async run(write: Write): Promise<Conclusion> {
     if (this.#retired) throw new OperationError(RETIRED);
-    this.#unanswered++;
-    try {
-      const { planned, lease } = await this.#takeTurn(write);
-      return await this.#begin(planned, lease);
-    } finally {
-      this.#unanswered--;
-      this.#drafts.delete(write);
-    }
+    const begin = (plan: Plan, lease: Lease): Run => this.#start(this.#enter(plan), lease);
+    const run = await this.#turnstile.pass(write, begin).catch((error: unknown) => {
+      this.#ledger.noteUnbegun(write, error);
+      throw error;
+    });
+    return run.answer;
   }
 
   isRunning(transaction: string): boolean {
     return this.#runs.get(transaction)?.isUndecided ?? false;
   }
 
+  isResting(transaction: string): boolean {
+    return this.#runs.get(transaction)?.canBeLeft ?? false;
+  }
+
   report(host: string, { transaction, server, reason }: LateFailure): void {
     this.#runs.get(transaction)?.feed({ type: 'failed', host, server, reason });
   }
 
-  /** Resolves once the write has its locks, and nothing else moves in its groups. */
-  async #takeTurn(write: Write): Promise<{ planned: Plan; lease: Lease }> {
-    const { store, hosts, locks, catchUp, clock } = this.options;
-    const { activity, headers } = write;
-    const patience = new AbortController();
-    const giveUp = (): void => patience.abort(activity.signal.reason);
-    activity.signal.throwIfAborted();
-    activity.signal.addEventListener('abort', giveUp);
-    const callOff = clock.after(headers.deadline ?? DEFAULT_DEADLINE, () => {
-      const awaited = activity.waits.map(({ what }) => what).join(', and for ');
-      patience.abort(
-        new OperationError(`The blocking-timeout ran out in the wait for ${awaited}. Nothing was changed.`),
-      );
-    });
-
-    let keys: string[] = [];
-    const keysOf = (plan: Plan): string[] => (this.#drafts.set(write, plan.draft), (keys = lockKeys(plan)));
-    try {
-      const plan = planner(write, store, hosts, patience.signal);
-      keysOf(await plan());
-      activity.status = 'awaiting-other-operation';
-      const locking = lockFor(locks, plan, keysOf, patience.signal);
-      const turn = await activity.wait(() => this.#holdersOf(keys), locking);
-      Object.assign(activity, { status: 'executing', lockedAt: clock.now(), locks: turn.lease });
-      try {
-        const { planned } = turn;
-        checkProtocols(planned, hosts.roster);
-        await catchUp.untilStill(planned.groups, activity, patience.signal);
-        if (planned.draft.changes.length > 0) await store.check(planned.draft.tree);
-        activity.signal.throwIfAborted();
-        return turn;
-      } catch (error) {
-        turn.lease.release();
-        throw error;
-      }
-    } finally {
-      callOff();
-      activity.signal.removeEventListener('abort', giveUp);
-    }
+  /** A host has joined, or has shut down. Either way a held change must look at its servers again. */
+  notice(host: string): void {
+    if (this.#retired) return;
+    if (!this.#dormant) return this.#runs.forEach((run) => run.notice(host));
+    if (host !== this.#dormant.host) return;
+    for (const wake of this.#dormant.wakings) wake();
+    this.#dormant = undefined;
   }
 
-  #holdersOf(keys: readonly string[]): string {
-    const holders = this.options.activities
-      .list()
-      .filter(({ locks }) => keys.some((key) => locks?.covers([key])))
-      .map(
-        ({ id, subject }) =>
-          `${formatAddress(subject.address)}:${subject.name} by ${subject.caller.user} (${id})`,
-      );
-    return holders.length > 0
-      ? `another change that holds the same groups: ${holders.join(', ')}`
-      : 'its plan';
+  #enter(plan: Plan, past?: Pick<Surroundings, 'inherited' | 'standing' | 'isHalted'>): Run {
+    const commit: Surroundings['commit'] = (onSaved) => this.#commits.add(() => this.#commit(plan, onSaved));
+    const run = new Run(plan, { ...this.options, ...past, commit });
+    this.#runs.set(plan.write.activity.id, run);
+    return run;
   }
 
-  #begin(plan: Plan, lease: Lease): Promise<Conclusion> {
-    const { store, hosts, log } = this.options;
-    const { activity } = plan.write;
-    const commit = (onSaved: () => void): Promise<Promise<string[]>[]> =>
-      this.#commits.add(() => this.#commit(plan, onSaved));
-    const run = new Run(plan, { store, hosts, log, commit });
-    this.#runs.set(activity.id, run);
+  #start(run: Run, lease: Lease): Run {
+    const { activity } = run.plan.write;
     activity.hold();
-    void run.start().then(() => {
+    void run.start().then((conclusion) => {
       this.#runs.delete(activity.id);
+      this.#ledger.noteEnd(run, conclusion);
       activity.locks = activity.lockedAt = undefined;
       activity.end();
       lease.release();
     });
-    return run.answer;
+    return run;
   }
 
   /** Returns each host's acknowledgement unawaited, so that a slow host holds up no other commit. */
   async #commit(plan: Plan, onSaved: () => void): Promise<Promise<string[]>[]> {
     const { store, hosts, onCommit } = this.options;
-    const { activity, headers } = plan.write;
+    const { activity, headers, authorship } = plan.write;
     const { changes, actions } = plan.draft;
     const transaction = activity.id;
-    const saved = await store.commit(transaction, await onNewest(plan, store.current().tree));
+    const saved = await store.commit(transaction, await onNewest(plan, store.current().tree), authorship);
     // In one tick, so that each host hears the verdict either here or in its welcome.
     onSaved();
     onCommit(saved);

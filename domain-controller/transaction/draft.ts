@@ -1,12 +1,14 @@
 import { DOMAIN } from '../../shared/definitions/domain.ts';
 import { validateTree } from '../../shared/engine/validate.ts';
 import { Refusal } from '../../shared/errors.ts';
-import { type Change, changesBetween } from '../../shared/model/changes.ts';
+import { applyChanges, type Change, changesBetween } from '../../shared/model/changes.ts';
 import type { Action, Answer } from '../../shared/model/operation.ts';
 import { childrenOf, type Resource } from '../../shared/model/resource.ts';
 import type { Scope } from '../../shared/model/scope.ts';
 import { checkPortClaims } from '../../shared/spec/port-claims.ts';
+import { dictated, dictationOf } from '../../shared/storage/dictation.ts';
 import { isWrite, type Step, StepFailure } from '../requests/steps.ts';
+import { checkDefaultPlans } from '../rollout/choice.ts';
 import { withPlansHash } from '../store/stored-plans.ts';
 import { answer } from '../subsystems/answer.ts';
 import { SubsystemBatch } from '../subsystems/batch.ts';
@@ -26,6 +28,7 @@ export interface Draft {
 
 export async function draft(base: Resource, steps: readonly Step[], scope: Scope): Promise<Draft> {
   let tree = base;
+  let text: Uint8Array | undefined;
   const actions: Action[] = [];
   const answers = new Map<Step, Answer>();
   const groupsByStep = new Map<Step, ReadonlySet<string>>();
@@ -43,6 +46,7 @@ export async function draft(base: Resource, steps: readonly Step[], scope: Scope
     answers.set(step, { result: outcome.result, headers: outcome.headers });
     actions.push(...(outcome.actions ?? []));
     tree = next;
+    text = outcome.text ?? text;
   }
 
   tree = withPlansHash(base, await batch.applyTo(tree));
@@ -52,11 +56,30 @@ export async function draft(base: Resource, steps: readonly Step[], scope: Scope
     groupsByStep.set(step, groupsReached(tree, isWrite(step) ? [{ address, attributes: null }] : []));
   }
   actions.push(...batch.forwards(tree));
+  return { ...checked(base, tree, actions, text), answers, groupsByStep };
+}
+
+/** The same difference, made to another tree. */
+export function redraft(earlier: Draft, base: Resource): Draft {
+  const tree = applyChanges(base, earlier.changes);
+  return { ...earlier, ...checked(base, tree, earlier.actions, dictationOf(earlier.tree)) };
+}
+
+function checked(
+  base: Resource,
+  made: Resource,
+  actions: readonly Action[],
+  text: Uint8Array | undefined,
+): Omit<Draft, 'answers' | 'groupsByStep'> {
+  const tree = text ? dictated(made, text) : made;
   validateTree(DOMAIN, tree, base);
+  checkDefaultPlans(base, tree);
   const changes = changesBetween(base, tree);
+  // New comments alone make a revision, and hosts count revisions by their changes.
+  if (text && changes.length === 0) changes.push({ address: [], attributes: tree.attributes });
   const groups = groupsReached(tree, changes, actions);
   for (const group of groups) checkNewPortClaims(base, tree, group);
-  return { base, tree: changes.length > 0 ? tree : base, changes, actions, answers, groups, groupsByStep };
+  return { base, tree: changes.length > 0 ? tree : base, changes, actions, groups };
 }
 
 /** A clash that the file came with does not block changes that have nothing to do with it. */

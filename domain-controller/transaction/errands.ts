@@ -3,8 +3,9 @@ import { type Command, HostRefusal, type Reply } from '../../shared/link/command
 import type { Answer } from '../../shared/model/operation.ts';
 import { DEFAULT_DEADLINE, Disconnected, type HostRegistry } from '../hosts/registry.ts';
 import type { Step } from '../requests/steps.ts';
-import type { Plan } from './coordinator.ts';
-import type { TransactionEvent } from './transaction.ts';
+import type { Finding } from '../rollout/events.ts';
+import type { Plan } from './planning.ts';
+import type { Participants, TransactionEvent } from './transaction.ts';
 
 /** The commands that one transaction sends to hosts, each with its deadline, and what it learns from them. */
 export class Errands {
@@ -12,6 +13,7 @@ export class Errands {
   readonly warnings: string[] = [];
   /** The caller need not wait for the rollout. */
   detached: boolean;
+  readonly participants: Pick<Participants, 'hosts' | 'away' | 'owners'>;
 
   readonly #transaction: string;
   readonly #budgets = new Map<string, number>();
@@ -24,6 +26,9 @@ export class Errands {
     this.#transaction = plan.write.activity.id;
     this.answers = new Map(plan.draft.answers);
     this.detached = plan.draft.actions.some((action) => action.type === 'restart' && !action.blocking);
+    const owners = [...plan.hostSteps.keys()];
+    const [connected, away] = this.#reachesAll ? [hosts.names(), hosts.away()] : [[], []];
+    this.participants = { hosts: [...new Set([...owners, ...connected])], away, owners };
   }
 
   async prepare(host: string): Promise<TransactionEvent> {
@@ -39,13 +44,32 @@ export class Errands {
         ?.forEach((step, index) => this.answers.set(step, reply.answers?.[index] ?? {}));
       this.detached ||= reply.detached ?? false;
       this.warnings.push(...(reply.warnings ?? []));
-      const targets = (reply.servers ?? []).map(({ name, group, down, budget }) => {
-        this.#budgets.set(`${host}/${name}`, budget);
-        return { host, server: name, group, down };
-      });
+      const targets = this.#findingsIn(host, reply).map(({ server, group, down }) => ({
+        host,
+        server,
+        group,
+        down,
+      }));
       return { type: 'prepared', host, targets };
     } catch (error) {
       return refusal(host, error);
+    }
+  }
+
+  /** It may have to wait for a server's update, so a short `blocking-timeout` is no limit to it. */
+  async recheck(host: string): Promise<TransactionEvent> {
+    const proposal = { ...this.plan.proposalFor(host), again: true };
+    const command = { type: 'prepare', transaction: this.#transaction, proposal } as const;
+    const deadline = Math.max(this.plan.write.headers.deadline ?? 0, DEFAULT_DEADLINE);
+    try {
+      const reply = await this.#send(host, command, 'say how its servers stand', deadline);
+      return { type: 'rechecked', host, findings: this.#findingsIn(host, reply) };
+    } catch (error) {
+      if (error instanceof HostRefusal)
+        return { type: 'recheck-refused', host, fault: { message: error.message } };
+      // A host that has shut down has stopped its servers.
+      const hasLeft = (this.hosts.roster.get(host)?.presence ?? 'left') === 'left';
+      return { type: 'rechecked', host, findings: hasLeft ? [] : undefined };
     }
   }
 
@@ -78,8 +102,22 @@ export class Errands {
     );
   }
 
-  abort(host: string): Promise<Reply> {
-    return this.#send(host, { type: 'abort', transaction: this.#transaction }, 'let go of the change');
+  /** A host that holds the change for an earlier master has had no part in it under this one. */
+  abortAll(): Promise<Reply>[] {
+    const command = { type: 'abort', transaction: this.#transaction } as const;
+    const told = new Set([...this.participants.hosts, ...(this.#reachesAll ? this.hosts.names() : [])]);
+    return [...told].map((host) => this.#send(host, command, 'let go of the change'));
+  }
+
+  get #reachesAll(): boolean {
+    return this.plan.draft.changes.length > 0 || this.plan.draft.actions.length > 0;
+  }
+
+  #findingsIn(host: string, { servers = [] }: Reply): Finding[] {
+    return servers.map(({ name, group, down, budget, past, failure }) => {
+      this.#budgets.set(`${host}/${name}`, budget);
+      return { host, server: name, group, down, past, failure };
+    });
   }
 
   #budgetOf(host: string, server: string): number {

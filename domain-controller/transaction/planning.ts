@@ -1,17 +1,47 @@
+import type { Activity } from '../../shared/activities.ts';
 import { Refusal } from '../../shared/errors.ts';
 import type { Proposal } from '../../shared/link/commands.ts';
+import type { Progress } from '../../shared/management/management.ts';
 import { hostOf } from '../../shared/model/address.ts';
 import { changesBetween } from '../../shared/model/changes.ts';
 import { OperationError } from '../../shared/model/operation.ts';
 import { childrenOf, type Resource } from '../../shared/model/resource.ts';
+import type { Scope } from '../../shared/model/scope.ts';
 import { unlessAborted } from '../../shared/signals.ts';
 import { sameValue } from '../../shared/values/value.ts';
 import { Disconnected, type HostRegistry } from '../hosts/registry.ts';
+import type { Headers } from '../requests/headers.ts';
 import type { Step } from '../requests/steps.ts';
+import type { Authorship } from '../revisions/record.ts';
 import type { Store } from '../store/store.ts';
-import type { Plan, Write } from './coordinator.ts';
-import { draft } from './draft.ts';
+import { type Draft, draft } from './draft.ts';
 import { groupsReached } from './reach.ts';
+
+/** A request that changes something. */
+export interface Write {
+  readonly request: Step;
+  /** Names its operations. Their parameters are left out, since they may be passwords. */
+  readonly title: string;
+  readonly authorship: Authorship;
+  /** The steps that belong in the transaction, reads among them. */
+  readonly steps: readonly Step[];
+  readonly headers: Headers;
+  readonly scope: Scope;
+  readonly activity: Activity;
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+/** A write with the hosts' shares worked out. */
+export interface Plan {
+  readonly write: Write;
+  readonly draft: Draft;
+  readonly hostSteps: ReadonlyMap<string, readonly Step[]>;
+  /** Every group that the write may affect, through the domain or through a host. */
+  readonly groups: ReadonlySet<string>;
+  proposalFor(host: string): Proposal;
+  /** What it would do to another tree. */
+  redraft(base: Resource): Promise<Draft>;
+}
 
 /** Plans a write, and does so again only if the domain has moved on. */
 export function planner(
@@ -23,25 +53,19 @@ export function planner(
   let last: Plan | undefined;
   return async () => {
     const { tree } = store.current();
-    if (last?.draft.base !== tree) last = await unlessAborted(plan(write, tree, hosts), signal);
+    if (last?.draft.base !== tree) last = await unlessAborted(planOn(write, tree, hosts), signal);
     return last;
   };
 }
 
-async function plan(write: Write, base: Resource, hosts: HostRegistry): Promise<Plan> {
+export async function planOn(write: Write, base: Resource, hosts: Pick<HostRegistry, 'send'>): Promise<Plan> {
   const hostSteps = new Map<string, Step[]>();
   for (const step of write.steps) {
     const host = hostOf(step.operation.address);
     if (host !== undefined && host !== '*') hostSteps.set(host, [...(hostSteps.get(host) ?? []), step]);
   }
   const drafted = await draft(base, domainSteps(write), write.scope);
-  const proposalFor = (host: string): Proposal => ({
-    caller: write.scope.caller,
-    changes: drafted.changes,
-    actions: drafted.actions,
-    steps: (hostSteps.get(host) ?? []).map(({ operation }) => operation),
-    mayRestart: write.headers.mayRestart,
-  });
+  const proposalFor = proposer(write, drafted, hostSteps);
 
   // A host that refuses the preview refuses again when it is asked to prepare, and that is reported.
   const previews = await Promise.all(
@@ -62,7 +86,22 @@ async function plan(write: Write, base: Resource, hosts: HostRegistry): Promise<
     hostSteps,
     proposalFor,
     groups: new Set([...drafted.groups, ...previews.flat()]),
+    redraft: (newest) => draft(newest, domainSteps(write), write.scope),
   };
+}
+
+export function proposer(
+  write: Write,
+  { changes, actions }: Draft,
+  hostSteps: Plan['hostSteps'],
+): Plan['proposalFor'] {
+  return (host) => ({
+    caller: write.scope.caller,
+    changes,
+    actions,
+    steps: (hostSteps.get(host) ?? []).map(({ operation }) => operation),
+    mayRestart: write.headers.mayRestart,
+  });
 }
 
 /** The write's tree, made from the newest one. Throws unless it means just what was rolled out. */
@@ -72,7 +111,7 @@ export async function onNewest(plan: Plan, newest: Resource): Promise<Resource> 
 
   const refuse = (why: string): OperationError =>
     new OperationError(`Another change was committed while this one was rolled out, and ${why} Try again.`);
-  const again = await draft(newest, domainSteps(plan.write), plan.write.scope).catch((error: unknown) => {
+  const again = await plan.redraft(newest).catch((error: unknown) => {
     throw error instanceof Refusal ? refuse(`this one no longer applies: ${error.message}`) : error;
   });
   const asValue = (list: typeof changes): Parameters<typeof sameValue>[0] =>

@@ -1,11 +1,17 @@
 import { DOMAIN } from '../../shared/definitions/domain.ts';
 import { kindOf } from '../../shared/engine/engine.ts';
 import { OperationError } from '../../shared/model/operation.ts';
+import type { RolloutPlan } from '../../shared/rollout/plan.ts';
+import type { Balancers } from '../../shared/topology/balancer.ts';
+import type { HostRegistry } from '../hosts/registry.ts';
 import type { Roster } from '../hosts/roster.ts';
-import type { Plan } from './coordinator.ts';
+import type { Target } from '../rollout/group.ts';
+import type { Plan } from './planning.ts';
 
 /** From this version on, a host that crashes after it has staged its file can still commit it. */
 const KEEPS_STAGED_FILE = 2;
+/** From this one on, it can be asked again how a change stands. */
+const ANSWERS_RECHECKS = 3;
 
 /** Refuses a change that needs more of a host than the protocol agreed with it has. */
 export function checkProtocols({ draft, hostSteps }: Plan, roster: Roster): void {
@@ -21,4 +27,32 @@ export function checkProtocols({ draft, hostSteps }: Plan, roster: Roster): void
         `another file. Change it in an operation of its own, or upgrade Reeve there. Nothing was changed.`,
     );
   }
+}
+
+/** Refuses a plan whose canaries could not be held or judged. */
+export function checkRollout(
+  { steps }: RolloutPlan,
+  targets: readonly Target[],
+  { hostSteps }: Pick<Plan, 'hostSteps'>,
+  { hosts, balancers }: { readonly hosts: HostRegistry; readonly balancers?: Balancers },
+): void {
+  const tried = steps
+    .flat()
+    .filter(({ name, canary }) => canary && targets.some(({ group }) => group === name));
+  if (tried.length > 0) checkCanHold([...hostSteps.keys(), ...targets.map(({ host }) => host)], hosts.roster);
+  const blind = tried.find(({ name, canary }) => canary?.gate && !balancers?.cover(name));
+  if (!blind) return;
+  throw new OperationError(
+    `The plan sets max-error-percentage for group ${blind.name}, and no running HAProxy routes to that ` +
+      'group to count its errors. Add a route for it, or use a plan with no gate. Nothing was changed.',
+  );
+}
+
+export function checkCanHold(hosts: readonly string[], roster: Roster): void {
+  const old = hosts.find((host) => (roster.get(host)?.protocol ?? ANSWERS_RECHECKS) < ANSWERS_RECHECKS);
+  if (old === undefined) return;
+  throw new OperationError(
+    `Host ${old} speaks protocol ${roster.get(old)?.protocol}, and cannot hold a change for a canary or ` +
+      'a pause. Upgrade Reeve there. Nothing was changed.',
+  );
 }

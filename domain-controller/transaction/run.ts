@@ -1,33 +1,36 @@
 import type { Logger } from 'pino';
-import type { Activity, ActivityStatus } from '../../shared/activities.ts';
-import { operationValue } from '../../shared/engine/request.ts';
+import type { Activity } from '../../shared/activities.ts';
 import { messageOf } from '../../shared/errors.ts';
-import type { Progress } from '../../shared/management/management.ts';
 import type { Answer } from '../../shared/model/operation.ts';
-import { isList, isObject, type Value } from '../../shared/values/value.ts';
-import type { HostRegistry } from '../hosts/registry.ts';
+import type { RolloutStatus, Steering } from '../../shared/rollout/rollouts.ts';
 import type { Step } from '../requests/steps.ts';
-import type { GroupRecord } from '../rollout/rollout.ts';
-import type { Entry, Store } from '../store/store.ts';
-import type { Plan } from './coordinator.ts';
+import type { GroupRecord } from '../rollout/group.ts';
 import { Errands } from './errands.ts';
+import { Hold, type HoldSurroundings } from './hold.ts';
+import type { Plan } from './planning.ts';
+import { checkCanHold, checkRollout } from './protocols.ts';
+import { Scribe } from './scribe.ts';
+import { activityStatusOf, groupsOf, stateOf, statusOf } from './status.ts';
+import { eventsFor } from './steering.ts';
 import { type Cause, Transaction, type TransactionEffect, type TransactionEvent } from './transaction.ts';
 import { commitWarnings } from './warnings.ts';
 
-/** How a transaction has ended. */
+/** How a transaction has ended, or stands when its caller is answered. */
 export interface Conclusion {
   readonly plan: Plan;
   /** Absent where it has committed. */
   readonly cause?: Cause;
+  /** It goes on: its caller has `detached`, or it is `left` to the next master. */
+  readonly unfinished?: 'detached' | 'left';
   readonly answers: ReadonlyMap<Step, Answer>;
   readonly groups: readonly GroupRecord[];
   readonly warnings: readonly string[];
 }
 
-export interface Surroundings {
-  readonly store: Store;
-  readonly hosts: HostRegistry;
+export interface Surroundings extends HoldSurroundings {
   readonly log: Logger;
+  /** No host can join this master, so a change that it inherits is undone. */
+  readonly isHalted?: boolean;
   /** Commits and tells the hosts. Each of the promises that it gives holds one host's warnings. */
   readonly commit: (onSaved: () => void) => Promise<Promise<string[]>[]>;
 }
@@ -40,24 +43,29 @@ export class Run {
   readonly #activity: Activity;
   readonly #transaction: Transaction;
   readonly #errands: Errands;
-  readonly #hosts: readonly string[];
-  readonly #logged = new Set<string>();
+  readonly #scribe: Scribe;
+  readonly #hold: Hold;
   #verdictSent = false;
+  #isLeft = false;
   #giveAnswer: (conclusion: Conclusion) => void = () => undefined;
-  #end: () => void = () => undefined;
+  #end: (conclusion: Conclusion) => void = () => undefined;
 
   constructor(
     readonly plan: Plan,
     private readonly around: Surroundings,
   ) {
-    const { changes, actions } = plan.draft;
-    const owners = [...plan.hostSteps.keys()];
-    const reachesAll = changes.length > 0 || actions.length > 0;
-    this.#activity = plan.write.activity;
-    this.#hosts = [...new Set([...owners, ...(reachesAll ? around.hosts.names() : [])])];
-    const away = reachesAll ? around.hosts.away() : [];
-    this.#transaction = new Transaction({ hosts: this.#hosts, away, owners, plan: plan.write.headers.plan });
+    const { write, draft } = plan;
+    this.#activity = write.activity;
     this.#errands = new Errands(plan, around.hosts, () => this.isUndecided);
+    this.#transaction = new Transaction({
+      ...this.#errands.participants,
+      plan: write.headers.plan,
+      domain: draft.base,
+      check: (chosen, targets) => checkRollout(chosen, targets, plan, around),
+      standing: around.standing,
+    });
+    this.#scribe = new Scribe(plan, around);
+    this.#hold = new Hold(plan, this.#transaction, (event) => this.feed(event), around);
     this.answer = new Promise((resolve) => (this.#giveAnswer = resolve));
   }
 
@@ -66,120 +74,137 @@ export class Run {
     return !this.#verdictSent;
   }
 
+  /** It rests, and the journal says so. */
+  get canBeLeft(): boolean {
+    return this.#activity.isResting && !this.#hold.keeper.pending;
+  }
+
+  get status(): RolloutStatus {
+    const transaction = this.#transaction;
+    return { ...statusOf(this.plan.write, stateOf(transaction)), groups: groupsOf(transaction, this.#hold) };
+  }
+
   /** Resolves at the very end, and never rejects. */
-  start(): Promise<void> {
+  start(): Promise<Conclusion> {
     const { signal } = this.#activity;
     const cancel = (): void => this.feed({ type: 'cancelled', message: messageOf(signal.reason) });
     return new Promise((resolve) => {
       this.#end = resolve;
       this.#perform(this.#transaction.start());
+      if (this.around.isHalted)
+        this.feed({ type: 'cancelled', message: 'The master is in admin-only mode.' });
       if (signal.aborted) cancel();
       else signal.addEventListener('abort', cancel);
     });
   }
 
   feed(event: TransactionEvent): void {
-    this.#perform(this.#transaction.handle(event));
+    if (!this.#isLeft) this.#perform(this.#transaction.handle(event), event);
   }
 
-  #perform(effects: readonly TransactionEffect[]): void {
-    this.#activity.status = statusOf(this.#transaction);
+  /** Returns why nothing has changed, if nothing has. */
+  steer(steering: Exclude<Steering, 'abort'>): string | undefined {
+    if (this.#isLeft) return 'is left to the next master, since this one is ending';
+    const events = eventsFor(steering, this.#transaction);
+    if (typeof events === 'string') return events;
+    if (steering === 'pause') checkCanHold(this.#involved, this.around.hosts.roster);
+    for (const event of events) this.feed(event);
+    return undefined;
+  }
+
+  /** Resolves once the journal knows whether it is held, or with the reason why it does not. */
+  recorded(): Promise<string | undefined> {
+    return this.#hold.keeper.tried();
+  }
+
+  notice(host: string): void {
+    if (!this.#transaction.rollout?.isHeld) return;
+    if (this.#involved.includes(host)) this.feed({ type: 'doubted', host });
+    else this.#hold.tell(host);
+  }
+
+  /** A held change must not move, or be undone, just because this master's links are closing. */
+  retire(): void {
+    if (!this.#transaction.rollout?.isHeld || this.#isLeft) return;
+    this.#isLeft = true;
+    this.#activity.seal('the master is ending. Abort it under the next one.');
+    this.#hold.end();
+    this.#giveAnswer({ ...this.#conclusion([]), unfinished: 'left' });
+  }
+
+  get #involved(): string[] {
+    const servers = this.#transaction.rollout?.groups.flatMap((group) => group.servers) ?? [];
+    return [...this.plan.hostSteps.keys(), ...servers.map(({ host }) => host)];
+  }
+
+  #perform(effects: readonly TransactionEffect[], event?: TransactionEvent): void {
+    this.#activity.status = activityStatusOf(this.#transaction);
+    this.#hold.follow(event);
     for (const effect of effects) {
       void this.#do(effect)
         .catch((error: unknown): TransactionEvent => ({ type: 'store-failed', message: messageOf(error) }))
-        .then((event) => event && this.feed(event));
+        .then((next) => next && this.feed(next));
     }
   }
 
   async #do(effect: TransactionEffect): Promise<TransactionEvent | void> {
-    const transaction = this.#activity.id;
-    const { request, scope, headers } = this.plan.write;
+    // No master may take up a change that has gone on to its verdict, or that its caller was told had failed.
+    const isFinal = effect.type === 'stage' || effect.type === 'commit' || effect.type === 'abort';
+    if (effect.type === 'commit') this.#activity.seal('its change is being saved, or has been.');
+    if (effect.type === 'abort') this.#activity.seal('it has been undone already.');
+    const { pending } = this.#hold.keeper;
+    if (isFinal && pending) await this.#activity.wait('the journal to be written', pending);
+
     switch (effect.type) {
-      case 'record-intent': {
-        const operation = withoutContent(operationValue(request.operation));
-        const { changes } = this.plan.draft;
-        await this.#record({ type: 'intent', transaction, caller: scope.caller, operation, changes });
-        return { type: 'recorded' };
-      }
-      case 'prepare':
+      case 'record-intent':
+        return this.#scribe.intent();
       case 'stage':
+        if (this.#transaction.phase !== 'staging') return;
+        return this.#errands.stage(effect.host);
+      case 'prepare':
+      case 'recheck':
         return this.#errands[effect.type](effect.host);
       case 'record-rollout':
-        await this.#record({ type: 'rollout', transaction, plan: effect.plan, targets: effect.targets });
-        // The next master must know which hosts to wait for before it moves a server of these groups.
-        await this.around.hosts.roster.saved();
-        // A plan or a composite is there to be judged, so only a plain restart is answered early.
-        if (this.#errands.detached && !headers.plan && !request.steps && !this.#transaction.cause)
-          this.#conclude([]);
-        return { type: 'recorded' };
+        await this.#scribe.rollout(effect.plan, effect.targets);
+        this.feed({ type: 'recorded' });
+        return this.#answerEarly();
       case 'update':
       case 'revert':
         return this.#errands[effect.type](effect.host, effect.server);
       case 'progress':
-        return this.#announce(effect.progress);
+        return this.#scribe.progress(effect.progress);
       case 'commit': {
-        this.#activity.seal('its change is being saved, or has been.');
         const saving = this.around.commit(() => (this.#verdictSent = true));
         const confirmations = await this.#activity.wait('the verdict to reach the disk', saving);
         this.#errands.warnings.push(...(await Promise.all(confirmations)).flat());
         return { type: 'concluded' };
       }
       case 'abort':
-        this.#activity.seal('it has been undone already.');
         this.#verdictSent = true;
         // Both may fail: a transaction with no verdict counts as aborted, and a host asks when it returns.
-        await Promise.allSettled([
-          this.#record({ type: 'aborted', transaction }),
-          ...this.#hosts.map((host) => this.#errands.abort(host)),
-        ]);
+        await Promise.allSettled([this.#scribe.aborted(), ...this.#errands.abortAll()]);
         return { type: 'concluded' };
-      case 'answer':
-        this.#end();
-        return this.#conclude(this.#transaction.rollout?.groups ?? []);
+      case 'answer': {
+        const conclusion = this.#conclusion(this.#transaction.rollout?.groups ?? []);
+        this.#hold.end();
+        this.#end(conclusion);
+        return this.#giveAnswer(conclusion);
+      }
     }
   }
 
-  #record(entry: Entry): Promise<void> {
-    return this.#activity.wait('the journal to be written', this.around.store.record(entry));
+  #answerEarly(): void {
+    const { request, headers } = this.plan.write;
+    if (this.#transaction.cause) return;
+    if (headers.detach) return this.#giveAnswer({ ...this.#conclusion([]), unfinished: 'detached' });
+    // A plan or a composite is there to be judged, so only a plain restart is answered early.
+    if (this.#errands.detached && !headers.plan && !request.steps) this.#giveAnswer(this.#conclusion([]));
   }
 
-  #announce(progress: Progress): void {
-    const transaction = this.#activity.id;
-    const { host, server, state, detail } = progress;
-    this.plan.write.onProgress?.(progress);
-    if (state === 'waiting') return;
-    // A server that has taken the change has only its process state as a detail.
-    if (detail && state !== 'updated' && !this.#logged.has(detail)) {
-      this.#logged.add(detail);
-      this.around.log.warn({ transaction, host, server, state }, detail);
-    }
-    // Nothing waits for this record. A full disk shows at the verdict, which is waited for.
-    this.around.store.record({ type: 'progress', transaction, progress }).catch(() => undefined);
-  }
-
-  #conclude(groups: readonly GroupRecord[]): void {
+  #conclusion(groups: readonly GroupRecord[]): Conclusion {
     const { cause } = this.#transaction;
     const { answers, warnings } = this.#errands;
-    this.#giveAnswer({
-      plan: this.plan,
-      cause,
-      answers,
-      groups,
-      warnings: cause ? [] : [...commitWarnings(this.#transaction, groups, this.plan.draft), ...warnings],
-    });
+    const all = cause ? [] : [...commitWarnings(this.#transaction, groups, this.plan.draft), ...warnings];
+    return { plan: this.plan, cause, answers, groups, warnings: all };
   }
-}
-
-function statusOf({ phase, cause, rollout }: Transaction): ActivityStatus {
-  if (cause || rollout?.isCalledOff) return 'rolling-back';
-  if (phase === 'rolling') return 'awaiting-stability';
-  return phase === 'committing' || phase === 'done' ? 'completing' : 'executing';
-}
-
-/** Content sent inside an operation is in the repository, and has no place in the journal. */
-function withoutContent(value: Value): Value {
-  if (value instanceof Uint8Array) return value.length > 64 ? `(${value.length} bytes)` : value;
-  if (isList(value)) return value.map(withoutContent);
-  if (!isObject(value)) return value;
-  return Object.fromEntries(Object.entries(value).map(([key, inner]) => [key, withoutContent(inner)]));
 }

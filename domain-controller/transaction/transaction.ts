@@ -1,5 +1,11 @@
+import { OperationError } from '../../shared/model/operation.ts';
+import { resource, type Resource } from '../../shared/model/resource.ts';
 import type { RolloutPlan } from '../../shared/rollout/plan.ts';
-import { Rollout, type RolloutEffect, type RolloutEvent, type Target } from '../rollout/rollout.ts';
+import { planFor } from '../rollout/choice.ts';
+import type { RolloutEffect, RolloutEvent } from '../rollout/events.ts';
+import type { Target } from '../rollout/group.ts';
+import { Rollout } from '../rollout/rollout.ts';
+import type { Standing } from './held-state.ts';
 
 export interface HostFault {
   readonly message: string;
@@ -21,6 +27,8 @@ export type TransactionEvent =
   | { readonly type: 'staged'; readonly host: string }
   | { readonly type: 'refused'; readonly host: string; readonly fault: HostFault }
   | { readonly type: 'disconnected'; readonly host: string }
+  /** A host that was asked again no longer accepts the change. */
+  | { readonly type: 'recheck-refused'; readonly host: string; readonly fault: HostFault }
   /** The journal or the store could not do what was asked. */
   | { readonly type: 'store-failed'; readonly message: string }
   /** Has no effect once the verdict is being written. */
@@ -43,8 +51,13 @@ export interface Participants {
   readonly owners: readonly string[];
   /** Those that the change is for, and that are not connected. */
   readonly away?: readonly string[];
-  /** Absent for every group at once. */
+  /** Absent for the default plans of the groups in `domain`. */
   readonly plan?: RolloutPlan;
+  readonly domain?: Resource;
+  /** Throws an OperationError where the plan could not be carried out. */
+  readonly check?: (plan: RolloutPlan, targets: readonly Target[]) => void;
+  /** Where an earlier master left it. */
+  readonly standing?: Standing;
 }
 
 export type Phase =
@@ -68,6 +81,8 @@ export class Transaction {
   /** Set once it is certain that the change will not commit. */
   cause?: Cause;
   rollout?: Rollout;
+  /** Hosts may have pledged their files, and only a verdict frees those. */
+  hasStaged = false;
   /** Hosts that were away, or dropped out before they had accepted. They catch up when they return. */
   readonly skipped: string[];
   /** Servers that died on the change when it was too late to call it off. Their hosts took them back. */
@@ -80,11 +95,16 @@ export class Transaction {
 
   constructor(participants: Participants) {
     this.#participants = participants;
-    this.skipped = [...(participants.away ?? [])];
+    const { away = [], standing } = participants;
+    this.skipped = [...(standing?.skipped ?? away)];
+    if (!standing) return;
+    this.rollout = Rollout.restore(standing.rollout);
+    this.phase = 'recording-rollout';
   }
 
   start(): TransactionEffect[] {
-    return [{ type: 'record-intent' }];
+    if (!this.rollout) return [{ type: 'record-intent' }];
+    return this.#roll((rollout) => rollout.carryOn(this.#participants.owners));
   }
 
   handle(event: TransactionEvent): TransactionEffect[] {
@@ -97,6 +117,12 @@ export class Transaction {
       case 'refused':
       case 'disconnected':
         return this.#hear(event);
+      case 'recheck-refused': {
+        if (this.phase !== 'rolling') return [];
+        const { host, fault } = event;
+        const undoing = this.cause ? [] : this.#undo({ type: 'hosts', faults: new Map([[host, fault]]) });
+        return [...undoing, ...this.handle({ type: 'rechecked', host })];
+      }
       case 'store-failed':
         if (!['recording-intent', 'recording-rollout', 'committing'].includes(this.phase)) return [];
         return this.#undo({ type: 'domain', message: event.message });
@@ -115,6 +141,7 @@ export class Transaction {
 
   #ask(type: 'prepare' | 'stage', hosts: readonly string[]): TransactionEffect[] {
     this.phase = type === 'prepare' ? 'preparing' : 'staging';
+    this.hasStaged ||= type === 'stage';
     for (const host of hosts) this.#awaited.add(host);
     return hosts.length > 0 ? hosts.map((host) => ({ type, host })) : this.#allHeard();
   }
@@ -144,22 +171,21 @@ export class Transaction {
     const targets = this.#targets;
     if (targets.length === 0) return this.#ask('stage', this.#participants.owners);
 
-    const groups = [...new Set(targets.map(({ group }) => group))].sort();
-    const plan = this.#participants.plan ?? {
-      steps: [groups.map((name) => ({ name, rolling: false }))],
-      rollbackAcrossGroups: true,
-    };
-    const named = new Set(plan.steps.flat().map(({ name }) => name));
-    const missing = groups.filter((group) => !named.has(group));
-    if (missing.length > 0) {
-      const message =
-        `The change affects running servers in groups that the rollout plan leaves out: ` +
-        `${missing.join(', ')}. Add them to the plan.`;
-      return this.#undo({ type: 'domain', message });
+    const { plan: asked, domain = resource(), check } = this.#participants;
+    try {
+      const plan = planFor(
+        asked,
+        domain,
+        targets.map(({ group }) => group),
+      );
+      check?.(plan, targets);
+      this.rollout = Rollout.of(plan, targets);
+      this.phase = 'recording-rollout';
+      return [{ type: 'record-rollout', plan, targets }];
+    } catch (error) {
+      if (!(error instanceof OperationError)) throw error;
+      return this.#undo({ type: 'domain', message: error.message });
     }
-    this.rollout = new Rollout(plan, targets);
-    this.phase = 'recording-rollout';
-    return [{ type: 'record-rollout', plan, targets }];
   }
 
   #roll(step: (rollout: Rollout) => RolloutEffect[]): TransactionEffect[] {

@@ -1,4 +1,4 @@
-import type { GroupRecord } from '../rollout/rollout.ts';
+import type { GroupRecord } from '../rollout/group.ts';
 import type { Draft } from './draft.ts';
 import type { Transaction } from './transaction.ts';
 

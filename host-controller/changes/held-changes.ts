@@ -44,11 +44,13 @@ export class HeldChanges {
     return this.#entries.size;
   }
 
-  /** One whose master is lost may never get its verdict, and does not count. */
+  /** One whose master is lost may never get its verdict, and does not count. Nor does one that rests. */
   get isBusy(): boolean {
     return (
       this.#concluding > 0 ||
-      [...this.#entries.values()].some(({ fromMaster }) => !fromMaster || this.#hasMaster)
+      [...this.#entries].some(
+        ([id, { fromMaster }]) => !fromMaster || (this.#hasMaster && !this.find(id)?.isResting),
+      )
     );
   }
 
@@ -122,18 +124,22 @@ export class HeldChanges {
   }
 
   /**
-   * Spares an operator a wait for locks that only a lost master can free. A change from before a restart
+   * Spares an operator a wait for locks that only a lost master or a promotion can free. A change from before a restart
    * is not waited for either: it no longer holds its servers, and its rollback would queue behind the wait.
    */
   refuseInDoubt(keys: readonly string[]): void {
     const master = this.#hasMaster ? 'the master' : 'a master that is not connected';
     for (const [transaction, { change, fromMaster }] of this.#entries) {
-      if (this.#hasMaster && change instanceof PendingChange) continue;
+      const isKnown = this.#hasMaster && change instanceof PendingChange;
+      if (isKnown && !change.isResting) continue;
       const key = fromMaster ? keys.find((it) => change.holds(it)) : undefined;
       if (key === undefined) continue;
+      const awaited = isKnown
+        ? 'an operator or a bake time (see rollout status)'
+        : `the verdict of ${master}`;
       throw new HostRefusal(
         `${key === HOST_FILE ? 'The host file' : `Server ${key}`} is held for change ${transaction}, which waits ` +
-          `for the verdict of ${master}. Servers can still be stopped, killed and started.`,
+          `for ${awaited}. Servers can still be stopped, killed and started.`,
       );
     }
   }

@@ -151,7 +151,7 @@ function stalled(place: Place, parameters: ValueObject): Activity[] {
   const activities = activitiesOf(place);
   return activities.list().filter((activity) => {
     const { lockedAt, waits } = activity;
-    if (lockedAt === undefined) return false;
+    if (lockedAt === undefined || activity.isResting) return false;
     return activities.since(Math.max(lockedAt, waits[0]?.since ?? lockedAt)) >= patience;
   });
 }

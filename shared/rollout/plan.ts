@@ -1,4 +1,5 @@
 import { OperationError } from '../model/operation.ts';
+import { parseDuration } from '../values/quantities.ts';
 import { field, isList, isObject, Property, type Value, type ValueObject } from '../values/value.ts';
 
 export interface RolloutPlan {
@@ -31,6 +32,24 @@ export interface Gate {
   readonly minRequests: number;
 }
 
+export const GROUP_KEYS = [
+  'rolling-to-servers',
+  'max-failed-servers',
+  'max-failure-percentage',
+  'batch-size',
+  'canary',
+  'bake-time',
+  'max-error-percentage',
+  'min-requests',
+];
+const NEEDS = [
+  ['bake-time', 'canary'],
+  ['max-error-percentage', 'canary'],
+  ['min-requests', 'max-error-percentage'],
+] as const;
+const MAX_INT = 2 ** 31 - 1;
+const MIN_REQUESTS = 100;
+
 /** Reads `{"in-series": […], "rollback-across-groups": …}`. Booleans and numbers may be strings. */
 export function parsePlan(value: Value): RolloutPlan {
   const plan = objectWith(value, ['in-series', 'rollback-across-groups'], 'the plan');
@@ -52,6 +71,12 @@ export function allowance(group: GroupPlan, servers: number): number {
   return Math.floor((servers * group.maxFailurePercentage) / 100);
 }
 
+/** How many servers of a rolling group move together. A share is rounded down, to no less than one. */
+export function batchSize({ batch }: GroupPlan, servers: number): number {
+  if (!batch) return 1;
+  return 'count' in batch ? batch.count : Math.max(1, Math.floor((servers * batch.percentage) / 100));
+}
+
 function parseStep(value: Value, place: string): GroupPlan[] {
   const [only, ...more] = Object.entries(objectWith(value, ['server-group', 'concurrent-groups'], place));
   if (!only || more.length > 0) refuse(`${place} needs either server-group or concurrent-groups`);
@@ -66,14 +91,47 @@ function parseStep(value: Value, place: string): GroupPlan[] {
 
 function parseGroup(name: string, value: Value): GroupPlan {
   const place = `group ${name}`;
-  const keys = ['rolling-to-servers', 'max-failed-servers', 'max-failure-percentage'];
-  const policy = objectWith(value ?? {}, keys, place);
+  const policy = objectWith(value ?? {}, GROUP_KEYS, place);
+  const [rolling, batch] = [flag(policy, 'rolling-to-servers', place), parseBatch(policy, place)];
+  if (batch && rolling === false) refuse(`${place} has a batch-size, and also rolling-to-servers=false`);
+  const canary = parseCanary(policy, place);
   return {
     name,
-    rolling: flag(policy, 'rolling-to-servers', place) ?? false,
-    maxFailedServers: count(policy, 'max-failed-servers', place, 2 ** 31 - 1),
+    rolling: rolling ?? batch !== undefined,
+    ...(batch && { batch }),
+    ...(canary && { canary }),
+    maxFailedServers: count(policy, 'max-failed-servers', place, MAX_INT),
     maxFailurePercentage: count(policy, 'max-failure-percentage', place, 100),
   };
+}
+
+function parseBatch(policy: ValueObject, place: string): GroupPlan['batch'] {
+  const value = field(policy, 'batch-size');
+  if (value === null) return undefined;
+  const [, digits, percent] = /^(\d+)(%?)$/.exec(textOf(value)) ?? [];
+  const size = Number(digits);
+  if (size >= 1 && size <= (percent ? 100 : MAX_INT)) return percent ? { percentage: size } : { count: size };
+  return refuse(`batch-size of ${place} must be a whole number from 1, or a share from 1% to 100%`);
+}
+
+function parseCanary(policy: ValueObject, place: string): CanaryPlan | undefined {
+  const has = (key: string): boolean => field(policy, key) !== null;
+  for (const [key, needed] of NEEDS) {
+    if (has(key) && !has(needed)) refuse(`${key} of ${place} has no effect without ${needed}`);
+  }
+  const servers = count(policy, 'canary', place, MAX_INT, 1);
+  if (servers === undefined) return undefined;
+  const bakeTime = parseDuration(textOf(field(policy, 'bake-time')));
+  if (has('bake-time') && bakeTime === undefined)
+    refuse(`bake-time of ${place} must be a duration such as 30s or 5m`);
+  if (!has('max-error-percentage')) return { servers, bakeTime };
+
+  const percentage = /^(\d+(?:\.\d+)?)%?$/.exec(textOf(field(policy, 'max-error-percentage')))?.[1];
+  const maxErrorPercentage = Number(percentage);
+  if (!(maxErrorPercentage < 100))
+    refuse(`max-error-percentage of ${place} must be a number from 0 to under 100`);
+  const minRequests = count(policy, 'min-requests', place, MAX_INT) ?? MIN_REQUESTS;
+  return { servers, bakeTime, gate: { maxErrorPercentage, minRequests } };
 }
 
 function flag(object: ValueObject, key: string, place: string): boolean | undefined {
@@ -84,12 +142,19 @@ function flag(object: ValueObject, key: string, place: string): boolean | undefi
   return refuse(`${key} of ${place} must be true or false`);
 }
 
-function count(object: ValueObject, key: string, place: string, max: number): number | undefined {
+function count(object: ValueObject, key: string, place: string, max: number, min = 0): number | undefined {
   const value = field(object, key);
   if (value === null) return undefined;
-  const scalar = typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint';
-  if (scalar && /^\d+$/.test(String(value)) && Number(value) <= max) return Number(value);
-  return refuse(`${key} of ${place} must be a whole number from 0 to ${max}`);
+  const number = /^\d+$/.test(textOf(value)) ? Number(value) : NaN;
+  if (number >= min && number <= max) return number;
+  return refuse(`${key} of ${place} must be a whole number from ${min} to ${max}`);
+}
+
+/** Empty for what is neither a string nor a number. */
+function textOf(value: Value): string {
+  return typeof value === 'string' || typeof value === 'number' || typeof value === 'bigint'
+    ? String(value)
+    : '';
 }
 
 function objectWith(value: Value, keys: readonly string[], place: string): ValueObject {

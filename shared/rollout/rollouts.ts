@@ -68,6 +68,10 @@ export interface ServerTurn {
 export interface RolloutAccess {
   /** Oldest first. */
   list(): RolloutStatus[];
+  /** Hears of each that joins the ended ones. */
+  onEnd(listener: (status: RolloutStatus) => void): void;
+  /** It knows of changes that are no longer listed, as after a restart. */
+  isSaved(id: string): boolean;
   /** Why an id is not in the list. */
   explainAbsence(id: string): string;
   /** Resolves once a restart would honour it too. Where nothing has changed, it says why. */

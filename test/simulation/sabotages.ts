@@ -39,8 +39,8 @@ export const SABOTAGES = [
     fault: 'a rolling group is rolled back all at once',
     check: 'one-down',
     file: 'domain-controller/rollout/rollout.ts',
-    from: 'group.plan.rolling ? 1 : undefined',
-    to: 'group.plan.rolling && !this.#isUndoing(group) ? 1 : undefined',
+    from: 'slice(0, roomIn(group))',
+    to: "slice(0, type === 'revert' ? Infinity : roomIn(group))",
   },
   {
     fault: "servers go back without a turn after a master's crash",

@@ -12,7 +12,7 @@ export function simulate(steps, sizes, { across = true, down = [], manualReverts
       return { host: 'h', server, group, down: down.includes(server) };
     }),
   );
-  const rollout = new Rollout(plan, targets);
+  const rollout = Rollout.of(plan, targets);
   const log = [];
   const open = new Map();
 
