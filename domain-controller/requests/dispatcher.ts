@@ -81,6 +81,7 @@ export class Dispatcher implements Management {
         activities,
         activity,
         adminServers,
+        rollouts: this.options.coordinator.rollouts,
         knownHosts: controller.master ? hosts.roster : undefined,
         hosts: hosts.accessFor(activity, headers.deadline),
       };
