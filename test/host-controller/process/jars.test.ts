@@ -86,6 +86,7 @@ test('WARs run inside a hollow JAR, which starts anew for each change to them', 
   expect(await given()).toEqual(['shop.war']);
   expect(server.status().deployments[1]).toEqual({
     name: 'shop.war',
+    listeners: { http: { address: '127.0.0.1', port: spec([]).sockets.bindings.http.port } },
     state: 'ready',
     restarts: 0,
     ports: [],
