@@ -18,6 +18,7 @@ import { changesBetween } from '../shared/model/changes.ts';
 import type { KnownHosts } from '../shared/model/known-hosts.ts';
 import type { Resource } from '../shared/model/resource.ts';
 import type { Scope } from '../shared/model/scope.ts';
+import type { RolloutAccess } from '../shared/rollout/rollouts.ts';
 import type { StateFile } from '../shared/storage/state-file.ts';
 import type { TopologySource } from '../shared/topology/topology.ts';
 import { CatchUp } from './hosts/catch-up.ts';
@@ -65,7 +66,10 @@ export class DomainController implements Reception {
     const { store, controller, rosterFile: file, pulse, activities, clock, newId, log } = options;
     const traffic = new DomainTraffic({ isMaster: controller.master, clock, log });
     const onForgotten = (name: string): void => traffic.forget(name);
-    const onParted = (name: string, parting: Parting): void => traffic.part(name, parting === 'left');
+    const onParted = (name: string, parting: Parting): void => {
+      traffic.part(name, parting === 'left');
+      if (parting === 'left') this.#coordinator.notice(name);
+    };
     const roster = new Roster({
       ownHost: controller.hostName,
       file,
@@ -83,6 +87,7 @@ export class DomainController implements Reception {
     this.#traffic = traffic;
     this.#catchUp = new CatchUp({ ...parts, ready: options.ready });
     this.#coordinator = new Coordinator({ ...parts, store, catchUp: this.#catchUp, onCommit, log });
+    this.#coordinator.inherit({ machine: options.machine, controller, content: options.content });
     this.#dispatcher = new Dispatcher({ ...options, ...parts, coordinator: this.#coordinator });
     this.#remember(store.current());
   }
@@ -100,11 +105,15 @@ export class DomainController implements Reception {
     return this.#hosts.roster;
   }
 
+  get rollouts(): RolloutAccess {
+    return this.#coordinator.rollouts;
+  }
+
   get hostNames(): string[] {
     return this.#hosts.names();
   }
 
-  /** No write is planned, waiting or being rolled out. */
+  /** No write is planned, waiting or being rolled out, but for those that the next master can take up. */
   get isIdle(): boolean {
     return this.#coordinator.isIdle;
   }
@@ -143,6 +152,7 @@ export class DomainController implements Reception {
       welcome(this.#welcome(agreed));
       this.#traffic.join(name, agreed.protocol, host);
     });
+    this.#coordinator.notice(name);
     this.#catchUp.consider(servers);
   }
 

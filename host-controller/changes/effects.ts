@@ -60,8 +60,9 @@ export function runningContent({ deployments }: ServerSpec): unknown {
 }
 
 /** The longest that a server's own timeouts let it take over one replacement. */
-export function budgetOf({ deployments, wildfly, drain = USUAL_DRAIN }: ServerSpec): number {
-  return [...deployments, ...(wildfly ? [{ process: wildfly.rules }] : [])].reduce(
+export function budgetOf({ deployments, wildfly, haproxy, drain = USUAL_DRAIN }: ServerSpec): number {
+  const own = wildfly ?? haproxy;
+  return [...deployments, ...(own ? [{ process: own.rules }] : [])].reduce(
     (sum, { process }) => sum + process.stopTimeout + process.startTimeout + process.minHealthyTime,
     drain.timeout,
   );

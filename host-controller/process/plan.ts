@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { isDeepStrictEqual } from 'node:util';
+import { HAPROXY } from '../../shared/spec/haproxy.ts';
 import { overlayOf } from '../../shared/spec/overlays.ts';
 import type { DeploymentSpec, ServerSpec } from '../../shared/spec/server-spec.ts';
 import type { Plan } from '../servers/driver.ts';
@@ -114,6 +115,7 @@ export function fingerprintOf(plan: ProcessPlan, name: string): string {
 
 /** The processes that a server has, or that its content may turn out to need. */
 export function processesOf(spec: ServerSpec): Pick<DeploymentSpec, 'name' | 'process'>[] {
+  if (spec.haproxy) return [{ name: HAPROXY, process: spec.haproxy.rules }];
   return spec.wildfly ? [{ name: JVM, process: spec.wildfly.rules }] : enabled(spec);
 }
 

@@ -28,11 +28,12 @@ export function servingOf({ state, spec, suspended, deployments, jvm }: ServerSt
   const on = (binding: string): Listeners | undefined =>
     deployments.find(({ name, listeners }) => listeners && specOf.get(name)?.process.binding === binding)
       ?.listeners;
+  const whole = spec.haproxy ? deployments[0] : jvm;
   return {
     group: spec.group,
     runtime: spec.runtime,
     state: isLeaving ? 'draining' : (WORST_FIRST.find((it) => states.includes(it)) ?? 'ready'),
-    ...(jvm ? jvm.listeners : { ...on('https'), ...on('http') }),
-    deployments: parts,
+    ...(whole ? whole.listeners : { ...on('https'), ...on('http') }),
+    deployments: spec.haproxy ? [] : parts,
   };
 }
