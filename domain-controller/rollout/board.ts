@@ -128,9 +128,8 @@ export class Board {
   #revise(seat: Seat, finding: Finding | undefined): void {
     const { server, group } = seat;
     const become = (state: ProgressState): unknown => server.state === state || this.move(server, state);
-    if (server.failure !== undefined) {
-      if (finding?.past === 'taken') this.begin(server, 'revert');
-    } else if (finding?.failure !== undefined) {
+    if (server.failure !== undefined) return;
+    if (finding?.failure !== undefined) {
       this.#fail(seat, finding.failure);
     } else if (finding?.past === 'taken') {
       server.isCanary ||= isOnTrial(group);

@@ -2,7 +2,7 @@ import { PULSE } from './world/machine.ts';
 
 /** The points in a change at which a fault is aimed, since chance alone would seldom hit them. */
 const MOMENTS = [
-  ...['prepare', 'update', 'revert', 'stage', 'commit', 'abort', 'settle', 'welcome', 'boot'],
+  ...['prepare', 'update', 'revert', 'stage', 'commit', 'abort', 'settle', 'rest', 'welcome', 'boot'],
   ...['updating', 'updated', 'rolling-back', 'spawn', 'signal'],
   ...['intent', 'rollout', 'verdict', 'host state', 'staged host file', 'host file'].map(
     (it) => `${it} written`,
@@ -16,7 +16,6 @@ const KINDS = [crash, crash, crash, freeze, breakLink, partition, partition, fil
 export class Faults {
   #aimed = [];
   #mends = new Set();
-  #isStopped = false;
 
   constructor(private world) {
     world.onMoment = (kind, where) => {
@@ -31,18 +30,19 @@ export class Faults {
   add() {
     const { dice, machines } = this.world;
     if (dice.chance(0.2)) this.#inflict(dice.pick(machines));
+    else if (dice.chance(0.25)) this.#aimed.push(['held written']);
     else this.#aimed.push([dice.pick(MOMENTS), dice.pick(MOMENTS)]);
   }
 
   stop() {
-    this.#isStopped = true;
+    this.world.isCalm = true;
     this.world.repeats = 0;
     for (const mend of this.#mends) mend();
     this.world.trace('faults', 'are over');
   }
 
   #inflict(near) {
-    if (this.#isStopped) return;
+    if (this.world.isCalm) return;
     const { world } = this;
     const { dice } = world;
     const machine = dice.pick([near, near, world.master, dice.pick(world.machines)]);

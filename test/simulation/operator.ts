@@ -12,6 +12,7 @@ export class Operator {
   #handled = new Set();
 
   constructor(private world) {
+    world.operator = this;
     for (const server of world.tables.keys()) this.wanted.set(server, 'running');
   }
 
@@ -31,20 +32,18 @@ export class Operator {
     this.writes.push(write);
     if (flaw) world.flaws.set(number, flaw);
     world.master.disk.content.add(hashOf(number));
+    const deployed = marks.flatMap(({ group }) => group ?? []);
+    if (deployed.length > 0) world.holds.onWrite(number, deployed, headers['rollout-plan']);
 
     const steps = restart
       ? [operation([['server-group', restart]], 'restart-servers', { blocking: true })]
       : addressed.map((mark) => stepFor(mark, number));
     const request = steps.length > 1 ? operation([], 'composite', { steps }) : steps[0];
     world.trace('operator', `write ${number} at ${port.name}`, { marks, restart, flaw, headers });
-    const response = await this.#ask(
-      port,
-      { ...request, 'operation-headers': headers },
-      ({ server, state }) => {
-        write.states.set(server, state);
-        world.moment(state, 'master', `${server} in write ${number}`);
-      },
-    );
+    const onStart = ({ id }) => (write.id = id);
+    const response = await this.#ask(port, { ...request, 'operation-headers': headers }, onStart);
+    if (response['response-headers']?.['rollout-id'])
+      return world.note('caller detached', 'operator', number);
     write.outcome = response.outcome === 'success' ? 'success' : 'failed';
     write.warnings = (response['response-headers']?.warnings ?? []).map(({ warning }) => warning).join('\n');
     write.failure = response['failure-description'];
@@ -59,15 +58,56 @@ export class Operator {
     return write;
   }
 
+  onProgress(id, { server, state }) {
+    const write = this.#byId(id);
+    write?.states.set(server, state);
+    this.world.moment(state, 'master', `${server} in write ${write?.number}`);
+  }
+
+  onSaved(id) {
+    const write = this.#byId(id);
+    if (!write) return;
+    write.savedAt = this.world.timeline.time;
+    const kept = [...write.states].flatMap(([server, state]) => (state === 'updated' ? server : []));
+    this.world.holds.onSaved(write.number, kept);
+  }
+
+  /** This is how a caller who has detached, or has lost the master, hears the outcome. */
+  onEnd({ id, state, warnings, failure }) {
+    const write = this.#byId(id);
+    const outcome = state === 'saved' ? 'success' : 'failed';
+    this.world.trace('operator', `rollout of write ${write.number} is ${state}`, { warnings, failure });
+    Object.assign(write, { outcome, failure, warnings: warnings.join('\n') });
+  }
+
+  /** Tells a rollout that is under way, or with no choice made every one, what to do. */
+  async steer(steering, choose = (all) => all) {
+    const { world } = this;
+    const { running } = world.master;
+    await running?.life.sleep(1);
+    const open = running?.domain.rollouts.list().filter(({ endedAt }) => !endedAt) ?? [];
+    if (open.filter(({ groups }) => groups.length > 0).length > 1) world.note('rollouts side by side');
+    for (const { id } of choose(open)) {
+      const write = this.#byId(id);
+      const told = (write.lastTold = { steering });
+      world.holds.onSteering(write, steering);
+      const refusal = await running.domain.rollouts
+        .steer(id, steering, CALLER)
+        .catch(({ message }) => message);
+      world.note(`${steering} ${refusal ? 'refused' : 'honoured'}`, 'operator', [write.number, refusal]);
+      if (steering === 'pause' && !refusal && write.lastTold === told) world.holds.onPaused(write);
+    }
+  }
+
   /**
-   * From an answer, or from the rollout's progress where the answer was lost with the master. A later
-   * write counts too, since a restart brings a server the version that it has missed.
+   * From an answer, or from the rollout's progress where the answer was lost with the master. A write
+   * that was saved later counts too, since a restart brings a server the version that it has missed.
    */
   knowsLeftBehind(server, version) {
-    const [write, ...later] = version > 0 ? this.writes.slice(version - 1) : [];
+    const write = this.writes[version - 1];
     if (!write) return false;
     const warning = new RegExp(`is not running on [^.]*/${server}`);
-    if ([write, ...later].some(({ warnings }) => warning.test(warnings))) return true;
+    if (this.writes.some((it) => it.savedAt >= write.savedAt && warning.test(it.warnings))) return true;
     const states = ['waiting', 'failed', 'rolled-back', 'rollback-failed'];
     return !write.outcome && states.includes(write.states.get(server));
   }
@@ -90,6 +130,10 @@ export class Operator {
     });
   }
 
+  #byId(id) {
+    return this.writes.find((write) => write.id === id);
+  }
+
   async #command(server, name, goal) {
     const { world } = this;
     const { host } = world.tables.get(server);
@@ -107,11 +151,11 @@ export class Operator {
     return outcome === 'success';
   }
 
-  async #ask({ running: { life, domain } }, request, onProgress) {
+  async #ask({ running: { life, domain } }, request, onStart) {
     const asked = { life };
     this.#awaited.add(asked);
     await life.sleep(1);
-    const response = await domain.management.execute(request, CALLER, onProgress);
+    const response = await domain.management.execute(request, CALLER, undefined, onStart);
     this.#awaited.delete(asked);
     return response;
   }

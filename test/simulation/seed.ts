@@ -39,10 +39,55 @@ async function story(world) {
   }
   await timeline.sleep(dice.between(500, 5000));
   faults.stop();
+  const attendance = attend(world, operator);
 
   await converge(world, operator);
   checkWrites(world, operator.writes);
   await deployOnceMore(world, operator);
+  attendance.isOver = true;
+  await passACanary(world, operator);
+}
+
+/** An operator who lets every held rollout go on. */
+function attend({ timeline }, operator) {
+  const attendance = { isOver: false };
+  void (async () => {
+    for (await timeline.sleep(1500); !attendance.isOver; await timeline.sleep(1500)) {
+      const isHeld =
+        (...states) =>
+        (all) =>
+          all.filter(({ state }) => !attendance.isOver && states.includes(state));
+      await operator.steer('promote', isHeld('awaiting-promotion'));
+      await operator.steer('resume', isHeld('paused'));
+    }
+  })();
+  return attendance;
+}
+
+/** A canary that waits holds up its own group alone, even with a change to both in line behind it. */
+async function passACanary(world, operator) {
+  const { master: port, timeline, dice } = world;
+  if (!dice.chance(0.25) || operator.wanted.get('a1') !== 'running') return;
+  const planWith = (more) => ({
+    'rollout-plan': {
+      'in-series': GROUPS.map((group) => ({ 'server-group': { [group]: { 'batch-size': 1, ...more } } })),
+    },
+  });
+  void operator.write({ port, marks: [{ group: 'a' }], headers: planWith({ canary: 1 }) });
+  const isHeld = () =>
+    port.running.domain.rollouts.list().some(({ state }) => state === 'awaiting-promotion');
+  for (let left = TIME_TO_CONVERGE; left > 0 && !isHeld(); left -= 500) await timeline.sleep(500);
+  void operator.write({ port, marks: [{ under: [] }], headers: planWith() });
+  await timeline.sleep(100);
+  const passing = operator.write({ port, marks: [{ group: 'b' }], headers: planWith() });
+  const write = await Promise.race([passing, timeline.sleep(TIME_TO_CONVERGE)]);
+  if (write?.outcome !== 'success' || !isHeld()) {
+    return world.violate('side-by-side', 'A deployment to b does not get past a canary of a.');
+  }
+  world.note('canary passed by another rollout');
+  await operator.steer(dice.pick(['promote', 'abort']), (all) => all.slice(0, 1));
+  await converge(world, operator);
+  checkWrites(world, operator.writes);
 }
 
 async function converge(world, operator) {

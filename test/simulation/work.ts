@@ -79,19 +79,32 @@ function write(world, operator, what) {
     'rollout-plan': randomPlan(world),
     'allow-resource-service-restart': dice.chance(0.4),
     ...(dice.chance(0.15) && { 'blocking-timeout': dice.between(1, 2) }),
+    ...(dice.chance(0.2) && { detach: true }),
   };
   void operator.write({ port: master, headers, ...what });
   if (dice.chance(0.12)) timeline.after(dice.between(0, 900), () => operator.cancelOne());
+  const steer = (steering, from, to) =>
+    timeline.after(dice.between(from, to), () =>
+      operator.steer(steering, (all) => all.filter(() => !world.isCalm && dice.chance(0.7))),
+    );
+  if (dice.chance(0.3)) steer('pause', 0, 1200);
+  if (dice.chance(0.6)) steer(dice.pick(['promote', 'promote', 'resume', 'abort']), 300, 5000);
 }
 
 function hostMark({ name }) {
   return { host: name, under: [] };
 }
 
-export function randomPlan({ dice, rolling }) {
+export function randomPlan({ dice, rolling, batchSize }) {
   const policies = (dice.chance(0.5) ? GROUPS : GROUPS.toReversed()).map((group) => ({
     [group]: {
-      'rolling-to-servers': rolling.includes(group) || dice.chance(0.2),
+      ...((rolling.includes(group) || dice.chance(0.2)) &&
+        dice.pick([
+          { 'rolling-to-servers': true },
+          { 'batch-size': batchSize },
+          { 'batch-size': `${33 * batchSize + 1}%` },
+        ])),
+      ...(dice.chance(0.3) && { canary: dice.pick([1, 1, 2]), ...dice.pick([{}, { 'bake-time': '700ms' }]) }),
       ...dice.pick([{}, {}, { 'max-failed-servers': 1 }, { 'max-failure-percentage': 67 }]),
     },
   }));

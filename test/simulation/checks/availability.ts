@@ -1,8 +1,8 @@
 /**
- * A rolling group has at most one server down, whether a change goes forward, is rolled back, is undone
+ * A rolling group has at most one batch down, whether a change goes forward, is rolled back, is undone
  * after a master's crash, or is caught up on. A server is down while no process of it is up.
  *
- * Besides that one, a server may be down only if, since it last proved healthy,
+ * Besides that batch, a server may be down only if, since it last proved healthy,
  * - a process of its own `failed` or died,
  * - it was `stopped` by the operator, or has yet to come up for the first time, or
  * - it was `abandoned`: in mid-change on a host when the master gave that host up as lost.
@@ -25,7 +25,9 @@ export class Availability {
     const down = [...tables.values()]
       .filter((table) => table.server[0] === group && !table.serving && !this.#excuses.has(table.server))
       .map((table) => table.server);
-    if (down.length > 1) this.world.violate('one-down', `${down.join(' and ')} are down together.`);
+    if (down.length === 2) this.world.note('batch of two down');
+    if (down.length > this.world.batchSize)
+      this.world.violate('one-down', `${down.join(' and ')} are down together.`);
   }
 
   excuse(server, why) {
@@ -34,6 +36,7 @@ export class Availability {
 
   onHealthy(server) {
     const { host, serving } = this.world.tables.get(server);
+    if (serving) this.world.holds.onHealthy(server, serving.version);
     if (serving && !(this.#lost.has(host) && this.#excuses.get(server) === 'abandoned'))
       this.#excuses.delete(server);
   }

@@ -77,24 +77,27 @@ export class Disk {
   /** `replica` gives the domain behind a slave's own port. */
   openStore(life, replica) {
     const { journal, revisions } = this;
-    const { epoch, records } = bootRecords(journal, life.now());
-    if (journal.open.length > 0) this.world.note('change undone after a crash', this.name);
+    const { epoch, records } = bootRecords(journal, life.now(), replica ? undefined : { revision: 0 });
+    if (records.length > 1) this.world.note('change undone after a crash', this.name);
     for (const record of records) absorb(journal, record);
 
     let newest = revisions.at(-1);
     const current = replica ?? (() => newest);
     return {
       epoch,
+      held: journal.held,
       current,
       check: async () => undefined,
       record: async (entry) => {
-        if (entry.type !== 'progress') await this.write(life, entry.type, () => absorb(journal, entry));
+        if (entry.type === 'progress') this.world.operator?.onProgress(entry.transaction, entry.progress);
+        else await this.write(life, entry.type, () => absorb(journal, entry));
       },
       commit: async (transaction, tree) => {
         const next = replica || tree === newest.tree ? newest : { revision: newest.revision + 1, tree };
         await this.write(life, 'verdict', () => {
           absorb(journal, { type: 'committed', transaction });
           if (next !== newest) revisions.push(next);
+          this.world.operator?.onSaved(transaction);
         });
         newest = next;
         return current();

@@ -19,6 +19,7 @@ export class Machine {
   listening;
   /** The same, from when it takes requests. */
   running;
+  #rollouts;
 
   constructor(
     private world,
@@ -52,6 +53,12 @@ export class Machine {
     let open;
     const ready = new Promise((resolve) => (open = resolve));
     const domain = new DomainController({ ...shared, store, rosterFile, pulse: PULSE, ready });
+    if (isMaster) {
+      this.#rollouts = domain.rollouts;
+      world.holds.onMasterBoot(domain.rollouts);
+      domain.rollouts.onEnd((status) => world.operator?.onEnd(status));
+      if (store.held) world.note('held rollout taken up', name);
+    }
     await host.fleet.adopt();
     this.listening = { life, log, host, domain, activities, runtime };
     await life.sleep(world.dice.latency());
@@ -73,6 +80,7 @@ export class Machine {
 
   crash() {
     if (!this.life) return;
+    if (this.isMaster) this.world.holds.onMasterCrash(this.#rollouts);
     this.life.isOver = true;
     this.life = this.listening = this.running = undefined;
   }

@@ -26,6 +26,7 @@ export class ProcessTable {
     if (this.live.size > 0) world.violate('runs-once', `${server} is spawned while it has a process.`);
     const child = { version, inputs, state: 'booting', since: timeline.time, onExit: undefined };
     this.live.add(child);
+    world.holds.onSpawn(server, version);
     world.moment('spawn', this.host, `${server} v${version}`);
 
     const flaw = this.flawOf(version);

@@ -1,4 +1,5 @@
 import { Availability } from '../checks/availability.ts';
+import { Holds } from '../checks/holds.ts';
 import { Dice } from './dice.ts';
 import { Machine } from './machine.ts';
 import { GROUPS, LAYOUTS } from './models.ts';
@@ -16,6 +17,10 @@ export class World {
   violation;
   /** Hears of each point at which a fault may be aimed. */
   onMoment;
+  /** Hears what a master journals, and how its rollouts end. */
+  operator;
+  /** The faults are over. */
+  isCalm = false;
   #ids = 0;
 
   /** `lines` takes the trace, where one is wanted. */
@@ -29,8 +34,10 @@ export class World {
     this.repeats = dice.pick([0, 0, 0.15]);
     /** The longest that a process usually takes to end. A slow one is still down when a controller is back. */
     this.drainTime = dice.pick([60, 600, 2000]);
-    /** The groups that every plan of this run takes a server at a time. */
+    /** The groups that every plan of this run takes in batches. */
     this.rolling = GROUPS.filter(() => dice.chance(0.75));
+    /** The most servers in such a batch. */
+    this.batchSize = dice.pick([1, 1, 2]);
     this.machines = dice.pick(LAYOUTS).map((host) => new Machine(this, host));
     [this.master, ...this.slaves] = this.machines;
     for (const { name, servers } of this.machines) {
@@ -38,6 +45,7 @@ export class World {
       this.trace(name, `has the servers [${servers}]`);
     }
     this.availability = new Availability(this);
+    this.holds = new Holds(this);
   }
 
   newId = () => `#${++this.#ids}`;
