@@ -71,11 +71,11 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
 
   const link =
     settings.master && linkTo(settings.master, setup, station, parts, () => backup?.masterUnreachable());
-  let isOpen = false;
+  let [isOpen, isStopping] = [false, false];
   void ready.then(() => (isOpen = true));
   const pages = pagesOf(setup, parts, {
     controller,
-    state: () => control.state(),
+    state: () => (isStopping ? 'stopping' : control.state()),
     isStarted: () => isOpen && !control.isStarting(),
     hasMaster: () => link?.isJoined ?? false,
   });
@@ -112,6 +112,7 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
     ending: control.ending,
     kill: () => host.fleet.close('kill'),
     async stop(keepServers, drainTime) {
+      isStopping = true;
       running.retire();
       if (keepServers) registrar?.stop();
       // Balancers on other hosts are reached through the link, and those that poll through the ports.

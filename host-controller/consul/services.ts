@@ -51,9 +51,9 @@ export function instancesOf(
   return instances;
 }
 
-/** A balancer, or an empty WildFly, listens with no deployment, and goes by its group's name. */
+/** A balancer serves with no deployment, and goes by its group's name. An empty WildFly serves nothing. */
 function partsOf(server: ServerEndpoint): readonly Part[] {
-  if (server.deployments.length > 0 || server.runtime === 'process') return server.deployments;
+  if (server.runtime === 'process' || server.runtime === 'wildfly') return server.deployments;
   return [{ ...server, name: server.group, runtimeName: server.group }];
 }
 

@@ -46,7 +46,9 @@ export function serverHealthPage(ownHost: TopologySource): MountedPage {
       if (name === undefined || rest.length > 0) {
         throw new HttpRefusal(404, 'Ask for /health/servers/SERVER or /health/servers/SERVER/DEPLOYMENT.');
       }
-      const servers = ownHost.current().hosts.flatMap((host) => host.servers ?? []);
+      const { hosts } = ownHost.current();
+      if (hosts.some(({ servers }) => !servers)) return { status: 503, text: 'starting\n' };
+      const servers = hosts.flatMap((host) => host.servers ?? []);
       const server = servers.find((each) => each.server === name);
       if (!server) {
         throw new HttpRefusal(404, `This host has no server ${name}. Each host answers for its own.`);

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { app } from '../support/app.ts';
+import { answerOf } from '../support/controllers.ts';
 import { QUICK, startStandalone } from '../support/standalone.ts';
 
 test('an archive that is dropped in runs, outlasts a crash, and is never written to the file', async () => {
@@ -11,6 +12,9 @@ test('an archive that is dropped in runs, outlasts a crash, and is never written
   server.drop('app.zip', whole);
   await server.shows('app.zip', 'deployed');
   expect(await server.answer()).toBe('v1');
+  await expect
+    .poll(async () => JSON.parse(await answerOf(server.port, '/health/ready')).checks)
+    .toContainEqual({ name: 'server', status: 'UP', data: { state: 'ready' } });
   const deployment = await server.must('/deployment=app.zip:read-resource', { 'include-runtime': true });
   expect(deployment).toMatchObject({
     persistent: false,

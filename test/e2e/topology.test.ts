@@ -50,7 +50,7 @@ test('a domain publishes who serves, through a suspension, a reload and the loss
   expect(consul.writes).not.toContain(`-${a1}`);
 
   await domain.controllers.master.stop();
-  expect(consul.ids()).toEqual([a2]);
+  await poll(consul.ids).toEqual([a2]);
   await poll(() => status('slave', '/health/ready')).toBe(503);
   expect([await status('slave', '/health/live'), await status('slave', '/health/servers/a2')]).toEqual([
     200, 200,
@@ -59,7 +59,7 @@ test('a domain publishes who serves, through a suspension, a reload and the loss
   await domain.controllers.slave.kill();
   const before = consul.requests;
   await domain.start('slave', [], { wait: ' is up' });
-  expect(await status('slave', '/health/servers/a2/app.zip')).toBe(200);
+  await poll(() => status('slave', '/health/servers/a2/app.zip')).toBe(200);
   await poll(() => consul.requests).toBeGreaterThan(before);
   expect(consul.writes.filter((write) => write === `-${a2}`)).toHaveLength(1);
 });

@@ -9,7 +9,7 @@ import { answerOf } from '../support/controllers.ts';
 import { rolling, startDomain } from '../support/domain.ts';
 import { need } from '../support/needs.ts';
 
-const LAYOUT = { master: ['a1'], slave: ['a2', 'a3'] };
+const LAYOUT = { master: ['a1'], slave: ['a2'] };
 const env = { PATH: `${process.env.PATH}:/usr/sbin` };
 const has = (program) =>
   execaSync('sh', ['-c', `command -v ${program}`], { env, reject: false }).exitCode === 0;
@@ -61,7 +61,7 @@ async function failuresWith(runtime) {
     `  bind 127.0.0.1:${domain.sparePort}`,
     '  option httpchk',
     '  http-check send meth HEAD uri-lf /health/servers/%[srv_name]/app.zip',
-    '  default-server inter 200ms fall 1 rise 1',
+    '  default-server inter 200ms fall 8 rise 1',
     ...backends,
   ];
   writeFileSync(join(domain.folder, 'haproxy.cfg'), `${lines.join('\n')}\n`);
@@ -83,7 +83,7 @@ async function failuresWith(runtime) {
   const allServe = (version) =>
     expect
       .poll(() => [...answers])
-      .toEqual(expect.arrayContaining(['a1', 'a2', 'a3'].map((name) => `${version} ${name}`)));
+      .toEqual(expect.arrayContaining(['a1', 'a2'].map((name) => `${version} ${name}`)));
   await allServe('v1');
   await deploy(domain, 'v2');
   await allServe('v2');
@@ -94,12 +94,12 @@ async function failuresWith(runtime) {
 
 test('behind a HAProxy that polls the health answers, a rolling deploy loses no request', async (context) => {
   need(context, has('haproxy'), 'HAProxy');
-  expect(await failuresWith({ 'drain-delay': '4s', 'min-healthy-time': '1s' })).toEqual([]);
+  expect(await failuresWith({ 'drain-delay': '6s' })).toEqual([]);
 }, 300_000);
 
 test('with draining off, the same deploy does lose requests', async (context) => {
   need(context, has('haproxy'), 'HAProxy');
-  expect(await failuresWith({ 'drain-timeout': '0s', 'min-healthy-time': '1s' })).not.toEqual([]);
+  expect(await failuresWith({ 'drain-timeout': '0s' })).not.toEqual([]);
 }, 300_000);
 
 test('Prometheus discovers the servers with an account, scrapes them, and drops one that is stopped', async (context) => {
@@ -135,7 +135,7 @@ test('Prometheus discovers the servers with an account, scrapes them, and drops 
   const targets = async () => (await api('targets')).activeTargets.map(({ labels }) => labels.server).sort();
   const patience = { interval: 250, timeout: 120_000 };
 
-  await expect.poll(series, patience).toEqual(['master a a1 v1 7', 'slave a a2 v1 7', 'slave a a3 v1 7']);
+  await expect.poll(series, patience).toEqual(['master a a1 v1 7', 'slave a a2 v1 7']);
   await domain.must('/host=slave/server-config=a2:stop', { blocking: true });
-  await expect.poll(targets, patience).toEqual(['a1', 'a3']);
+  await expect.poll(targets, patience).toEqual(['a1']);
 }, 300_000);

@@ -162,8 +162,8 @@ test('deployments under one name and address are one instance, ready when all ar
   ];
   const { current } = topologySource([
     serving('w1', 'draining', 80, { deployments }),
-    serving('idle', 'ready', 81, { deployments: [] }),
-    serving('e1', 'ready', 82, { deployments: [], runtime: 'wildfly' }),
+    serving('idle', 'ready', 81, { deployments: [], runtime: 'wildfly' }),
+    serving('e1', 'ready', 82, { deployments: [], runtime: 'haproxy' }),
   ]);
   const states = (service) =>
     [...instancesOf(current(), settingsOf({ address: '127.0.0.1', service }), 'me').values()].map(

@@ -30,8 +30,8 @@ function listenersOf(server: ServerEndpoint, scheme: Scheme): Map<string, Deploy
     const target = endpointText(socket.address, socket.port);
     listeners.set(target, [...(listeners.get(target) ?? []), ...deployments]);
   };
-  // A server of the process runtime is its deployments, and has no listener of its own.
-  if (server.runtime !== 'process') add(server, []);
+  // A scrape of a balancer would reach some server behind it.
+  if (server.runtime === 'wildfly') add(server, []);
   for (const deployment of server.deployments) add(deployment, [deployment]);
   return listeners;
 }

@@ -95,8 +95,9 @@ test('filters choose servers, and with a deployment the state is that of the dep
   }
 });
 
-test('Prometheus gets each listener once, and none that is stopped', async () => {
-  const { read } = await open();
+test('Prometheus gets each listener once, and no balancer or stopped server', async () => {
+  const { read, source } = await open();
+  source.set([...SERVERS, serving('e1', 'ready', 6, { runtime: 'haproxy', deployments: [] })]);
   expect(await read('/topology/prometheus')).toMatchObject([
     {
       targets: ['127.0.0.1:1'],
