@@ -10,11 +10,12 @@ import { OperationError } from '../../shared/model/operation.ts';
 import { resource, type Resource } from '../../shared/model/resource.ts';
 import type { ContentAccess } from '../../shared/model/scope.ts';
 import { namedByTree } from '../../shared/storage/clean-up/named.ts';
-import type { Configuration } from '../../shared/xml/configuration.ts';
+import { type Configuration, rootOf } from '../../shared/xml/configuration.ts';
+import type { XmlElement } from '../../shared/xml/element.ts';
 import { PLANS } from '../store/stored-plans.ts';
 
 const UPLOAD =
-  "Put it there with: deploy FILE --disabled, or :upload-deployment-url(url=...). Its SHA-1 is the file's. " +
+  'Put each file there with deploy FILE --disabled --name=ANY-FREE-NAME, or with :upload-deployment-url(url=...). ' +
   'Or leave the deployments as they are with --keep-deployments.';
 const PLANS_ADVICE = 'Leave the stored plans as they are with --keep-plans.';
 
@@ -27,8 +28,9 @@ export interface Candidate {
 
 /** The checks of a start, so that no file is saved that the master could not start from. */
 export function checkAsAtBoot(candidate: Candidate): void {
-  const management = placeOf(candidate, [['core-service', 'management']]);
-  const unsafe = unhonouredSecurity(candidate.tree).map((fault) => `${management}: ${fault}`);
+  const unsafe = unhonouredSecurity(candidate.tree).map(
+    (fault) => `${placeOfElement(candidate, fault)}: ${fault}`,
+  );
   if (unsafe.length > 0) throw new OperationError(unsafe.join('\n'));
   try {
     validateTree(DOMAIN, candidate.tree);
@@ -65,4 +67,12 @@ export async function checkContent(
 
 export function placeOf({ name, configuration }: Candidate, address: Address): string {
   return address.length > 0 ? `${name}:${configuration.lineOf(address)}` : name;
+}
+
+/** The place of the element with which a sentence begins, such as `<access-control>`. */
+function placeOfElement({ name, configuration }: Candidate, sentence: string): string {
+  const below = (element: XmlElement): XmlElement[] => [element, ...element.children.flatMap(below)];
+  const management = rootOf(configuration.bytes, name).children.filter((it) => it.name === 'management');
+  const found = management.flatMap(below).find((element) => sentence.startsWith(`<${element.name}>`));
+  return found ? `${name}:${found.line}` : name;
 }

@@ -110,15 +110,21 @@ export class Revisions implements RevisionAccess {
         `The present revision is ${newest.revision}, not ${expected}. See: diff ${expected}`,
       );
     }
-    if (seen.revision === newest.revision) return;
-    const differs = (tree: Resource): boolean => changesBetween(tree, newest.tree).length > 0;
-    if (differs(seen.tree) && !differs(withKept(seen.tree, newest.tree, restoration))) return;
+    if (seen.revision === newest.revision || (await this.#hasMovedOnlyInKept(restoration, seen, newest)))
+      return;
     const [record] = await this.options.history.list(1);
     const author = record?.caller ? ` by ${record.caller.user}` : '';
     throw new OperationError(
       `Revision ${newest.revision}${author} has come in between, and would be undone unseen. ` +
         `To see it, run diff ${seen.revision}.`,
     );
+  }
+
+  async #hasMovedOnlyInKept(target: Target, seen: Revision, newest: Revision): Promise<boolean> {
+    if (changesBetween(withKept(seen.tree, newest.tree, target), newest.tree).length > 0) return false;
+    // Another file may have brought new comments alone.
+    const { configuration } = await this.#read({ revision: seen.revision });
+    return Buffer.compare(configuration.withTree(newest.tree).bytes, this.options.file.bytes) === 0;
   }
 
   #newNotices({ name, configuration }: Candidate, { machine }: Scope): string[] {

@@ -2,6 +2,7 @@ import { Refusal } from '../../../shared/errors.ts';
 import type { Operation } from '../../../shared/model/operation.ts';
 import { field, type Value, type ValueObject } from '../../../shared/values/value.ts';
 import { changeOf, step, submit } from '../change.ts';
+import { DRY_RUN } from '../dry-run/option.ts';
 import { PLAN_HEADER, resolveHeaders, rollingPlan } from '../plans.ts';
 import { fieldsOf, plainText } from '../results.ts';
 import { fileParameters, keeping, KEEPING_OPTIONS, revisionIn } from '../revisions/arguments.ts';
@@ -17,6 +18,7 @@ const OPTIONS: readonly Option[] = [
   { name: '--comment', value: 'TEXT', description: 'A remark for the list of revisions.' },
   HEADERS,
   DETACH,
+  DRY_RUN,
 ];
 
 export const REVERT = restoring({
@@ -66,7 +68,7 @@ function restoring({ missing, source, label, ...signature }: Restoring): Command
       const operation = await request(shell, given);
       if (shell.batch) return submit(shell, line, changeOf(operation));
       const response = await shell.perform(operation);
-      if (printIdIfDetached(shell, response)) return;
+      if (shell.connection.isDry || printIdIfDetached(shell, response)) return;
       shell.output.print(
         shell.json ? shell.format(response) : summary(response, label(given.word ?? ''), given),
       );
