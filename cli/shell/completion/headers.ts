@@ -1,3 +1,4 @@
+import { GROUP_KEYS } from '../../../shared/rollout/plan.ts';
 import { storedPlanAddress } from '../plans.ts';
 import { choose, type Completion, named, NOTHING, SPECIAL } from './candidates.ts';
 import type { Context } from './context.ts';
@@ -17,16 +18,9 @@ const HEADERS: Settings = new Map([
 const STANDALONE_HEADERS: Settings = new Map(
   [...HEADERS].filter(([name]) => !['rollout', 'detach'].includes(name)),
 );
-const POLICY: Settings = new Map([
-  ['rolling-to-servers', BOOLEANS],
-  ['max-failed-servers', []],
-  ['max-failure-percentage', []],
-  ['batch-size', []],
-  ['canary', []],
-  ['bake-time', []],
-  ['max-error-percentage', []],
-  ['min-requests', []],
-]);
+const POLICY: Settings = new Map(
+  GROUP_KEYS.map((key) => [key, key === 'rolling-to-servers' ? BOOLEANS : []]),
+);
 const PLAN: Settings = new Map([['rollback-across-groups', BOOLEANS]]);
 
 /** Completes what follows the `{` of `{rollout a(policy)^b,c; name=value}`. */

@@ -4,6 +4,7 @@ import type { Steering } from '../../../shared/rollout/rollouts.ts';
 import { field, isList } from '../../../shared/values/value.ts';
 import { step } from '../change.ts';
 import { describeFailure, OperationFailure } from '../failure.ts';
+import { plainText } from '../results.ts';
 import type { Shell } from '../shell.ts';
 import type { Arguments } from '../syntax/arguments.ts';
 import { follow } from './following.ts';
@@ -31,16 +32,17 @@ export async function list(shell: Shell): Promise<void> {
 
 export async function status(shell: Shell, given: Arguments): Promise<void> {
   const all = await allRollouts(shell);
+  const id = wholeId(given);
+  if (id !== undefined && all.every((each) => each.id !== id))
+    return concludeUnlisted(shell, id, { wantsSaved: true });
   const rollout = await chosen(shell, given, all);
   shell.output.print(shell.json ? shell.format(rollout.facts) : report(rollout, all));
 }
 
 export async function watch(shell: Shell, given: Arguments): Promise<void> {
-  const { id } = await chosen(shell, given, await allRollouts(shell));
+  const id = wholeId(given) ?? (await chosen(shell, given, await allRollouts(shell))).id;
   const last = await follow(shell, id, given.has('--until-waiting') ? waitsForPerson : undefined);
-  if (!last) {
-    throw new Refusal(`Rollout ${shortId(id)} has ended, and the controller has kept no record of how.`);
-  }
+  if (!last) return concludeUnlisted(shell, id, { wantsSaved: true });
   conclude(shell, last, last.state === 'saved' || !hasEnded(last));
 }
 
@@ -52,13 +54,9 @@ export async function abort(shell: Shell, given: Arguments): Promise<void> {
   const id = await send(shell, given, 'abort');
   if (given.has('--detach')) return acknowledge(shell, id, 'abort');
   const last = await follow(shell, id);
-  if (last) {
-    const isUndone = last.state !== 'saved' && last.servers.every(({ state }) => state !== 'rollback-failed');
-    return conclude(shell, last, isUndone);
-  }
-  // Only a rollout that has reached no server goes unrecorded.
-  const text = `Rollout ${shortId(id)} was aborted. Nothing was changed.`;
-  shell.output.print(shell.json ? shell.format({ id, state: 'aborted' }) : text);
+  if (!last) return concludeUnlisted(shell, id, { wantsSaved: false });
+  const isUndone = last.state !== 'saved' && last.servers.every(({ state }) => state !== 'rollback-failed');
+  conclude(shell, last, isUndone);
 }
 
 /** Returns the rollout's id. Steering that has changed nothing is a failure. */
@@ -73,12 +71,17 @@ async function send(shell: Shell, given: Arguments, steering: Steering): Promise
 }
 
 async function idToSteer(shell: Shell, given: Arguments, steering: Steering): Promise<string> {
-  // The controller knows more of an id than its list shows.
-  if (WHOLE_ID.test(given.word ?? '')) return given.word ?? '';
+  const id = wholeId(given);
+  if (id !== undefined) return id;
   const all = await allRollouts(shell);
   if (given.word === undefined && all.every(hasEnded))
     throw new Refusal(`No rollout is under way, so there is nothing to ${steering}.`);
   return (await chosen(shell, given, all)).id;
+}
+
+/** The controller knows more of such an id than its list shows. */
+function wholeId({ word = '' }: Arguments): string | undefined {
+  return WHOLE_ID.test(word) ? word : undefined;
 }
 
 async function chosen(shell: Shell, { word }: Arguments, all: readonly Rollout[]): Promise<Rollout> {
@@ -112,5 +115,18 @@ function conclude(shell: Shell, rollout: Rollout, isAsWanted: boolean): void {
     : [...trials(rollout), ...standstill(rollout, [])].join('\n');
   const text = shell.json ? shell.format(rollout.facts) : words;
   if (!isAsWanted) throw new OperationFailure(text, rollout.facts);
+  shell.output.print(text);
+}
+
+/** A master forgets the rollouts that have ended when it restarts, but not which of them were saved. */
+async function concludeUnlisted(
+  shell: Shell,
+  id: string,
+  { wantsSaved }: { wantsSaved: boolean },
+): Promise<void> {
+  const outcome = await shell.read(addressOfRollout(id), 'read-outcome');
+  const facts = { id, saved: field(outcome, 'saved'), absence: field(outcome, 'absence') };
+  const text = shell.json ? shell.format(facts) : plainText(facts.absence);
+  if (facts.saved !== wantsSaved) throw new OperationFailure(text, facts);
   shell.output.print(text);
 }

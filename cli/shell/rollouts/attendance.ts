@@ -7,7 +7,7 @@ import type { Output } from '../terminal/output.ts';
 import type { LiveProgress } from '../terminal/progress.ts';
 import { Commentary, readBlockers } from './commentary.ts';
 import { hasEnded, readRollout } from './rollout.ts';
-import { goesOn, shortId } from './wording.ts';
+import { goesOn, howToFindOut } from './wording.ts';
 
 const [FIRST_LOOK_MS, POLL_MS] = [300, 500];
 /** A controller that takes longer than this is not answering. */
@@ -53,7 +53,7 @@ export class Attendance {
     const id = this.#id;
     if (id === undefined || !(error instanceof Refusal) || error instanceof Interrupted) return error;
     if (await isUnderWay(this.options.client, id)) error.message += `\n${goesOn(id)}`;
-    else if (this.#wasSeen) error.message += `\nTo see what becomes of it, run: rollout watch ${shortId(id)}`;
+    else if (this.#wasSeen) error.message += `\n${howToFindOut(id)}`;
     return error;
   }
 }

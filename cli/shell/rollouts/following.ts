@@ -6,8 +6,8 @@ import type { Shell } from '../shell.ts';
 import { onNextCtrlC, passOnCtrlC } from '../terminal/ctrl-c.ts';
 import { LiveProgress } from '../terminal/progress.ts';
 import { Commentary, readBlockers } from './commentary.ts';
-import { hasEnded, readRollout, type Rollout, type Turn } from './rollout.ts';
-import { goesOn, shortId } from './wording.ts';
+import { hasEnded, isMoving, readRollout, type Rollout, type Turn } from './rollout.ts';
+import { goesOn, howToFindOut } from './wording.ts';
 
 const POLL_MS = 250;
 const LONGEST_ABSENCE_SECONDS = 300;
@@ -93,8 +93,7 @@ class Follower {
   show({ rollout, blockers }: Sight, isLast: boolean): void {
     for (const turn of rollout.servers) this.#showTurn(turn);
     const isExplained = isLast || this.#commentary.tell(rollout, blockers);
-    const isMoving = rollout.servers.some(({ state }) => state === 'updating' || state === 'rolling-back');
-    this.#progress?.waitFor(isExplained || isMoving ? undefined : rollout.waitingFor[0]);
+    this.#progress?.waitFor(isExplained || isMoving(rollout) ? undefined : rollout.waitingFor[0]);
   }
 
   finish(): void {
@@ -118,7 +117,7 @@ class Follower {
     if (performance.now() - this.#awaySince < LONGEST_ABSENCE_SECONDS * 1000) return;
     throw new Refusal(
       `The controller is not back after ${LONGEST_ABSENCE_SECONDS} s. ${messageOf(error)}\n` +
-        `To see what becomes of the rollout, run: rollout watch ${shortId(this.id)}`,
+        howToFindOut(this.id),
     );
   }
 }

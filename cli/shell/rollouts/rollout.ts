@@ -56,8 +56,13 @@ export function hasEnded({ state }: Rollout): boolean {
   return state === 'saved' || state === 'failed' || state === 'aborted';
 }
 
-export function waitsForPerson({ state }: Rollout): boolean {
-  return state === 'paused' || state === 'awaiting-promotion';
+export function isMoving({ servers }: Rollout): boolean {
+  return servers.some(({ state }) => state === 'updating' || state === 'rolling-back');
+}
+
+/** A rollout reads `paused` while its last servers are still finishing. */
+export function waitsForPerson(rollout: Rollout): boolean {
+  return ['paused', 'awaiting-promotion'].includes(rollout.state) && !isMoving(rollout);
 }
 
 /** How many servers have taken the change. */

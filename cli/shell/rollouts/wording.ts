@@ -31,6 +31,11 @@ export function howToFollow(id: string): string {
   return `To follow it, run: rollout watch ${shortId(id)}`;
 }
 
+/** A master that has restarted may know it only by its whole id. */
+export function howToFindOut(id: string): string {
+  return `To see what becomes of the rollout, run:\nrollout watch ${id}`;
+}
+
 export function goesOn(id: string): string {
   return `The rollout goes on. ${howToFollow(id)}`;
 }

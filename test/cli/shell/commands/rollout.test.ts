@@ -143,13 +143,15 @@ Warning: A host is away.
 
 test('on a terminal, watch names the rollout in its way, and cuts no command off', async () => {
   const waiting = rollout(API, undefined, 'waiting', [], { waitingFor: [`another change (${WEB})`] });
-  const { command } = await domain([waiting, awaiting], [waiting, undefined]);
-  const { code, stderr } = await command('rollout watch db22', {
+  const { command } = await domain([waiting, awaiting], [waiting, undefined], {
+    'read-outcome': success({ saved: false, absence: 'It was undone.' }),
+  });
+  const { code, stdout, stderr } = await command('rollout watch db22', {
     stderr: sink({ isTTY: true, columns: 60 }),
   });
   expect(stderr).toContain('Waiting for rollout db11aaaa by alice, which holds web:\n');
   expect(stderr).toContain('rollout promote db11aaaa\n');
-  expect([code, stderr]).toEqual([1, expect.stringContaining('has kept no record')]);
+  expect([code, stdout]).toEqual([1, 'It was undone.\n']);
 });
 
 test.each([
