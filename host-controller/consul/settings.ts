@@ -11,7 +11,7 @@ const FACTS = ['host', 'group', 'server', 'deployment', 'version'];
 export interface ConsulSettings {
   /** The agent's origin, such as `http://127.0.0.1:8500`. */
   readonly agent: string;
-  /** The token is in a file, since servers are given their controller's properties too. */
+  /** The token is in a file, since every user of the machine can read a command line. */
   readonly tokenFile?: string;
   /** These have placeholders. */
   readonly service: string;
