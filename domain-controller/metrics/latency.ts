@@ -24,24 +24,19 @@ export class Latency {
     return this.#histogram.family();
   }
 
-  /** The same management, with each request timed. `onAnswer` hears of those that may have changed something. */
-  timed(management: Management, onAnswer: () => void): Management {
+  /** The same management, with each request timed. */
+  timed(management: Management): Management {
     return {
       addContent: (...given) => management.addContent(...given),
-      execute: async (request, caller, onProgress, onStart) => {
+      execute: async (request, ...rest) => {
         const began = this.now();
-        let isRead = true;
-        const response = await management.execute(request, caller, onProgress, (start) => {
-          isRead = start.readOnly;
-          onStart?.(start);
-        });
+        const response = await management.execute(request, ...rest);
         const { outcome } = response;
         const labels = {
           operation: this.#labelOf(field(request, 'operation')),
           outcome: outcome === 'success' || outcome === 'cancelled' ? outcome : 'failed',
         };
         this.#histogram.observe(labels, (this.now() - began) / 1000);
-        if (!isRead) onAnswer();
         return response;
       },
     };

@@ -1,10 +1,9 @@
 import { type Clock, pause } from '../../shared/clock.ts';
 import type { Management } from '../../shared/management/management.ts';
 import { exposition, family } from '../../shared/metrics/exposition.ts';
-import type { RolloutStatus } from '../../shared/rollout/rollouts.ts';
 import { hostFamilies, serverFamilies } from './families.ts';
 import { Latency } from './latency.ts';
-import { RolloutTally } from './rollout-tally.ts';
+import { type RolloutSource, RolloutTally } from './rollout-tally.ts';
 import { survey, type SurveyedHost } from './survey.ts';
 
 /** Milliseconds between two gatherings. Anyone may scrape, and must not be able to keep every host busy. */
@@ -14,7 +13,7 @@ export interface MetricsOptions {
   readonly management: Management;
   readonly hosts: () => readonly SurveyedHost[];
   readonly revision: () => number;
-  readonly rollouts: () => readonly RolloutStatus[];
+  readonly rollouts: RolloutSource;
   readonly clock: Clock;
 }
 
@@ -29,8 +28,8 @@ export class Metrics {
   #gatheredAt = -Infinity;
 
   constructor(private readonly options: MetricsOptions) {
-    this.#rollouts = new RolloutTally(options.rollouts, options.clock.now());
-    this.management = this.#latency.timed(options.management, () => this.#rollouts.update());
+    this.#rollouts = new RolloutTally(options.rollouts);
+    this.management = this.#latency.timed(options.management);
   }
 
   /** Scrapes that overlap share one gathering. */

@@ -1,6 +1,6 @@
 import { family, type Family } from '../../shared/metrics/exposition.ts';
 import { Histogram } from '../../shared/metrics/histogram.ts';
-import type { RolloutState, RolloutStatus } from '../../shared/rollout/rollouts.ts';
+import type { RolloutAccess, RolloutState, RolloutStatus } from '../../shared/rollout/rollouts.ts';
 
 const IS_FINAL: Readonly<Record<RolloutState, boolean>> = {
   waiting: false,
@@ -18,7 +18,8 @@ const IS_FINAL: Readonly<Record<RolloutState, boolean>> = {
 const STATES = Object.keys(IS_FINAL) as RolloutState[];
 const BOUNDS = [1, 5, 15, 30, 60, 120, 300, 900, 3600, 14_400];
 
-/** Counts the rollouts that end. Only the newest of those are listed, so it must look after every change. */
+export type RolloutSource = Pick<RolloutAccess, 'list' | 'onEnd'>;
+
 export class RolloutTally {
   readonly #durations = new Histogram(
     'reeve_rollout_duration_seconds',
@@ -26,30 +27,14 @@ export class RolloutTally {
     BOUNDS,
   );
   readonly #ended = new Map(STATES.filter((state) => IS_FINAL[state]).map((state) => [state, 0]));
-  #counted: ReadonlySet<string> = new Set();
 
-  /** Those that ended before `since` were an earlier controller's to count. */
-  constructor(
-    private readonly list: () => readonly RolloutStatus[],
-    private readonly since: number,
-  ) {
+  constructor(private readonly rollouts: RolloutSource) {
     for (const outcome of this.#ended.keys()) this.#durations.declare({ outcome });
-  }
-
-  update(): readonly RolloutStatus[] {
-    const all = this.list();
-    const ended = all.filter(({ state }) => IS_FINAL[state]);
-    for (const { id, state, startedAt, endedAt = startedAt } of ended) {
-      if (this.#counted.has(id) || endedAt < this.since) continue;
-      this.#ended.set(state, (this.#ended.get(state) ?? 0) + 1);
-      this.#durations.observe({ outcome: state }, Math.max(0, endedAt - startedAt) / 1000);
-    }
-    this.#counted = new Set(ended.map(({ id }) => id));
-    return all;
+    rollouts.onEnd((rollout) => this.#count(rollout));
   }
 
   families(now: number): Family[] {
-    const open = this.update().filter(({ state }) => !IS_FINAL[state]);
+    const open = this.rollouts.list().filter(({ state }) => !IS_FINAL[state]);
     const oldest = Math.min(now, ...open.map(({ startedAt }) => startedAt));
     return [
       family(
@@ -65,10 +50,15 @@ export class RolloutTally {
       ]),
       family(
         'reeve_rollouts_ended_total',
-        'The changes that have ended, and had servers to update.',
+        'The rollouts that have ended.',
         [...this.#ended].map(([outcome, count]) => [{ outcome }, count]),
       ),
       this.#durations.family(),
     ];
+  }
+
+  #count({ state, startedAt, endedAt = startedAt }: RolloutStatus): void {
+    this.#ended.set(state, (this.#ended.get(state) ?? 0) + 1);
+    this.#durations.observe({ outcome: state }, Math.max(0, endedAt - startedAt) / 1000);
   }
 }

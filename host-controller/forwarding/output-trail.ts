@@ -21,6 +21,7 @@ async function read(folder: string, wanted: number, cut: Cutter): Promise<Stretc
   const from = wasEmptied ? live.start : Math.max(wanted, segments[0]?.start ?? live.start);
   const bytes = await readRange(segments, from, from + MAX_CHUNK);
   const { lines, used } = cut(bytes, from, from + bytes.length < live.end ? 'more' : 'unwritten');
-  const gap = wasEmptied ? {} : from > wanted ? { bytes: from - wanted } : undefined;
+  const gap =
+    from === wanted ? undefined : { end: String(from), bytes: wasEmptied ? undefined : from - wanted };
   return { lines, next: String(from + used), gap };
 }

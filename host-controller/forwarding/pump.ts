@@ -20,7 +20,7 @@ const FAREWELL = 1000;
 export interface PumpOptions {
   readonly collector: Collector;
   readonly followers: () => readonly Follower[];
-  /** Hears after each round what the collector has confirmed in it. */
+  /** Hears after each round how far it has taken the logs. */
   readonly onRound: (batches: readonly Batch[]) => void;
   readonly clock: Clock;
   readonly random: () => number;
@@ -77,7 +77,11 @@ export class Pump {
     try {
       if (parcels.length > 0) await deliver(collector, parcels, { deadline: this.#deadline, clock, signal });
     } catch (error) {
-      return signal.aborted ? 0 : this.#backOff(error);
+      if (signal.aborted) return 0;
+      const delay = this.#backOff(error);
+      // What is lost counts now, and not only once the collector is back.
+      onRound(batches.flatMap((batch) => (batch.gap ? { ...batch, lines: [], next: batch.gap.end } : [])));
+      return delay;
     }
     if (parcels.length > 0) {
       if (this.#failures > 0) log.info(`Output reaches ${collectorText(collector)} again.`);

@@ -17,6 +17,13 @@ export interface Stretch {
   readonly lines: readonly Line[];
   /** The mark behind them. */
   readonly next: string;
-  /** Present where the files no longer reached back to the mark, with the size of the loss if it is known. */
-  readonly gap?: { readonly bytes?: number };
+  /** Present where the files no longer reached back to the mark. */
+  readonly gap?: Gap;
+}
+
+export interface Gap {
+  /** The mark behind it. */
+  readonly end: string;
+  /** Absent where its size cannot be known. */
+  readonly bytes?: number;
 }

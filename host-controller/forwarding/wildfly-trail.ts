@@ -47,17 +47,18 @@ export function wildflyTrail(folder: string, file: string): Trail {
 async function readOn(parts: readonly Part[], mark: string, cut: Cutter): Promise<Stretch> {
   const place = await find(parts, mark);
   if (!place) return { lines: [], next: mark };
-  const { part, offset, gap } = place;
+  const { part, offset, isAfterGap } = place;
+  const markAt = async (at: number): Promise<string> => `${await cursorAt(part, at)}:${part.modified}`;
   const bytes = await read(part, offset, Math.min(part.size, offset + MAX_CHUNK));
   const atEnd = part === parts.at(-1) ? 'unwritten' : 'nothing';
   const { lines, used } = cut(bytes, offset, offset + bytes.length < part.size ? 'more' : atEnd);
-  return { lines, next: `${await cursorAt(part, offset + used)}:${part.modified}`, gap };
+  return { lines, next: await markAt(offset + used), ...(isAfterGap && { gap: { end: await markAt(0) } }) };
 }
 
 async function find(
   parts: readonly Part[],
   mark: string,
-): Promise<{ part: Part; offset: number; gap?: Stretch['gap'] } | undefined> {
+): Promise<{ part: Part; offset: number; isAfterGap?: boolean } | undefined> {
   const [inode, position, digest, since = '0'] = mark.split(':');
   const offset = Number(position);
   const known = parts.find((part) => part.inode === inode && part.size >= offset);
@@ -66,5 +67,5 @@ async function find(
     return next ? { part: next, offset: 0 } : { part: known, offset };
   }
   const part = parts.find(({ modified }) => modified >= BigInt(since));
-  return part && { part, offset: 0, gap: inode === NO_FILE ? undefined : {} };
+  return part && { part, offset: 0, isAfterGap: inode !== NO_FILE };
 }

@@ -22,6 +22,7 @@ import { SYSTEM_PROPERTY } from './system-property.ts';
 import { HISTORY_OPERATIONS } from '../operations/history.ts';
 import { HOST_CONTROL } from '../operations/host-control.ts';
 import { HOST_VIEWS } from '../operations/host-view.ts';
+import { METRICS_OPERATIONS } from '../operations/host-view/metrics.ts';
 import { HOST_INQUIRIES } from '../operations/inquiries.ts';
 
 /** A host below the domain's root, and the root of `host.xml`. */
@@ -78,6 +79,7 @@ export const HOST: ResourceDefinition = {
     ...NAMESPACE_OPERATIONS,
     ...HOST_INQUIRIES,
     ...HISTORY_OPERATIONS,
+    ...METRICS_OPERATIONS,
     ...ROLE_OPERATIONS,
   },
   check: ignoringMasterFault,

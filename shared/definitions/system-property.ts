@@ -1,3 +1,4 @@
+import { collectorFault, FORWARD_PROPERTY } from '../forwarding/collector.ts';
 import type { ResourceDefinition } from '../model/definition.ts';
 import { text, truth } from './attributes.ts';
 
@@ -14,5 +15,7 @@ export const SYSTEM_PROPERTY: ResourceDefinition = {
       worksOnWildFly: true,
     }),
   },
+  check: ({ attributes: { value } }, address) =>
+    address.at(-1)?.[1] === FORWARD_PROPERTY && typeof value === 'string' ? collectorFault(value) : undefined,
   xml: { path: 'system-properties/property' },
 };

@@ -14,14 +14,21 @@ function rig({ hosts = [], answer = () => ({ outcome: 'success', result: FIGURES
     now: () => (now += 1000),
     after: (_, run) => timers.add(run) && (() => timers.delete(run)),
   };
-  const execute = async (request, _caller, _onProgress, onStart) => {
+  const execute = async (request) => {
     asked.push(request);
-    onStart?.({ readOnly: request?.operation !== 'add' });
     return answer(request);
   };
-  const options = { hosts: () => hosts, revision: () => 3, rollouts: () => rollouts, clock };
+  const source = { list: () => rollouts, onEnd: (listener) => (source.end = listener) };
+  const options = { hosts: () => hosts, revision: () => 3, rollouts: source, clock };
   const metrics = new Metrics({ ...options, management: { execute } });
-  return { metrics, asked, timers, rollouts, scrape: async () => samplesOf(await metrics.scrape()) };
+  return {
+    metrics,
+    asked,
+    timers,
+    rollouts,
+    end: source.end,
+    scrape: async () => samplesOf(await metrics.scrape()),
+  };
 }
 
 test('scrapes share one gathering, in which a silent host is down and its servers are unknown', async () => {
@@ -59,14 +66,11 @@ test('neither made-up operations nor scrapes add to the labels', async () => {
   ]);
 });
 
-test('a rollout is counted once, even one that has left the list before a scrape', async () => {
-  const { metrics, rollouts, scrape } = rig();
-  rollouts.push({ id: 'before', state: 'saved', startedAt: 0, endedAt: 10 });
-  rollouts.push({ id: 'brief', state: 'saved', startedAt: 5000, endedAt: 10_000 });
-  await metrics.management.execute({ operation: 'add' });
-  rollouts.length = 0;
-  rollouts.push({ id: 'bad', state: 'failed', startedAt: 5000, endedAt: 25_000 });
-  rollouts.push({ id: 'open', state: 'baking', startedAt: 5000 });
+test('rollouts are counted by state, and once each by outcome', async () => {
+  const { rollouts, end, scrape } = rig();
+  rollouts.push({ state: 'failed', startedAt: 5000, endedAt: 25_000 }, { state: 'baking', startedAt: 0 });
+  end({ state: 'saved', startedAt: 5000, endedAt: 10_000 });
+  end(rollouts[0]);
   await scrape();
   expect(await scrape()).toMatchObject({
     'reeve_rollouts{state="baking"}': 1,

@@ -166,6 +166,17 @@ test('the next controller goes on through rotations, and counts what they have t
   expect(host.said).toContain("1000 bytes of a1's output were rotated away before they could be forwarded.");
 });
 
+test('a loss is counted once, while the collector is still down', async () => {
+  const [host, collector] = [await rig(), await logstash()];
+  collector.behave = (socket) => socket.destroy();
+  host.follow(collector);
+  host.print(numbered(0, 10));
+  await host.rotate(0);
+  await poll(() => host.figures()).toMatchObject({ lines: 0, gaps: 1, 'dropped-bytes': 1000 });
+  collector.behave = collector.read;
+  await poll(() => host.figures()).toMatchObject({ lines: 1, gaps: 1, 'dropped-bytes': 1000 });
+});
+
 test("WildFly's log is followed through renames, and from the oldest newer backup where its file is gone", async () => {
   const [host, collector] = [await rig(), await logstash()];
   const roll = (suffix, lines) => {
