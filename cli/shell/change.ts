@@ -18,6 +18,14 @@ export interface BatchLine {
   readonly change: Change;
 }
 
+/** The bytes of the content that a step names by its hash, where they are yet to be uploaded. */
+const carried = new WeakMap<Operation, readonly Uint8Array[]>();
+
+export function carrying(operation: Operation, bytes: readonly Uint8Array[]): Operation {
+  carried.set(operation, bytes);
+  return operation;
+}
+
 export function changeOf(operation: Operation): Change {
   return { steps: [{ ...operation, headers: {} }], headers: operation.headers };
 }
@@ -32,6 +40,8 @@ export async function submit(shell: Shell, line: string, change: Change): Promis
 export async function prepare(shell: Shell, { steps, headers, content }: Change): Promise<Operation> {
   const [first, ...others] = steps;
   if (!first) return composite([], headers);
+  for (const bytes of steps.map((each) => carried.get(each)))
+    if (bytes) await shell.connection.client.upload(bytes);
   const hash = content && Buffer.from(await shell.connection.client.upload(content()), 'hex');
   const filled = { ...first, parameters: { ...first.parameters, ...(hash && { content: [{ hash }] }) } };
   return others.length > 0 ? composite([filled, ...others], headers) : { ...filled, headers };

@@ -12,6 +12,7 @@ export interface Flags {
   readonly user?: string;
   readonly password?: string;
   readonly json: boolean;
+  readonly dry: boolean;
   /** Milliseconds for connecting and logging in. */
   readonly timeout?: number;
   /** Seconds to wait for each response. Zero is no limit. */
@@ -39,6 +40,7 @@ const OPTIONS: readonly Option[] = [
   { name: '--file', value: 'FILE', description: 'Run a script, up to the first failure.' },
   { name: '--user', alias: '-u', value: 'NAME', description: 'The account, if not a local user.' },
   { name: '--password', alias: '-p', value: 'PASSWORD', description: 'Asked for if left out.' },
+  { name: '--dry-run', description: 'Show what each change would do, and change nothing.' },
   { name: '--output-json', description: 'Print responses as JSON.' },
   { name: '--timeout', value: 'MILLISECONDS', description: 'How long connecting may take.' },
   { name: '--command-timeout', value: 'SECONDS', description: 'How long each response may take.' },
@@ -78,6 +80,7 @@ export function parseFlags(words: readonly string[]): Flags {
     user: given.get('--user'),
     password: given.get('--password'),
     json: given.has('--output-json'),
+    dry: given.has('--dry-run'),
     timeout: parseTimeout(given.get('--timeout')),
     commandTimeout: parseSeconds(given.get('--command-timeout') ?? '0'),
     properties: new Map(all('-D').map(parseDefinition)),

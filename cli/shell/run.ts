@@ -52,7 +52,7 @@ async function runShell(flags: Flags, output: Output, streams: Streams): Promise
     LANGUAGE,
   );
   for (const warning of flags.warnings) output.warn(warning);
-  try {
+  const session = async (): Promise<boolean> => {
     const startup = findStartupFile(properties, output);
     if (startup && !(await runLines(shell, commandsIn(await fileLines(startup)), () => true))) return false;
     if (shell.ended) return true;
@@ -65,6 +65,9 @@ async function runShell(flags: Flags, output: Output, streams: Streams): Promise
     }
     // Piped commands go on after a failure, as in WildFly, but no batch or block runs with a line missing.
     return await runLines(shell, commandsIn(pipedLines(streams.stdin)), (isCollecting) => isCollecting);
+  };
+  try {
+    return await (flags.dry ? shell.connection.dryly(session) : session());
   } finally {
     shell.connection.close();
   }

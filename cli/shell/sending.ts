@@ -7,6 +7,7 @@ import { CancelOffer } from './cancel-offer.ts';
 import type { Connection } from './connection.ts';
 import { Attendance } from './rollouts/attendance.ts';
 import { adviseIfDetached } from './rollouts/detaching.ts';
+import { asksForDryRun, DRY } from './dry-run/dry-run.ts';
 import type { Output } from './terminal/output.ts';
 import { LiveProgress } from './terminal/progress.ts';
 import { showWaits } from './watch.ts';
@@ -16,10 +17,29 @@ export interface Sender {
   readonly output: Output;
   /** Seconds to wait for a response. Zero is no limit. */
   readonly commandTimeout: number;
+  readonly json: boolean;
+}
+
+export function send(sender: Sender, operation: Operation): Promise<ValueObject> {
+  const { connection } = sender;
+  // An older controller would ignore the header, and do the real thing.
+  if (asksForDryRun(operation.headers)) return connection.dryly(() => sendDry(sender, operation));
+  return connection.isDry ? sendDry(sender, operation) : sendLive(sender, operation);
+}
+
+/** Prints the report on what the operation would do. */
+async function sendDry(sender: Sender, operation: Operation): Promise<ValueObject> {
+  const { connection, output, commandTimeout, json } = sender;
+  const asked = connection.client.execute(operationValue(operation));
+  const { [DRY]: report, ...response } = await (commandTimeout > 0 ? within(commandTimeout, asked) : asked);
+  if (report === undefined) return response;
+  const { reportText } = await import('./dry-run/report.ts');
+  output.print(reportText(report, json));
+  return response;
 }
 
 /** Sends an operation, and until its response shows how it goes and answers Ctrl-C. */
-export async function send(sender: Sender, operation: Operation): Promise<ValueObject> {
+async function sendLive(sender: Sender, operation: Operation): Promise<ValueObject> {
   const { connection, output, commandTimeout } = sender;
   const { client } = connection;
   const progress = output.screen && new LiveProgress(output.screen);

@@ -93,7 +93,7 @@ export class Shell {
     const link =
       controller || isEmbedded ? `${this.isStandalone ? 'standalone' : 'domain'}@${address}` : 'disconnected';
     const place = formatPath({ ...this.path, address: this.path.address.slice(-1) }).slice(1) || '/';
-    return `[${link} ${place}${this.batch ? ' #' : ''}] `;
+    return `[${this.connection.isDry ? 'dry-run ' : ''}${link} ${place}${this.batch ? ' #' : ''}] `;
   }
 
   format(value: Value): string {

@@ -1,10 +1,13 @@
 import type { Logger } from 'pino';
-import type { Activities, Activity } from '../../shared/activities.ts';
+import type { ActiveScope, Activities, Activity, Subject } from '../../shared/activities.ts';
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import type { Management, Progress, Start } from '../../shared/management/management.ts';
 import { OperationError } from '../../shared/model/operation.ts';
 import type { Caller, Scope } from '../../shared/model/scope.ts';
+import type { Balancers } from '../../shared/topology/balancer.ts';
 import type { Value, ValueObject } from '../../shared/values/value.ts';
+import { DryRuns } from '../dry-run/dry-runs.ts';
+import { DRY, questionIn, withoutDryHeader } from '../dry-run/question.ts';
 import type { HostRegistry } from '../hosts/registry.ts';
 import { MASTER_ONLY } from '../store/replica-store.ts';
 import type { Store } from '../store/store.ts';
@@ -23,6 +26,7 @@ export interface DispatcherOptions extends Pick<
   readonly ready?: Promise<void>;
   readonly store: Store;
   readonly hosts: HostRegistry;
+  readonly balancers?: Balancers;
   readonly coordinator: Coordinator;
   readonly activities: Activities;
   readonly log: Logger;
@@ -30,9 +34,12 @@ export interface DispatcherOptions extends Pick<
 
 /** Answers the requests of a management port. Reads and runtime operations wait for no write. */
 export class Dispatcher implements Management {
+  readonly #dryRuns: DryRuns;
   #unanswered = 0;
 
-  constructor(private readonly options: DispatcherOptions) {}
+  constructor(private readonly options: DispatcherOptions) {
+    this.#dryRuns = new DryRuns(options);
+  }
 
   get isAnswering(): boolean {
     return this.#unanswered > 0;
@@ -58,34 +65,32 @@ export class Dispatcher implements Management {
     onProgress?: (progress: Progress) => void,
     onStart?: (start: Start) => void,
   ): Promise<ValueObject> {
-    const { store, hosts, machine, controller, content, file, control, activities, log } = this.options;
+    const { store, machine, controller, adminServers, activities, log } = this.options;
     let activity: Activity | undefined;
+    const begin = (subject: Pick<Subject, 'name' | 'address'>, readOnly: boolean): Activity => {
+      activity = activities.begin({ name: subject.name, address: subject.address, caller, readOnly });
+      onStart?.({ id: activity.id, host: controller.hostName, readOnly });
+      return activity;
+    };
     try {
-      const root = parseSteps(value);
-      const headers = readHeaders(root, store.current().tree);
-      const { name, address } = root.operation;
-      const { adminServers } = this.options;
+      const given = parseSteps(value);
+      const question = questionIn(given);
+      if (question) {
+        const dry = begin({ name: DRY, address: [] }, true);
+        return await this.#dryRuns.respond(question, this.#scopeOf(dry), dry);
+      }
+      const root = withoutDryHeader(given);
       const { tree } = store.current();
+      const headers = readHeaders(root, tree);
       const operations = leavesOf(root).map(({ operation }) => operation);
       presumeKinds(tree, operations, { machine, adminServers });
       const readOnly = leavesOf(root).every((step) => kindOfStep(step) === 'read');
-      activity = activities.begin({ name, address, caller, readOnly });
-      onStart?.({ id: activity.id, host: controller.hostName, readOnly });
-      const scope = {
-        caller,
-        machine,
-        controller,
-        content,
-        file,
-        control,
-        activities,
-        activity,
-        adminServers,
-        rollouts: this.options.coordinator.rollouts,
-        knownHosts: controller.master ? hosts.roster : undefined,
-        hosts: hosts.accessFor(activity, headers.deadline),
-      };
-      const request = new Request({ request: root, headers, scope, activity, onProgress }, this.options);
+      const real = begin(root.operation, readOnly);
+      const scope = this.#scopeOf(real, headers.deadline);
+      const request = new Request(
+        { request: root, headers, scope, activity: real, onProgress },
+        this.options,
+      );
       return withWarnings(await request.respond(), headers.warnings);
     } catch (error) {
       if (error instanceof Refusal) return failure(error.message);
@@ -94,6 +99,24 @@ export class Dispatcher implements Management {
     } finally {
       activity?.end();
     }
+  }
+
+  #scopeOf(activity: Activity, deadline?: number): ActiveScope {
+    const { hosts, machine, controller, content, file, control, activities, adminServers } = this.options;
+    return {
+      caller: activity.subject.caller,
+      machine,
+      controller,
+      content,
+      file,
+      control,
+      activities,
+      activity,
+      adminServers,
+      rollouts: this.options.coordinator.rollouts,
+      knownHosts: controller.master ? hosts.roster : undefined,
+      hosts: hosts.accessFor(activity, deadline),
+    };
   }
 
   async addContent(bytes: AsyncIterable<Uint8Array>): Promise<string> {

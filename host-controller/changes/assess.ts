@@ -88,9 +88,9 @@ export function unrestartable({ model, actions }: Assessment, faults: ReadonlyMa
   });
 }
 
-async function applySteps(
+export async function applySteps(
   base: HostModel,
-  { changes, steps }: Proposal,
+  { changes, steps }: Pick<Proposal, 'changes' | 'steps'>,
   scope: Scope,
 ): Promise<{ model: HostModel; answers: Answer[]; actions: Action[] }> {
   const withDomain = base.with({ domain: applyChanges(base.domain, changes) });

@@ -2,6 +2,7 @@ import { productVersion } from '../installation.ts';
 import type { AttributeDefinition, OperationDefinition, Place } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
 import type { HostState } from '../model/scope.ts';
+import { DRY_RUN } from './dry-run.ts';
 import { NAMESPACE_OPERATIONS } from './namespaces.ts';
 import { field, type Value, type ValueType } from '../values/value.ts';
 
@@ -66,6 +67,7 @@ export const HOST_ATTRIBUTES: Attributes = {
 };
 
 export const ROOT_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
+  'dry-run': DRY_RUN,
   ...NAMESPACE_OPERATIONS,
   composite: {
     description: 'Runs several operations as one change, which is kept or dropped as a whole.',

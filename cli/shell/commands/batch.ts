@@ -2,6 +2,7 @@ import { Refusal } from '../../../shared/errors.ts';
 import type { Operation } from '../../../shared/model/operation.ts';
 import { field, sameValue, type ValueObject } from '../../../shared/values/value.ts';
 import { type BatchLine, composite, prepare } from '../change.ts';
+import { DRY_RUN } from '../dry-run/option.ts';
 import { PLAN_HEADER, resolveHeaders } from '../plans.ts';
 import { DETACH, printIdIfDetached } from '../rollouts/detaching.ts';
 import { commandsIn, fileLines } from '../script.ts';
@@ -29,6 +30,7 @@ export const BATCH_COMMANDS: readonly Command[] = [
     options: [
       HEADERS,
       DETACH,
+      DRY_RUN,
       { name: '--file', value: 'FILE', description: 'Take the lines of the batch from a file.' },
       { name: '--verbose', alias: '-v', description: 'Print the response.' },
     ],
@@ -92,8 +94,9 @@ async function runBatch(shell: Shell, given: Arguments): Promise<void> {
   const response = await shell.perform(composite(steps, batchHeaders));
   shell.batch = undefined;
   if (!given.has('--verbose') && printIdIfDetached(shell, response)) return;
+  if (given.has('--verbose')) shell.output.print(shell.format(response));
   // Scripts search for WildFly's line, so it is kept to the letter.
-  shell.output.print(given.has('--verbose') ? shell.format(response) : 'The batch executed successfully');
+  else if (!shell.connection.isDry) shell.output.print('The batch executed successfully');
 }
 
 async function readBatch(shell: Shell, file: string): Promise<BatchLine[]> {

@@ -3,6 +3,7 @@ import type { Operation } from '../../../shared/model/operation.ts';
 import { field, type ValueObject } from '../../../shared/values/value.ts';
 import { step, submit } from '../change.ts';
 import { HEADERS } from '../commands/command.ts';
+import { DRY_RUN } from '../dry-run/option.ts';
 import { PLAN_HEADER, resolveHeaders, rollingPlan } from '../plans.ts';
 import { DETACH } from '../rollouts/detaching.ts';
 import type { Shell } from '../shell.ts';
@@ -17,6 +18,7 @@ export const ENABLING_OPTIONS: readonly Option[] = [
   { name: '--rolling', description: 'One server at a time. A failure rolls all of them back.' },
   HEADERS,
   DETACH,
+  DRY_RUN,
 ];
 
 export const CONTENT_OPTIONS: readonly Option[] = [

@@ -1,7 +1,8 @@
+import { createHash } from 'node:crypto';
 import { Refusal } from '../../../shared/errors.ts';
 import type { Address } from '../../../shared/model/address.ts';
 import type { Operation } from '../../../shared/model/operation.ts';
-import { step, submit } from '../change.ts';
+import { carrying, step, submit } from '../change.ts';
 import { resolveHeaders } from '../plans.ts';
 import type { Shell } from '../shell.ts';
 import type { Arguments } from '../syntax/arguments.ts';
@@ -113,11 +114,24 @@ export async function uploadSteps(shell: Shell, given: Arguments, name: string):
     }),
   );
   const steps: Operation[] = [];
-  for (const { path, bytes } of files) {
-    const hash = Buffer.from(await shell.connection.client.upload(bytes()), 'hex');
-    steps.push(step(fileAddress(name, path), 'add', { content: { hash } }));
-  }
+  for (const { path, bytes } of files) steps.push(await fileStep(shell, fileAddress(name, path), bytes()));
   return steps;
+}
+
+/** A batch may be discarded or run dry, so its files are read now and uploaded when it runs. */
+async function fileStep(
+  shell: Shell,
+  address: Address,
+  bytes: AsyncIterable<Uint8Array>,
+): Promise<Operation> {
+  const adding = (hash: Uint8Array): Operation => step(address, 'add', { content: { hash } });
+  if (!shell.batch) return adding(Buffer.from(await shell.connection.client.upload(bytes), 'hex'));
+  const [digest, chunks] = [createHash('sha1'), new Array<Uint8Array>()];
+  for await (const chunk of bytes) {
+    digest.update(chunk);
+    chunks.push(chunk);
+  }
+  return carrying(adding(digest.digest()), chunks);
 }
 
 function redeploysOf({ name, links }: Overlay): Operation[] {

@@ -3,6 +3,7 @@ import { fitsPattern, isPattern } from '../../../shared/model/name-pattern.ts';
 import type { Operation } from '../../../shared/model/operation.ts';
 import { step, submit } from '../change.ts';
 import { HEADERS } from '../commands/command.ts';
+import { DRY_RUN } from '../dry-run/option.ts';
 import { resolveHeaders } from '../plans.ts';
 import { DETACH } from '../rollouts/detaching.ts';
 import type { Shell } from '../shell.ts';
@@ -10,7 +11,13 @@ import type { Arguments, Option } from '../syntax/arguments.ts';
 import { checkDeployment, groupsWith, inGroup, type Inventory, readInventory } from './inventory.ts';
 import { chosenGroups, RELEVANT_GROUPS, requiredName, requireGroups, SERVER_GROUPS } from './options.ts';
 
-export const DISABLING_OPTIONS: readonly Option[] = [SERVER_GROUPS, RELEVANT_GROUPS, HEADERS, DETACH];
+export const DISABLING_OPTIONS: readonly Option[] = [
+  SERVER_GROUPS,
+  RELEVANT_GROUPS,
+  HEADERS,
+  DETACH,
+  DRY_RUN,
+];
 
 /** Stops the deployments that the given name fits, and removes those that no other group has. */
 export async function undeploy(shell: Shell, given: Arguments, line: string): Promise<void> {
