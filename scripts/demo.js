@@ -1,4 +1,5 @@
 // Brings up three hosts on this machine, rolls out a good version and then a bad one, and cleans up.
+// Where HAProxy is installed, it stands in front and takes requests all the while.
 import { once } from 'node:events';
 import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
@@ -7,6 +8,11 @@ import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { fileURLToPath } from 'node:url';
 import { execa } from 'execa';
+import { startLoad } from './demo-load.js';
+
+const WITHOUT_HAPROXY =
+  'With HAProxy installed, the demo sends requests through it during the rollouts, and counts those that fail.\n' +
+  'Install it with "apt-get install haproxy" or "dnf install haproxy", and run the demo again.';
 
 const home = fileURLToPath(new URL('..', import.meta.url));
 const folder = mkdtempSync(join(tmpdir(), 'reeve-demo-'));
@@ -14,14 +20,20 @@ const interrupted = new AbortController();
 for (const signal of ['SIGINT', 'SIGTERM']) process.on(signal, () => interrupted.abort());
 process.stdout.on('error', () => interrupted.abort());
 
-const hosts = await withFreePorts(['master', 'host2', 'host3']);
+const [front, ...hosts] = await withFreePorts(['front', 'master', 'host2', 'host3']);
 const [master] = hosts;
 const controllers = [];
+let load;
 
 try {
   say('Starting a master and two slaves, each with one server of the example app');
   controllers.push(...hosts.map(startHost));
   await allServe('1.0.0');
+  if (await hasHaproxy()) {
+    say('Putting HAProxy in front, and sending it requests from now on');
+    await addBalancer();
+    load = startLoad(front.http);
+  }
   await cli('status');
 
   say('Rolling out 2.0.0, one server at a time');
@@ -35,10 +47,14 @@ try {
   say('Every server is back on 2.0.0');
   await allServe('2.0.0');
   await cli('status');
+
+  say('What the clients saw');
+  console.log(load ? reportOf(await load.stop()) : WITHOUT_HAPROXY);
 } catch (error) {
   if (!interrupted.signal.aborted) console.error(error.message);
   process.exitCode = 1;
 } finally {
+  await load?.stop();
   say('Stopping the hosts and removing their folders');
   for (const controller of controllers) controller.kill('SIGINT');
   await Promise.all(controllers);
@@ -63,6 +79,35 @@ function startHost({ name, management, http }) {
   return execa(join(home, 'bin/domain.sh'), flags, options);
 }
 
+async function hasHaproxy() {
+  const env = { PATH: `${process.env.PATH}:/usr/local/sbin:/usr/sbin` };
+  return !(await execa('haproxy', ['-v'], { env, reject: false })).failed;
+}
+
+async function addBalancer() {
+  for (const command of [
+    '/profile=balancer:add',
+    '/profile=balancer/subsystem=runtime:add(type=haproxy)',
+    '/profile=balancer/subsystem=runtime/route=all:add(group=main-server-group)',
+    '/socket-binding-group=front:add(default-interface=public)',
+    `/socket-binding-group=front/socket-binding=http:add(port=${front.http})`,
+    '/server-group=balancers:add(profile=balancer,socket-binding-group=front)',
+    '/host=master/server-config=front:add(group=balancers)',
+    '/host=master/server-config=front:start(blocking=true)',
+  ])
+    await cli(command, 0, 'quiet');
+}
+
+function reportOf({ sent, failures, versions }) {
+  const counts = (map) => [...map].map(([what, count]) => `  ${count} ${what}`);
+  const failed = [...failures.values()].reduce((sum, count) => sum + count, 0);
+  return [
+    `${sent} requests through HAProxy, ${failed} failed`,
+    ...counts(versions),
+    ...counts(failures),
+  ].join('\n');
+}
+
 /** A copy of the example app with another version, and `prelude` in front of its code. */
 function version(number, prelude = '') {
   const name = `hello-${number}`;
@@ -76,12 +121,19 @@ function version(number, prelude = '') {
   return name;
 }
 
-async function cli(command, expected = 0) {
+async function cli(command, expected = 0, manner = 'loud') {
   console.log(`$ bin/jboss-cli.sh -c '${command}'`);
   const flags = ['-c', `--controller=127.0.0.1:${master.management}`, command];
-  const options = { cwd: folder, reject: false, stdio: 'inherit', cancelSignal: interrupted.signal };
-  const { exitCode } = await execa(join(home, 'bin/jboss-cli.sh'), flags, options);
-  if (exitCode !== expected) throw new Error(`The CLI exited with ${exitCode}, not ${expected}.`);
+  const stdout = manner === 'quiet' ? 'pipe' : 'inherit';
+  const options = {
+    cwd: folder,
+    reject: false,
+    stdio: ['inherit', stdout, 'inherit'],
+    cancelSignal: interrupted.signal,
+  };
+  const { exitCode, stdout: said } = await execa(join(home, 'bin/jboss-cli.sh'), flags, options);
+  if (exitCode !== expected)
+    throw new Error(`${said ? `${said}\n` : ''}The CLI exited with ${exitCode}, not ${expected}.`);
 }
 
 async function allServe(wanted) {

@@ -40,6 +40,12 @@ export class MasterSocket {
     return /^description: (\S+)/im.exec(await this.tell(worker, 'show info'))?.[1];
   }
 
+  /** Until then it still routes requests by what it knew. */
+  async hasYielded(worker: number): Promise<boolean> {
+    if (/^Stopping: 1/m.test(await this.tell(worker, 'show info'))) return true;
+    return !(await this.processes()).workers.includes(worker);
+  }
+
   async allRows(): Promise<(Row & { readonly worker: number })[]> {
     const counters = await this.#counters();
     return counters.flatMap(([worker, answer]) => parseRows(answer).map((row) => ({ ...row, worker })));

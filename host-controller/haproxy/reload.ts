@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Refusal } from '../../shared/errors.ts';
 import { ANNOUNCE_SUCCESSOR } from './configuration.ts';
 import type { MasterSocket } from './master-socket.ts';
+import type { Processes } from './reports.ts';
 
 const INTERVAL = 20;
 
@@ -11,17 +12,17 @@ const INTERVAL = 20;
  */
 export async function reload(socket: MasterSocket, timeout: number, isRunning: () => boolean): Promise<void> {
   const before = await socket.processes();
-  if (before.current !== undefined) await socket.tell(before.current, ANNOUNCE_SUCCESSOR);
+  const old = await socket.current();
+  const hasHandedOver = async ({ current = old }: Processes): Promise<boolean> =>
+    current !== old && (await socket.markOf(current)) !== undefined && socket.hasYielded(old);
+  await socket.tell(old, ANNOUNCE_SUCCESSOR);
   // The master executes itself anew, which breaks its connections.
   await socket.send('reload').catch(() => undefined);
   const deadline = performance.now() + timeout;
   while (isRunning() && performance.now() < deadline) {
     const now = await socket.processes().catch(() => undefined);
-    if (now && now.reloads > before.reloads) {
-      const isNew = now.current !== undefined && !before.workers.includes(now.current);
-      if (isNew && (await socket.markOf(now.current).catch(() => undefined))) return;
-      if (now.failed > before.failed) throw new Refusal('its reload failed. Its log says why');
-    }
+    if (now && (await hasHandedOver(now).catch(() => false))) return;
+    if (now && now.failed > before.failed) throw new Refusal('its reload failed. Its log says why');
     await sleep(INTERVAL);
   }
   throw new Refusal(

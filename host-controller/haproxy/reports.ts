@@ -2,8 +2,7 @@
 import { type Pool, poolNamed, type Seat, seatNamed } from './names.ts';
 
 export interface Processes {
-  readonly reloads: number;
-  /** Reloads that have failed since the last good one. */
+  /** Reloads that have failed since the last good one. 2.4 does not count them. */
   readonly failed: number;
   /** The one that takes new connections. Absent during a stop. */
   readonly current: number | undefined;
@@ -26,14 +25,13 @@ export interface Row {
 type Line = (column: string) => string;
 
 export function parseProcesses(text: string): Processes {
-  const master = /^\d+\s+master\s+(?:(\d+)\s+\[failed: *(\d+)\]|\d+\s+(\d+)\s|(\d+)\s)/m.exec(text);
+  const master = /^\d+\s+master\s(?:.*\[failed: *(\d+)\])?/m.exec(text);
   if (!master)
     throw new Error(`it answered ${JSON.stringify(text.slice(0, 200))} when asked for its processes`);
   const pidsIn = (part: string): number[] =>
     [...part.matchAll(/^(\d+)\s+worker\s/gm)].map(([, pid]) => Number(pid));
   return {
-    reloads: Number(master[1] ?? master[3] ?? master[4]),
-    failed: Number(master[2] ?? 0),
+    failed: Number(master[1] ?? 0),
     current: pidsIn(text.split('# old workers')[0] ?? '')[0],
     workers: pidsIn(text),
   };
@@ -53,9 +51,10 @@ export function parsePools(text: string): Pool[] {
   return backendsIn(text).flatMap((line) => poolNamed(line('pxname')) ?? []);
 }
 
-/** The requests that have reached a backend and are not finished. */
+/** The requests that have reached a backend and are not finished. A 2.4 that is stopping does not say. */
 export function parseInFlight(text: string): number {
-  return backendsIn(text).reduce((sum, line) => sum + Number(line('scur')), 0);
+  const backends = backendsIn(text);
+  return backends.length === 0 ? Infinity : backends.reduce((sum, line) => sum + Number(line('scur')), 0);
 }
 
 function backendsIn(text: string): Line[] {

@@ -7,7 +7,7 @@ import { connect } from 'node:net';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { beforeEach, expect, test } from 'vitest';
-import { needHaproxy, send } from '../../support/haproxy.ts';
+import { HAPROXY, needHaproxy, send } from '../../support/haproxy.ts';
 import { freePorts } from '../../support/ports.ts';
 import { backend, rig, topologyOf } from './rig.ts';
 
@@ -22,6 +22,13 @@ async function answerers(port, count = 6, path = '/', options = {}) {
     names.add(json.server ?? status);
   }
   return [...names].sort().join(' ');
+}
+
+async function certify(file, name) {
+  const flags = '-x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout -'.split(' ');
+  const { stdout } = await execa('openssl', ['req', ...flags, '-subj', `/CN=${name}`]);
+  writeFileSync(file, `${stdout}\n`);
+  return file;
 }
 
 test('the most specific route wins, no match is a 404, and no ready server a 503', async () => {
@@ -140,10 +147,6 @@ test('a reload keeps requests, idle connections and WebSockets, and they obey th
   expect(await answerers(port, 1, '/new')).toBe('503');
   expect(server.status().deployments[0].pid).toBe(pid);
   expect(await worker()).not.toBe(before);
-  // The old worker is told to stop only once the new one runs.
-  await expect
-    .poll(async () => (await server.readLog(server.status().spec.folders.log, { lines: 99 })).text)
-    .toContain('Proxy requests stopped');
   await balancer.follow(topologyOf({ ...a, state: 'draining' }, b));
   const late = await send(port, '/', { agent, method: 'POST' });
   expect(late.json).toMatchObject({ server: 'b', headers: { 'x-forwarded-for': '127.0.0.7' } });
@@ -160,12 +163,7 @@ test('a reload keeps requests, idle connections and WebSockets, and they obey th
 });
 
 test('it serves https, takes up a renewed certificate, and refuses a bad one with no harm', async () => {
-  const pem = async (folder, name) => {
-    const flags = '-x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout -'.split(' ');
-    const { stdout } = await execa('openssl', ['req', ...flags, '-subj', `/CN=${name}`]);
-    writeFileSync(join(folder, "my $site's #1.pem"), `${stdout}\n`);
-    return join(folder, "my $site's #1.pem");
-  };
+  const pem = (folder, name) => certify(join(folder, "my $site's #1.pem"), name);
   const { port, balancer, change, base, server } = await rig(ALL);
   const https = { address: '127.0.0.1', port: await freePorts(), certificate: await pem(base, 'first') };
   const secure = async () => {
@@ -197,9 +195,23 @@ test('a change that is reverted takes its routes with it', async () => {
   const { port, balancer, server, specWith } = await rig(ALL);
   await balancer.follow(topologyOf(await backend('a')));
   await server.attempt(specWith({ routes: [] }), { replace: [], onLateFailure: () => undefined });
-  await expect.poll(() => answerers(port, 1)).toBe('404');
+  expect(await answerers(port, 1)).toBe('404');
   await server.revert();
-  await expect.poll(() => answerers(port, 1)).toBe('a');
+  expect(await answerers(port, 1)).toBe('a');
+});
+
+test('a reload that fails after its check leaves the old worker serving', async () => {
+  const { port, balancer, change, base, worker } = await rig(ALL);
+  const [binary, pem] = [join(base, 'lenient'), join(base, 'site.pem')];
+  writeFileSync(binary, `#!/bin/sh\n[ "$1" = -c ] || exec '${HAPROXY}' "$@"\n`, { mode: 0o755 });
+  const https = { address: '127.0.0.1', port: await freePorts(), certificate: await certify(pem, 'a') };
+  await balancer.follow(topologyOf(await backend('a')));
+  await change({ binary, https });
+  const before = await worker();
+  const missing = { ...https, certificate: join(base, 'missing.pem') };
+  await expect(change({ binary, https: missing })).rejects.toThrow('its reload failed');
+  expect(await answerers(port)).toBe('a');
+  expect(await worker()).toBe(before);
 });
 
 test.for(['master', 'worker'])('after its %s is killed it is back with the last topology', async (victim) => {
