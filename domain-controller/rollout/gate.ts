@@ -16,7 +16,6 @@ export class GateCount {
       const key = keyOf(tally) + tally.counter;
       const last = this.#last.get(key) ?? tally;
       this.#last.set(key, tally);
-      if (tally.requests < last.requests || tally.errors < last.errors) continue;
       this.requests += tally.requests - last.requests;
       this.errors += tally.errors - last.errors;
     }

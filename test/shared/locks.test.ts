@@ -39,3 +39,21 @@ test('a plan that has grown while it waited is locked again in full', async () =
   );
   expect(lease.covers(['a', 'b'])).toBe(true);
 });
+
+test('a claim that waits for a resting holder is overtaken, and still waits for whoever overtook it', async () => {
+  const locks = new Locks();
+  const granted = [];
+  const claim = (name, keys) => locks.acquire(keys).then((lease) => (granted.push(name), lease));
+  const paused = await claim('paused', ['a']);
+  claim('both', ['a', 'b']);
+  const later = claim('later', ['b']);
+  paused.setResting(true);
+  await later;
+  paused.release();
+  await tick();
+  expect(granted).toEqual(['paused', 'later']);
+
+  (await later).release();
+  await tick();
+  expect(granted).toEqual(['paused', 'later', 'both']);
+});

@@ -45,6 +45,7 @@ export class Faults {
     if (this.world.isCalm) return;
     const { world } = this;
     const { dice } = world;
+    world.isSound = false;
     const machine = dice.pick([near, near, world.master, dice.pick(world.machines)]);
     const undo = dice.pick(KINDS)(world, machine);
     if (!undo) return;

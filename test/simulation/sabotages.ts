@@ -106,6 +106,13 @@ export const SABOTAGES = [
     to: '',
   },
   {
+    fault: 'a host does not wait for the balancers of other hosts',
+    check: 'drained',
+    file: 'host-controller/traffic/host-traffic.ts',
+    from: 'this.#routed.includes(wait.group) ? this.#master : undefined',
+    to: 'undefined',
+  },
+  {
     fault: 'nothing handles a full disk under the roster',
     check: 'no-fault',
     file: 'domain-controller/hosts/roster.ts',

@@ -38,6 +38,7 @@ export const SITUATIONS = [
   'paused rollout taken up',
   'rollouts side by side',
   'canary passed by another rollout',
+  'server drained',
   'stop success',
   'start success',
 ];

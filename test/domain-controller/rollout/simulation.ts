@@ -12,12 +12,12 @@ export function simulate(steps, sizes, { across = true, down = [], manualReverts
       return { host: 'h', server, group, down: down.includes(server) };
     }),
   );
-  const rollout = Rollout.of(plan, targets);
+  let rollout = Rollout.of(plan, targets);
   const log = [];
   const open = new Map();
 
   function perform(effects) {
-    const commands = effects.filter(({ type }) => type !== 'progress');
+    const commands = effects.filter(({ type }) => type === 'update' || type === 'revert');
     for (const { type, server } of commands) {
       log.push(`${type} ${server}`);
       open.set(server, type);
@@ -39,6 +39,21 @@ export function simulate(steps, sizes, { across = true, down = [], manualReverts
     fail: (server) => send({ type: 'failed', server, reason: 'broken' }),
     reverted: (server) => send({ type: 'reverted', server }),
     failToRevert: (server) => send({ type: 'revert-failed', server, reason: 'stuck' }),
+    tell: (type, more) => perform(rollout.handle({ type, ...more })),
+    holding: () => rollout.holding.map(({ plan }) => plan.name),
+    isResting: () => rollout.isResting,
+    /** Goes on as the next master would, from what the journal can hold. */
+    restart() {
+      open.clear();
+      rollout = Rollout.restore(JSON.parse(JSON.stringify(rollout.memory)));
+      return perform(rollout.carryOn([]));
+    },
+    /** What the host says, by server. `null` is one that no longer runs. */
+    found(pasts) {
+      const running = targets.filter(({ server }) => pasts[server] !== null);
+      const findings = running.map((target) => ({ ...target, ...pasts[target.server] }));
+      return simulation.tell('rechecked', { host: 'h', findings });
+    },
     callOff: () => perform(rollout.callOff()),
     underWay: () => [...open].map(([server, type]) => `${type} ${server}`),
     states: () => rollout.groups.flatMap(({ servers }) => servers.map(({ state }) => state)),

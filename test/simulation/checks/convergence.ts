@@ -42,6 +42,9 @@ function unrestOfServer(world, operator, table) {
   const driven = machine.running.host.fleet.server(server);
   const { state, spec } = driven.status();
   const wanted = operator.wanted.get(server);
+  const isRouted = world.balancer?.inRotation.has(server);
+  if (world.balancer && server[0] === 'a' && isRouted !== (driven.serving()?.state === 'ready'))
+    return `is ${state}, and ${isRouted ? 'in' : 'out of'} rotation`;
   if (state === 'stopped') {
     if (live.size > 0) return 'is stopped, and has a process';
     return wanted === 'running' ? 'is stopped' : undefined;

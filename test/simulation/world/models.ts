@@ -20,7 +20,8 @@ export const DOMAIN_TREE = read(
   DOMAIN,
   `<domain xmlns="urn:jboss:domain:20.0">
     <profiles><profile name="default">
-      <subsystem xmlns="urn:reeve:runtime:1.0" min-healthy-time="200ms" start-timeout="600ms" stop-timeout="3s"/>
+      <subsystem xmlns="urn:reeve:runtime:1.0" min-healthy-time="200ms" start-timeout="600ms" stop-timeout="3s"
+        drain-timeout="2s"/>
     </profile></profiles>
     <interfaces><interface name="public"><inet-address value="127.0.0.1"/></interface></interfaces>
     <socket-binding-groups><socket-binding-group name="sockets" default-interface="public">

@@ -1,3 +1,4 @@
+import { Rotation } from '../../../host-controller/servers/rotation.ts';
 import { DrivenServer } from '../../../host-controller/servers/server.ts';
 import { SimulatedSupervisor } from './supervisor.ts';
 
@@ -9,7 +10,7 @@ export function simulatedRuntime(world, machine, life) {
     // A record is rewritten in place where the disk is full.
     const file = machine.disk.stateFile(life, `record of ${name}`, { needsRoom: false });
     drivers.set(name, new SimulatedDriver(world, life, world.tables.get(name), file));
-    servers.set(name, new DrivenServer(name, drivers.get(name), life.now));
+    servers.set(name, new DrivenServer(name, drivers.get(name), life.now, drivers.get(name).rotation));
   }
   return {
     drivers,
@@ -21,6 +22,8 @@ export function simulatedRuntime(world, machine, life) {
 
 /** Follows the process driver, for a server with one deployment. */
 class SimulatedDriver {
+  rotation = new Rotation();
+  #balancer;
   #standing;
   #supervisor;
   #preparing = 0;
@@ -89,7 +92,14 @@ class SimulatedDriver {
   }
 
   deployments() {
-    return this.#supervisor ? [this.#supervisor.status] : [];
+    const listeners = { http: { address: '127.0.0.1', port: 8080 } };
+    return this.#supervisor ? [{ ...this.#supervisor.status, name: this.table.server[0], listeners }] : [];
+  }
+
+  balancer() {
+    return this.table.server === 'b1'
+      ? (this.#balancer ??= this.world.balancer?.drivenBy(this.life))
+      : undefined;
   }
 
   vacated() {
@@ -131,12 +141,15 @@ class SimulatedDriver {
     this.#supervisor = supervisor.onFailure = undefined;
     supervisor.isRetired = true;
     const { child } = supervisor.run;
-    const halt = () => {
+    const stop = () => {
+      if (supervisor.isHealthy) this.world.balancer?.check(this.table.server);
       supervisor.handle({ type: how });
       return supervisor.until('stopped');
     };
-    if (child) this.#awaitEnd(child, recorded.then(halt));
-    else void halt();
+    const leave = { spec: supervisor.plan.spec, parts: [this.table.server[0]] };
+    const halt = () => recorded.then(stop);
+    if (child) this.#awaitEnd(child, supervisor.isHealthy ? this.rotation.without(leave, halt) : halt());
+    else void stop();
   }
 
   #awaitEnd(child, end) {

@@ -56,6 +56,7 @@ export class SimulatedSupervisor {
     if (this.isHealthy && !wasHealthy && !this.isRetired) world.availability.onHealthy(table.server);
     for (const effect of effects) this.#perform(effect, wasHealthy);
     this.#waiters.onStep(this.state);
+    this.driver.rotation.changed();
   }
 
   #perform(effect, wasHealthy) {

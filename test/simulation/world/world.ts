@@ -1,5 +1,6 @@
 import { Availability } from '../checks/availability.ts';
 import { Holds } from '../checks/holds.ts';
+import { SimulatedBalancer } from './balancer.ts';
 import { Dice } from './dice.ts';
 import { Machine } from './machine.ts';
 import { GROUPS, LAYOUTS } from './models.ts';
@@ -21,6 +22,8 @@ export class World {
   operator;
   /** The faults are over. */
   isCalm = false;
+  /** No fault has been at work since the domain was last at rest. */
+  isSound = false;
   #ids = 0;
 
   /** `lines` takes the trace, where one is wanted. */
@@ -45,6 +48,7 @@ export class World {
       this.trace(name, `has the servers [${servers}]`);
     }
     this.availability = new Availability(this);
+    this.balancer = dice.chance(0.5) ? new SimulatedBalancer(this) : undefined;
     this.holds = new Holds(this);
   }
 
