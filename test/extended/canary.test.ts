@@ -46,7 +46,7 @@ test(
     await domain.deploy('v1');
     await domain.inRotation('a1 a2 a3');
     await domain.deploy('v2', {}, `--detach --headers={${gated('bake-time=0')}}`);
-    await expect.poll(async () => (await domain.cli('rollout status')).all).toContain('100 more requests');
+    await expect.poll(async () => (await domain.cli('rollout status')).all).toContain('the gate needs 100 requests');
     expect((await domain.cli('rollout abort')).exitCode).toBe(0);
 
     await domain.must('/server-group=l:stop-servers', { blocking: true });
