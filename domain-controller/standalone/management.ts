@@ -6,8 +6,10 @@ import type { Management, Page, Progress, Start } from '../../shared/management/
 import type { Operation } from '../../shared/model/operation.ts';
 import type { Caller } from '../../shared/model/scope.ts';
 import { field, type Value, type ValueObject } from '../../shared/values/value.ts';
+import { type Question, questionIn } from '../dry-run/question.ts';
 import { failure } from '../requests/failures.ts';
 import { leavesOf, numbered, parseSteps, type Step } from '../requests/steps.ts';
+import { standaloneDryRun } from './dry-run.ts';
 import { hasSucceeded, outerResponse } from './responses.ts';
 import { isPlainRead, isPlainWrite, isSet, outerAddress, type Route, routed, routeOf } from './routes.ts';
 import { mayKnowBetter, needsRunningFacts, withEnvironment, withRunningFacts } from './running-facts.ts';
@@ -42,6 +44,8 @@ export class StandaloneManagement implements Management {
         outerResponse(await domain.execute(operationValue(operation), caller, undefined, announce), step);
     try {
       const root = withOuterAddresses(parseSteps(request));
+      const question = questionIn(root);
+      if (question) return await this.#dryRun(question, caller);
       const operations = leavesOf(root).map(({ operation }) => operation);
       if (operations.every(isPlainRead))
         return await this.#readAll(root, sender(root.steps ? undefined : onStart));
@@ -62,6 +66,23 @@ export class StandaloneManagement implements Management {
 
   openPage(path: string, accept: string | undefined): Promise<Page> | undefined {
     return this.options.openPage(path, accept);
+  }
+
+  #dryRun(question: Question, caller: Caller): Promise<ValueObject> {
+    const { domain, wildfly } = this.options;
+    const execute = (request: Value): Promise<ValueObject> => domain.execute(request, caller);
+    const through =
+      (way: typeof execute): Send =>
+      async (operation, step = { operation }) =>
+        outerResponse(await way(operationValue(operation)), step);
+    const inner = (root: Step): Promise<Operation> => this.#inner(withOuterAddresses(root), through(execute));
+    // The running server knows nothing of the earlier changes.
+    const behind = new StandaloneManagement({ ...this.options, wildfly: () => wildfly() && 'behind' });
+    const respond = async (root: Step, dryly: typeof execute): Promise<ValueObject> =>
+      leavesOf(root).every(({ operation }) => isPlainRead(operation))
+        ? (question.earlier.length > 0 ? behind : this).#readAll(withOuterAddresses(root), through(dryly))
+        : through(dryly)(await inner(root), root);
+    return standaloneDryRun(question, { execute, inner, respond });
   }
 
   /** A read may take two answers, so those of a composite are asked one by one. */
