@@ -11,6 +11,7 @@ import { openBackup } from './backup.ts';
 import { startCleanUp } from './clean-up.ts';
 import { Control, type Ending, type Running } from './control.ts';
 import { listen } from './listen.ts';
+import { startMonitoring } from './monitoring.ts';
 import { openParts, type Parts } from './parts.ts';
 import { pagesOf, publishingOf, startRegistrar } from './publishing.ts';
 import { warnOfMissingGroups } from './review.ts';
@@ -66,6 +67,7 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
     },
   };
   await host.fleet.adopt();
+  const monitoring = await startMonitoring(setup, station, parts, controller);
   const backup = await openBackup(setup, station, parts, settings);
   const cleanUp = startCleanUp(setup, station, parts, file);
 
@@ -80,10 +82,10 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
     hasMaster: () => link?.isJoined ?? false,
   });
   const portOptions = {
-    management: standalone?.management ?? domain.management,
+    management: standalone?.management ?? monitoring.management,
     authFolder: join(folders.temp, 'auth'),
     services: controller.master && !standalone ? [serveHosts(domain, content, log)] : [],
-    pages,
+    pages: standalone ? pages : [...pages, monitoring.page],
     arePagesOpen,
     allowAnonymous: flags.allowAnonymous,
     log,
@@ -120,10 +122,10 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
       const hosts = domain.hostNames.filter((name) => name !== settings.name);
       const closed = [parts.close(), link?.close(!keepServers), backup?.close(), cleanUp?.close()];
       await Promise.allSettled([...closed, ...ports.map((port) => port.close())]);
-      if (keepServers) return { servers: host.fleet.release(), hosts };
-      await host.fleet.close('stop', timeLeft);
-      await registrar?.leave();
-      return { servers: [], hosts };
+      const servers = keepServers ? host.fleet.release() : [];
+      if (!keepServers) await host.fleet.close('stop', timeLeft);
+      await Promise.all([monitoring.close(), keepServers || registrar?.leave()]);
+      return { servers, hosts };
     },
   };
 }

@@ -35,5 +35,5 @@ Properties that the shipped files use:
 
 Properties for monitoring and discovery, as in docs/topology.md:
 
-  reeve.monitoring.open        true lets anyone read /topology and /metrics (false)
+  reeve.monitoring.open        true lets anyone read /topology (false)
   reeve.consul.address         the Consul agent to register this host's servers with (none)`;

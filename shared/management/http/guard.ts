@@ -11,7 +11,7 @@ import { ANONYMOUS, type Openness } from '../../security/openness.ts';
 import { OPEN_PAGES } from '../pages.ts';
 import { HttpRefusal } from './exchange.ts';
 
-const OPEN_ADVICE = `To let anyone read the topology and the metrics, start the controller with -D${OPEN_PAGES}=true.`;
+const OPEN_ADVICE = `To let anyone read the topology, start the controller with -D${OPEN_PAGES}=true.`;
 
 /** What a stranger is told, by what was asked for. */
 const WORDS = {
