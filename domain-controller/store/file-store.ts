@@ -15,6 +15,7 @@ import {
 import type { ContentRepository } from '../../shared/storage/content.ts';
 import { writeFault } from '../../shared/storage/disk-full.ts';
 import { sweepStaged, targetOf } from '../../shared/storage/staged-names.ts';
+import { recogniseFile, type RecordedFile } from '../revisions/recognise.ts';
 import type { Authorship, RevisionRecord } from '../revisions/record.ts';
 import { RevisionFolder } from '../revisions/revision-folder.ts';
 import { Journal } from './journal.ts';
@@ -23,11 +24,6 @@ import { loadPlans, savePlans } from './stored-plans.ts';
 import type { SavedFile } from './summary.ts';
 
 export const REVISIONS_KEPT = 200;
-
-/** With the records of the revisions that may not be in their folder yet. */
-interface RecordedFile extends SavedFile {
-  readonly records?: readonly RevisionRecord[];
-}
 
 export interface FileStoreOptions {
   /** A path, or what reads the file once a rename that a crash cut short has been finished. */
@@ -72,7 +68,12 @@ export class FileStore implements Store {
         options.log,
       );
       const revision = recogniseFile(file, saved, revisions, options.now());
-      const found: RecordedFile = { revision, digest: file.digest, records: revisions.owed };
+      const found: RecordedFile = {
+        revision,
+        digest: file.digest,
+        main: file.origin.main,
+        records: revisions.owed,
+      };
       const epoch = await journal.recordBoot(found);
       await revisions.flush();
       return new FileStore(options, journal, file, revisions, epoch, { revision, tree });
@@ -114,6 +115,7 @@ export class FileStore implements Store {
     const file: RecordedFile = {
       revision,
       digest,
+      main: this.file.origin.main,
       records: [...this.revisions.owed, record],
       staged: { path: staged.path, replaces: this.file.digest },
     };
@@ -152,32 +154,6 @@ export class FileStore implements Store {
     });
     if (this.#unplaced === staged) this.#unplaced = undefined;
   }
-}
-
-/** Gives the revision of the file that a start has read, and adds the records that the folder lacks. */
-function recogniseFile(
-  file: ConfigurationFile,
-  saved: RecordedFile | undefined,
-  revisions: RevisionFolder,
-  now: number,
-): number {
-  const { digest, bytes, tree, origin } = file;
-  for (const record of saved?.records ?? []) {
-    if (revisions.has(record.revision)) continue;
-    if (record.digest === digest) revisions.add(record, bytes, namedByTree(tree));
-    else revisions.add(record);
-  }
-  // Where the journal was moved away or is an older copy, no number on record is given out again.
-  const last = Math.max(saved?.revision ?? 0, revisions.newest);
-  const revision = saved?.digest === digest && saved.revision === last ? last : last + 1;
-  if (revisions.has(revision)) return revision;
-
-  const time = new Date(now).toISOString();
-  const isCopy = origin.source !== origin.main && origin.source !== file.path;
-  const cause = !saved || saved.digest === digest ? 'first' : isCopy ? 'copy' : 'edit';
-  const source = cause === 'copy' ? origin.source : undefined;
-  revisions.add({ revision, time, cause, source, digest }, bytes, namedByTree(tree));
-  return revision;
 }
 
 /**

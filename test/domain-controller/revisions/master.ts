@@ -23,9 +23,9 @@ export function masterFiles({ revisionsKept = undefined, xml = FIRST } = {}) {
   const log = pino({}, { write: (line) => logged.push(JSON.parse(line).msg) });
   let transactions = 0;
 
-  async function start() {
+  async function start(path = domainFile) {
     const store = await FileStore.open({
-      domainFile,
+      domainFile: path,
       journalFile,
       content,
       revisionsKept,

@@ -14,14 +14,16 @@ const add = (master, name) => master.run(`/system-property=${name}:add`, { value
 async function crashesDuring(folder, work) {
   const copies = scratchFolder();
   const crashes = [];
+  const names = () => readdirSync(folder, { recursive: true }).sort().join();
   const stop = await watchSteps((step) => {
     const copy = join(copies, String(crashes.length));
     for (let isWhole = false; !isWhole;) {
       // A rename that was let through earlier may take a file away in mid-copy.
       try {
         rmSync(copy, { recursive: true, force: true });
+        const before = names();
         cpSync(folder, copy, { recursive: true });
-        isWhole = true;
+        isWhole = names() === before;
       } catch (error) {
         if (error.code !== 'ENOENT') throw error;
       }
@@ -87,6 +89,15 @@ test('a base folder with no records starts its list at the revision that it has'
     readFileSync(files.journalFile, 'utf8').replace(/,"records":\[.*\}\]/g, ''),
   );
   expect(await (await files.start()).listed()).toEqual(['2 first']);
+});
+
+test('a start from another file is not taken for an edit by hand', async () => {
+  const files = masterFiles();
+  await add(await files.start(), 'a');
+  const source = join(files.folder, 'other.xml');
+  writeFileSync(source, FIRST);
+  const { result } = await (await files.start(source)).run('/:revisions', { limit: 1 });
+  expect(result).toMatchObject([{ revision: 3, cause: 'copy', source }]);
 });
 
 test('with the journal moved away, no number is given out twice', async () => {
