@@ -6,6 +6,9 @@ import type { Resolved } from './resolved.ts';
 /** The host's `-D` properties that this one lists, with commas between them, do not reach its servers. */
 const EXCLUDED = 'jboss.host.server-excluded-properties';
 
+/** Among a server's properties, a change to one of these would have every server restarted. */
+const CONTROLLERS_OWN = /^reeve\.(consul|monitoring)\./;
+
 /** Lays a server's standard properties, then each level's, over the host's `-D`. Gives the levels, weakest first. */
 export function defineProperties(
   properties: LayeredProperties,
@@ -34,7 +37,7 @@ export function systemPropertiesOf(properties: LayeredProperties): Record<string
   const { machine } = properties;
   const excluded = (machine.properties.get(EXCLUDED) ?? '').split(',').map((name) => name.trim());
   const inherited = [...machine.given, ...properties.underlaid(), 'jboss.host.name'].filter(
-    (name) => !excluded.includes(name),
+    (name) => !excluded.includes(name) && !CONTROLLERS_OWN.test(name),
   );
   const values = [...new Set([...inherited, ...properties.defined()])].flatMap((name): [string, string][] => {
     const value = properties.get(name);
