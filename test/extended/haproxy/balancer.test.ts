@@ -214,6 +214,18 @@ test('a reload that fails after its check leaves the old worker serving', async 
   expect(await worker()).toBe(before);
 });
 
+test('a server that cannot be added at run time comes by a reload', async () => {
+  const { port, balancer, change, base, worker } = await rig(ALL);
+  const binary = join(base, 'rigid');
+  const script = `#!/bin/sh\nsed -i s/roundrobin/static-rr/ haproxy.cfg\nexec '${HAPROXY}' "$@"\n`;
+  writeFileSync(binary, script, { mode: 0o755 });
+  await change({ binary });
+  const before = await worker();
+  await balancer.follow(topologyOf(await backend('a')));
+  expect(await answerers(port)).toBe('a');
+  expect(await worker()).not.toBe(before);
+});
+
 test.for(['master', 'worker'])('after its %s is killed it is back with the last topology', async (victim) => {
   const { port, balancer, server, worker, folder } = await rig(ALL);
   const [a, b] = [await backend('a'), await backend('b')];
@@ -225,7 +237,7 @@ test.for(['master', 'worker'])('after its %s is killed it is back with the last 
 });
 
 test('a stop lets requests finish, and waits for no idle client', async () => {
-  const { port, balancer, server } = await rig(ALL);
+  const { port, balancer, server, base } = await rig(ALL);
   const a = await backend('a');
   await balancer.follow(topologyOf(a));
   await send(port, '/', { agent: new Agent({ keepAlive: true }) });
@@ -236,4 +248,5 @@ test('a stop lets requests finish, and waits for no idle client', async () => {
   a.release();
   expect((await held).status).toBe(200);
   await stopped;
+  expect((await server.readLog(join(base, 'log'), { lines: 9 })).text).toContain('(Terminated)');
 });
