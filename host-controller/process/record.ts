@@ -1,6 +1,7 @@
 // A server's record, and its form on disk.
 import { Refusal } from '../../shared/errors.ts';
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
+import type { SocketAddress } from '../../shared/topology/topology.ts';
 import type { Standing } from '../servers/driver.ts';
 import type { Content } from './content/content.ts';
 import { differing, type ProcessPlan } from './plan.ts';
@@ -22,6 +23,8 @@ export interface LaunchRecord {
   readonly position: number;
   readonly healthy: boolean;
   readonly restarts: number;
+  /** Where a WildFly JVM listens, by socket binding. Its spec may be ahead of that. */
+  readonly bound?: Readonly<Record<string, SocketAddress>>;
   /** It was told to stop. */
   readonly retiring: boolean;
 }

@@ -1,4 +1,5 @@
 // Changes to a JVM while it runs.
+import { isDeepStrictEqual } from 'node:util';
 import { parseAddress } from '../../shared/engine/request.ts';
 import { messageOf } from '../../shared/errors.ts';
 import type { DeploymentSpec } from '../../shared/spec/server-spec.ts';
@@ -57,7 +58,8 @@ export function canReach(
 
 /** The deployments that stop for a change. Any of them may depend on a service that is restarted. */
 export function interruptedBy(from: WildFlyServerSpec, to: WildFlyServerSpec, how: Step): 'all' | string[] {
-  if (how.mayRestart && !hasSameSubsystems(from, to)) return 'all';
+  const isSame = hasSameSubsystems(from, to) && isDeepStrictEqual(from.sockets, to.sockets);
+  if (how.mayRestart && !isSame) return 'all';
   const replaced = subjectsOf(from, to, how.replace).map(({ name }) => name);
   const stays = (name: string): boolean =>
     !replaced.includes(name) && enabled(to).some((it) => it.name === name);

@@ -103,6 +103,7 @@ export class WildFlyDriver implements Backend {
     this.#server = this.#newServer(own(running.spec));
     this.#server.candidates = [lastGood.spec].filter(isWildFly);
     this.#server.supervisor.adopt(survivor.launch, survivor.group);
+    if (this.#server.jvm && survivor.launch.bound) this.#server.jvm.bound = survivor.launch.bound;
   }
 
   async halt(how: 'stop' | 'kill', drainTime = 0): Promise<void> {
@@ -118,7 +119,7 @@ export class WildFlyDriver implements Backend {
     const servers = [...(this.#server ? [this.#server] : []), ...this.#retiring.keys()];
     return servers.flatMap((server) => {
       const launch = server.supervisor.launch();
-      return launch ? { ...launch, retiring: server !== this.#server } : [];
+      return launch ? { ...launch, bound: server.jvm?.bound, retiring: server !== this.#server } : [];
     });
   }
 

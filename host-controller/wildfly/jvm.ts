@@ -12,7 +12,7 @@ import { step } from './differences.ts';
 import { ENDPOINT_ADDRESS } from './endpoint.ts';
 import { configurationFolder } from './folder.ts';
 import { askPath } from './health.ts';
-import { askBound, type Bound } from './listeners.ts';
+import { askBound, type Bound, boundIn } from './listeners.ts';
 import type { WildFlyServerSpec } from './resources.ts';
 
 /** What a server last said of itself. */
@@ -22,8 +22,6 @@ export interface Sight {
   readonly isSuspended: boolean;
   /** The status of each deployment, such as `OK` or `FAILED`. */
   readonly deployments: ReadonlyMap<string, Value>;
-  /** Absent where its spec says it all. */
-  readonly bound?: Bound;
 }
 
 export const READ_TIME = 30_000;
@@ -33,6 +31,7 @@ const PORT_TAKEN = /Address already in use|BindException/;
 export class Jvm implements Watcher {
   readonly connection: Connection;
   sight: Sight | undefined;
+  bound: Bound;
   /** What went wrong at its boot, or since with a deployment. By deployment. */
   readonly failures = new Map<string, string>();
   /** Why a deployment that WildFly has started has missed its start-timeout. By deployment. */
@@ -56,6 +55,7 @@ export class Jvm implements Watcher {
     private readonly onSight: () => void,
   ) {
     this.wasKnown = loaded !== undefined;
+    this.bound = boundIn(loaded ?? spec());
     this.connection = new Connection(group, configurationFolder(spec().folders));
   }
 
@@ -99,18 +99,17 @@ export class Jvm implements Watcher {
       READ_TIME,
     );
     if (state !== 'running' && state !== 'reload-required' && state !== 'restart-required') return false;
-    const isAsWritten = state === 'running' && this.spec().sockets.bindings.http?.port !== 0;
-    const bound = isAsWritten
-      ? undefined
-      : await askBound(this.connection, this.spec()).catch(() => this.sight?.bound);
+    const spec = this.loaded ?? this.spec();
+    const isAsWritten = state === 'running' && spec.sockets.bindings.http?.port !== 0;
+    const bound = isAsWritten ? boundIn(spec) : await askBound(this.connection, spec).catch(() => this.bound);
     // A probe that began during a change may end after the look that follows it.
     if (look < this.#looks.shown) return true;
     this.#looks.shown = look;
     const statuses = Object.entries(isObject(deployments) ? deployments : {});
     this.look();
+    this.bound = bound;
     this.sight = {
       processState: state === 'running' ? undefined : state,
-      bound,
       isSuspended: suspension !== 'RUNNING',
       deployments: new Map(statuses.map(([name, deployment]) => [name, field(deployment, 'status')])),
     };

@@ -5,7 +5,7 @@ import type { Supervisor } from '../process/supervisor.ts';
 import { describeFailure } from '../servers/failure.ts';
 import { failureOf, missing } from './ailments.ts';
 import type { Jvm } from './jvm.ts';
-import { listenersOf } from './listeners.ts';
+import { boundIn, listenersOf } from './listeners.ts';
 import type { WildFlyServerSpec } from './resources.ts';
 
 interface Subject {
@@ -41,7 +41,7 @@ export class Proofs {
 
   listeners(binding?: string): Listeners {
     const { spec, jvm, isUp } = this.server;
-    return listenersOf(spec, isUp ? jvm?.ports() : undefined, jvm?.sight?.bound, binding);
+    return listenersOf(jvm?.bound ?? boundIn(spec), isUp ? jvm?.ports() : undefined, binding);
   }
 
   /** Without WildFly's word, which comes with the next look, an adopted deployment is as well as its JVM. */

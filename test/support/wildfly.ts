@@ -42,17 +42,22 @@ export function needWildFly(context) {
   need(context, WILDFLY_HOME, 'an unpacked WildFly, named by WILDFLY_HOME');
 }
 
-/** As `startDomain`, with WildFly servers. `subsystems` adds to the profile, by extension. */
-export function startWildFlyDomain(layout, { subsystems = {}, flags = [], env = {} } = {}) {
+/** The `edit` that makes the first profile a WildFly one. */
+export function withWildFly(subsystems = {}) {
   const all = { ...WEB, ...subsystems };
   const extensions = Object.keys(all).map((module) => `<extension module="${module}"/>`);
-  const edit = (xml) =>
+  return (xml) =>
     xml
       .replace(
         '<profiles>',
         `<extensions>\n        ${extensions.join('\n        ')}\n    </extensions>\n    <profiles>`,
       )
       .replace(/<subsystem xmlns="urn:reeve[^>]*>/, () => Object.values(all).join('\n            '));
+}
+
+/** As `startDomain`, with WildFly servers. `subsystems` adds to the profile, by extension. */
+export function startWildFlyDomain(layout, { subsystems = {}, flags = [], env = {} } = {}) {
+  const edit = withWildFly(subsystems);
   return startDomain(layout, { edit, flags, env: { ...WILDFLY_ENVIRONMENT, ...env } });
 }
 
