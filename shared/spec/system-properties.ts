@@ -7,7 +7,7 @@ import type { Resolved } from './resolved.ts';
 const EXCLUDED = 'jboss.host.server-excluded-properties';
 
 /** Among a server's properties, a change to one of these would have every server restarted. */
-const CONTROLLERS_OWN = /^reeve\.(consul|monitoring)\./;
+const CONTROLLERS_OWN = /^reeve\.(consul|metrics|monitoring)\./;
 
 /** Lays a server's standard properties, then each level's, over the host's `-D`. Gives the levels, weakest first. */
 export function defineProperties(
