@@ -1,4 +1,6 @@
 import type { Activity } from '../../shared/activities.ts';
+import { DOMAIN } from '../../shared/definitions/domain.ts';
+import { kindOf } from '../../shared/engine/engine.ts';
 import { type Command, HostRefusal, type Proposal, type Reply } from '../../shared/link/commands.ts';
 import { serverOf } from '../../shared/model/address.ts';
 import { changesBetween } from '../../shared/model/changes.ts';
@@ -37,6 +39,8 @@ export class Previews {
     return {
       names: () => direct.names(),
       execute: async (host, operation) => {
+        if (kindOf(DOMAIN, operation) !== 'read')
+          throw new Error(`A dry run has tried to send ${operation.name}.`);
         const isAssumed = this.assumption.hostSteps.has(host) && serverOf(operation.address) === undefined;
         if (!isAssumed || !this.forecasts(host)) return direct.execute(host, operation);
         const { caller } = activity.subject;

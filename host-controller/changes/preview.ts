@@ -40,7 +40,6 @@ export async function preview(
       ...unrestartable(assessment, fleet.faults),
       ...untimedWarnings(proposal, { servers }, scope),
       ...portWarnings(assessment, base),
-      ...reloadWarning(assessment),
     ],
   };
 }
@@ -67,8 +66,4 @@ function portWarnings({ effects }: Assessment, base: HostModel): string[] {
       `${pair} have the same port on host ${base.name}. The real run is refused unless one of them is a ` +
       'library or runs inside the other, which a dry run cannot see.',
   );
-}
-
-function reloadWarning({ needsReload, model }: Assessment): string[] {
-  return needsReload ? [`Host ${model.name} would need a reload to take the change.`] : [];
 }

@@ -38,9 +38,9 @@ test('a dry run names the held canary that it would wait for, and does not wait 
 
 test('a gate that no balancer could judge is refused as in the real run', () =>
   inDomain(async ({ execute, dry }) => {
-    const a = { canary: 1, 'bake-time': '1s', 'max-error-percentage': 5 };
-    const headers = { 'operation-headers': { 'rollout-plan': { 'in-series': [{ 'server-group': { a } }] } } };
-    const redeploy = request('/server-group=a/deployment=a:redeploy', headers);
+    const b = { canary: 1, 'bake-time': '1s', 'max-error-percentage': 5 };
+    const headers = { 'operation-headers': { 'rollout-plan': { 'in-series': [{ 'server-group': { b } }] } } };
+    const redeploy = request('/server-group=b/deployment=b:redeploy', headers);
     const refusal = await dry(redeploy);
     expect(JSON.stringify(refusal)).toContain('no running HAProxy');
     expect(refusal).toEqual(await execute(redeploy));
