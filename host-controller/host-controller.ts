@@ -26,6 +26,7 @@ import { ContentSupply } from './content-supply.ts';
 import { Fleet } from './fleet.ts';
 import { type Committed, HostModel } from './host-model.ts';
 import type { HostState } from './host-state.ts';
+import { checkEpoch, checkProtocol } from './obedience.ts';
 import { Reconciler } from './reconciler.ts';
 import { isRepeatable } from './replies.ts';
 import type { Runtime } from './servers/runtime.ts';
@@ -198,12 +199,8 @@ export class HostController implements HostEnd {
   /** Takes a master's domain and verdicts. The first time, it starts the servers. */
   welcome(welcome: Welcome, master: MasterEnd): void {
     const { epoch, protocol, revision, base, model, committed, aborted } = welcome;
-    if (protocol < PROTOCOL_VERSION) {
-      throw new HostRefusal(
-        `The master speaks protocol ${protocol}, and this host needs ${PROTOCOL_VERSION}. Upgrade the master first.`,
-      );
-    }
-    this.#checkEpoch(epoch);
+    checkProtocol(protocol);
+    checkEpoch(epoch, this.options);
     const isFirst = this.#committed.revision === 0;
     this.#master = master;
     this.#epoch = epoch;
@@ -232,7 +229,7 @@ export class HostController implements HostEnd {
   }
 
   async handle({ id, epoch, command }: Envelope): Promise<Reply> {
-    if (epoch !== undefined) this.#checkEpoch(epoch);
+    if (epoch !== undefined) checkEpoch(epoch, this.options);
     const reply = this.#commands.handle(id, command, epoch !== undefined);
     // The master must know that a server is back in rotation before it takes the next one out.
     return isRepeatable(command) ? reply : reply.finally(() => this.traffic.flush());
@@ -257,16 +254,5 @@ export class HostController implements HostEnd {
     this.#committed.model = this.#committed.model.with({ domain: tree });
     this.#committed.revision = revision;
     this.onModel?.();
-  }
-
-  #checkEpoch(epoch: number): void {
-    const { controller, state } = this.options;
-    // A master's own host has no other.
-    if (controller.master) return;
-    if (epoch >= state.epoch) return state.follow(epoch);
-    throw new HostRefusal(
-      `This master has been replaced by a newer one: its epoch is ${epoch}, and the host has obeyed ${state.epoch}. ` +
-        'If it is the right master after all, set its clock right and restart it.',
-    );
   }
 }

@@ -68,7 +68,7 @@ export async function linkedDomain(...names) {
       content: await bytesOf(version),
       'operation-headers': { 'rollout-plan': { 'in-series': [{ 'server-group': { a: policy } }] } },
     });
-  return { ...hosts, store, activities, execute, replace };
+  return { ...hosts, store, activities, topology: master.topology, execute, replace };
 }
 
 /** Holds whoever calls `pass` until `open`. */
@@ -93,7 +93,7 @@ function linkedHost(name, master, versions, parts) {
     },
     halt: async () => void (host.version = undefined),
     record: async () => undefined,
-    deployments: () => [],
+    deployments: () => host.deployments ?? [],
   };
   const server = new DrivenServer(name, driver, Date.now);
   const runtime = { server: () => server, check: async () => host.onCheck?.() };
@@ -117,9 +117,10 @@ function linkedHost(name, master, versions, parts) {
       const handle = async (envelope) => {
         const reply = await Promise.race([controller.handle(envelope), lost]);
         host.answered.push(envelope.command.type);
+        host.onAnswer?.(envelope.command.type);
         return reply;
       };
-      const end = { handle };
+      const end = { handle, traffic: controller.traffic };
       /** The master gives up on a host that is `silent`, and waits for one whose link has `closed`. */
       host.drop = (parting = 'silent') => {
         master.drop(name, end, parting);
