@@ -7,7 +7,7 @@ import { field, isList } from '../../shared/values/value.ts';
 import { addressOfActive } from './active-operations.ts';
 import { describeFailure } from './failure.ts';
 import { isUnderWay } from './rollouts/attendance.ts';
-import { goesOn, shortId } from './rollouts/wording.ts';
+import { goesOn, howToAbort, shortId } from './rollouts/wording.ts';
 import { formatPath } from './syntax/path.ts';
 import { onNextCtrlC, passOnCtrlC } from './terminal/ctrl-c.ts';
 import type { Output } from './terminal/output.ts';
@@ -64,9 +64,7 @@ export class CancelOffer {
       return progress?.resume();
     }
     if (!wanted) {
-      const cancel = `${formatPath({ address: addressOfActive(start) })}:cancel`;
-      const outlook = isRollout ? `${goesOn(start.id)}\n` : 'The operation goes on. ';
-      output.complain(`${outlook}To cancel it, run:\n${cancel}`);
+      output.complain(this.#outlook(start, isRollout));
       return passOnCtrlC();
     }
     output.complain('Cancelling. Ctrl-C leaves at once, and the rollback goes on.');
@@ -77,6 +75,14 @@ export class CancelOffer {
     progress?.pause();
     output.complain(refusal);
     progress?.resume();
+  }
+
+  #outlook(start: Start, isRollout: boolean): string {
+    const cancel = `To cancel it, run:\n${formatPath({ address: addressOfActive(start) })}:cancel`;
+    if (!isRollout) return `The operation goes on. ${cancel}`;
+    // Scripts take the request from the last line.
+    const wayBack = this.options.prompter ? howToAbort(start.id) : cancel;
+    return `${goesOn(start.id)}\n${wayBack}`;
   }
 
   async #ask(rollout?: string): Promise<boolean> {

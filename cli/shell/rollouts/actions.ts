@@ -47,10 +47,13 @@ export async function watch(shell: Shell, given: Arguments): Promise<void> {
 }
 
 export async function steer(shell: Shell, given: Arguments, steering: Steering): Promise<void> {
-  acknowledge(shell, await send(shell, given, steering), steering);
+  if (shell.connection.isDry)
+    await shell.perform(step(addressOfRollout(await idToSteer(shell, given, steering)), steering));
+  else acknowledge(shell, await send(shell, given, steering), steering);
 }
 
 export async function abort(shell: Shell, given: Arguments): Promise<void> {
+  if (shell.connection.isDry) return steer(shell, given, 'abort');
   const id = await send(shell, given, 'abort');
   if (given.has('--detach')) return acknowledge(shell, id, 'abort');
   const last = await follow(shell, id);

@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { operationValue } from '../../../shared/engine/request.ts';
 import { Refusal } from '../../../shared/errors.ts';
 import type { ManagementClient } from '../../../shared/management/client.ts';
 import type { Start } from '../../../shared/management/management.ts';
+import { field } from '../../../shared/values/value.ts';
 import { Interrupted } from '../connection.ts';
 import type { Output } from '../terminal/output.ts';
 import type { LiveProgress } from '../terminal/progress.ts';
@@ -35,8 +37,9 @@ export class Attendance {
     if (readOnly) return;
     this.#id = id;
     try {
-      for (let pause = FIRST_LOOK_MS; ; pause = POLL_MS) {
-        await sleep(pause, undefined, { signal: over });
+      await sleep(FIRST_LOOK_MS, undefined, { signal: over });
+      if (await isStandalone(client)) return;
+      for (; !over.aborted; await sleep(POLL_MS, undefined, { signal: over })) {
         const rollout = await readRollout(client, id);
         if (!rollout) continue;
         this.#wasSeen = true;
@@ -60,9 +63,15 @@ export class Attendance {
 
 /** False too where the controller does not say so in time. */
 export function isUnderWay(client: ManagementClient, id: string): Promise<boolean> {
-  const answer = readRollout(client, id).then(
-    (rollout) => rollout !== undefined && !hasEnded(rollout),
-    () => false,
-  );
-  return Promise.race([answer, sleep(PATIENCE_MS, false, { ref: false })]);
+  const ask = async (): Promise<boolean> => {
+    const rollout = (await isStandalone(client)) ? undefined : await readRollout(client, id);
+    return rollout !== undefined && !hasEnded(rollout);
+  };
+  return Promise.race([ask().catch(() => false), sleep(PATIENCE_MS, false, { ref: false })]);
+}
+
+/** It has no rollouts, and would pass every question about one on to its JVM. */
+async function isStandalone(client: ManagementClient): Promise<boolean> {
+  const read = { address: [], name: 'read-attribute', parameters: { name: 'launch-type' }, headers: {} };
+  return field(await client.execute(operationValue(read)), 'result') === 'STANDALONE';
 }

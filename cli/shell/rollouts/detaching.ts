@@ -1,4 +1,5 @@
 import { field, type ValueObject } from '../../../shared/values/value.ts';
+import { succeeded } from '../failure.ts';
 import type { Shell } from '../shell.ts';
 import type { Option } from '../syntax/arguments.ts';
 import type { Output } from '../terminal/output.ts';
@@ -25,5 +26,5 @@ export function printIdIfDetached(shell: Shell, response: ValueObject): boolean 
 
 function detachedId(response: ValueObject): string | undefined {
   const id = field(field(response, 'response-headers'), 'rollout-id');
-  return typeof id === 'string' ? id : undefined;
+  return succeeded(response) && typeof id === 'string' ? id : undefined;
 }

@@ -25,13 +25,14 @@ export async function follow(
   const { connection, output, commandTimeout } = shell;
   const follower = new Follower(shell, id);
   const limit = new AbortController();
-  const timeUp = new Refusal(`The command timeout of ${commandTimeout} s has run out.\n${goesOn(id)}`);
-  const timer = commandTimeout > 0 ? setTimeout(() => limit.abort(timeUp), commandTimeout * 1000) : undefined;
+  const timeUp = (): void =>
+    limit.abort(new Refusal(`The command timeout of ${commandTimeout} s has run out.\n${follower.outlook}`));
+  const timer = commandTimeout > 0 ? setTimeout(timeUp, commandTimeout * 1000) : undefined;
   const withdraw = onNextCtrlC(() => {
     follower.finish();
     // The terminal has echoed ^C.
     output.screen?.stream.write('\r');
-    output.complain(goesOn(id));
+    output.complain(follower.outlook);
     connection.interrupt('Interrupted. Nothing more was sent.');
     passOnCtrlC();
   });
@@ -63,6 +64,7 @@ class Follower {
   readonly #commentary: Commentary;
   readonly #logged = new Map<string, Turn['state']>();
   #awaySince?: number;
+  #isRollingBack = false;
 
   constructor(
     private readonly shell: Shell,
@@ -71,6 +73,12 @@ class Follower {
     const { output } = shell;
     this.#progress = output.screen && new LiveProgress(output.screen);
     this.#commentary = new Commentary(output, this.#progress);
+  }
+
+  /** What to tell someone who stops following. */
+  get outlook(): string {
+    if (this.#awaySince !== undefined) return howToFindOut(this.id);
+    return goesOn(this.id, this.#isRollingBack ? 'rollback' : 'rollout');
   }
 
   /** The client logs in anew by itself, so to ask again is all that a restart of the master takes. */
@@ -91,6 +99,7 @@ class Follower {
 
   /** Why it stands still at the last sight is the caller's to say. */
   show({ rollout, blockers }: Sight, isLast: boolean): void {
+    this.#isRollingBack = rollout.state === 'rolling-back';
     for (const turn of rollout.servers) this.#showTurn(turn);
     const isExplained = isLast || this.#commentary.tell(rollout, blockers);
     this.#progress?.waitFor(isExplained || isMoving(rollout) ? undefined : rollout.waitingFor[0]);

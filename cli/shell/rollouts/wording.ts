@@ -31,13 +31,17 @@ export function howToFollow(id: string): string {
   return `To follow it, run: rollout watch ${shortId(id)}`;
 }
 
+export function howToAbort(id: string): string {
+  return `To go back, run: rollout abort ${shortId(id)}`;
+}
+
 /** A master that has restarted may know it only by its whole id. */
 export function howToFindOut(id: string): string {
   return `To see what becomes of the rollout, run:\nrollout watch ${id}`;
 }
 
-export function goesOn(id: string): string {
-  return `The rollout goes on. ${howToFollow(id)}`;
+export function goesOn(id: string, what: 'rollout' | 'rollback' = 'rollout'): string {
+  return `The ${what} goes on. ${howToFollow(id)}`;
 }
 
 /**
@@ -50,7 +54,7 @@ export function standstill(rollout: Rollout, others: readonly Rollout[]): string
   if (state === 'baking') return [headline(rollout)];
   const onward = onwardCommand(rollout);
   if (!onward) return [];
-  return [headline(rollout), `To go on, run: ${onward}`, `To go back, run: rollout abort ${shortId(id)}`];
+  return [headline(rollout), `To go on, run: ${onward}`, howToAbort(id)];
 }
 
 /** A line for each group whose canaries are on trial. */

@@ -166,6 +166,13 @@ test.each([
   });
 });
 
+test('the command timeout ends a watch, and leaves the rollout alone', async () => {
+  const { script, writes } = await domain([awaiting]);
+  const { code, stderr } = await script('rollout list', 'command-timeout set 1', `rollout watch ${WEB}`);
+  expect([code, writes()]).toEqual([1, []]);
+  expect(stderr).toContain('The rollout goes on. To follow it, run: rollout watch db11aaaa');
+});
+
 test('a detached batch prints the id alone, and advises the next command', async () => {
   const detached = { ...success(), 'response-headers': { 'rollout-id': WEB } };
   const { script, writes } = await controller({ composite: detached });
