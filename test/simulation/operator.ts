@@ -58,6 +58,10 @@ export class Operator {
     return write;
   }
 
+  states(id) {
+    return this.#byId(id)?.states;
+  }
+
   onProgress(id, { server, state }) {
     const write = this.#byId(id);
     write?.states.set(server, state);

@@ -89,7 +89,10 @@ export class Disk {
       current,
       check: async () => undefined,
       record: async (entry) => {
-        if (entry.type === 'progress') this.world.operator?.onProgress(entry.transaction, entry.progress);
+        const { operator } = this.world;
+        for (const { server } of entry.targets ?? [])
+          operator.states(entry.transaction)?.set(server, 'waiting');
+        if (entry.type === 'progress') operator.onProgress(entry.transaction, entry.progress);
         else await this.write(life, entry.type, () => absorb(journal, entry));
       },
       commit: async (transaction, tree) => {
