@@ -66,9 +66,10 @@ function restartGroup(world, operator) {
   write(world, operator, { marks: [], restart: world.dice.pick(GROUPS) });
 }
 
-function stopAndStart({ dice, tables }, operator) {
+/** A balancer's server is never stopped, since nothing is promised of one that is. */
+function stopAndStart({ dice, tables, balancer }, operator) {
   void operator.stopAndStart(
-    dice.pick([...tables.keys()]),
+    dice.pick([...tables.keys()].filter((server) => !balancer || server !== 'b1')),
     dice.chance(0.7) ? dice.between(0, 1500) : undefined,
   );
 }
