@@ -24,6 +24,8 @@ export interface StandaloneManagementOptions {
   readonly scanners: { follow(): void; scan(name: string): Promise<void> };
 }
 
+const NO_DETACHING = 'A standalone server has no rollouts to follow, so leave the header detach out.';
+
 /** One request's way to the domain. */
 type Send = (operation: Operation, step?: Step) => Promise<ValueObject>;
 
@@ -44,6 +46,7 @@ export class StandaloneManagement implements Management {
         outerResponse(await domain.execute(operationValue(operation), caller, undefined, announce), step);
     try {
       const root = withOuterAddresses(parseSteps(request));
+      if (asksToDetach(root.operation)) return failure(NO_DETACHING);
       const question = questionIn(root);
       if (question) return await this.#dryRun(question, caller);
       const operations = leavesOf(root).map(({ operation }) => operation);
@@ -144,6 +147,10 @@ function withOuterAddresses({ operation, steps }: Step): Step {
     operation: { ...operation, address: outerAddress(operation.address) },
     steps: steps?.map(withOuterAddresses),
   };
+}
+
+function asksToDetach({ headers: { detach } }: Operation): boolean {
+  return detach === true || (typeof detach === 'string' && detach.toLowerCase() === 'true');
 }
 
 function isScan(operation: Operation): boolean {
