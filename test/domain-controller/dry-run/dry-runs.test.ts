@@ -1,15 +1,14 @@
 import { expect, test } from 'vitest';
 import { DryRun } from '../../../cli/shell/dry-run/dry-run.ts';
 import { reportText } from '../../../cli/shell/dry-run/report.ts';
-import { World } from '../../simulation/world/world.ts';
 import { request } from '../../support/domain.ts';
-import { CALLER } from './observation.ts';
+import { CALLER, worldOf } from './observation.ts';
 
 const ADD = request('/system-property=p:add', { value: '1' });
 
 /** Runs `story` in a simulated domain whose servers are up. `prepare` is given a slave's controller first. */
 async function inDomain(story, prepare = () => undefined) {
-  const world = new World(1, {});
+  const world = worldOf(1);
   const execute = (asked) => world.master.running.domain.management.execute(asked, CALLER);
   const dry = (...operations) => execute(request('/:dry-run', { operations }));
   let isOver = false;

@@ -2,9 +2,15 @@
 import { DOMAIN } from '../../../shared/definitions/domain.ts';
 import { HOST } from '../../../shared/definitions/host.ts';
 import { difference } from '../../../shared/diff/difference.ts';
+import { World } from '../../simulation/world/world.ts';
 import { BAKE_TIME } from './requests.ts';
 
 export const CALLER = { user: 'operator', realm: '', origin: '' };
+
+/** The simulation's operator knows only writes of its own, so here nobody listens to the world. */
+export function worldOf(seed) {
+  return Object.assign(new World(seed, {}), { operator: new Proxy({}, { get: () => () => undefined }) });
+}
 
 /** All that a dry run must leave alone. Trees and processes are to be compared by identity. */
 export function stateOf({ master, machines, tables }) {

@@ -1,7 +1,6 @@
 import { afterEach, expect, test, vi } from 'vitest';
-import { World } from '../../simulation/world/world.ts';
 import { request } from '../../support/domain.ts';
-import { CALLER, observe, stateOf } from './observation.ts';
+import { CALLER, observe, stateOf, worldOf } from './observation.ts';
 import { randomRequest } from './requests.ts';
 
 const SEEDS = Number(process.env.REEVE_DRY_RUN_SEEDS ?? 15);
@@ -40,14 +39,17 @@ test.each([
   ['a server that is down passes for healthy', () => ({ down: false })],
 ])('the property fails where %s', UNHURRIED, async (_, change) => {
   sabotage.distort = (forecast) => ({ ...forecast, ...change(forecast) });
+  let seed = 1;
   const search = async () => {
-    for (let seed = 1; seed <= 200; seed++) await runSeed(seed, new Set());
+    for (; seed <= 200; seed++) await runSeed(seed, new Set());
   };
   await expect(search()).rejects.toMatchObject({ name: 'AssertionError' });
+  sabotage.distort = undefined;
+  await runSeed(seed, new Set());
 });
 
 async function runSeed(seed, seen) {
-  const world = new World(seed, {});
+  const world = worldOf(seed);
   let isOver = false;
   const done = story(world, `seed ${seed}`, seen).finally(() => (isOver = true));
   await Promise.all([done, world.timeline.runUntil(() => isOver)]);
