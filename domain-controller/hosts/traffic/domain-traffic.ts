@@ -91,8 +91,9 @@ export class DomainTraffic implements Balancers {
     if (protocol < FIRST_PROTOCOL || !end) return this.#view.set({ name, connected: true });
     const link: Link = { name, origin, end, questions: new Questions(), balancers: [], follows: false };
     this.#links.set(name, link);
-    if (this.#routed.length > 0) end.tell({ routed: { groups: this.#routed } });
+    // In this order, since the master's own host forgets what it was told when it is listened to.
     end.listen((notice) => this.#links.get(name) === link && this.#hear(link, notice));
+    if (this.#routed.length > 0) end.tell({ routed: { groups: this.#routed } });
   }
 
   /** A host that has `left` has stopped its servers. Those of any other may well go on serving. */
