@@ -18,6 +18,7 @@ test.for([
   [51099, 'a change that a cut-off host could not preview cannot deadlock with a rollback'],
   [56425, 'a change that a cut-off host could not preview locks its groups'],
   [30198, "a write at a restarted slave's own port cannot deadlock with a rollback"],
+  [216, "the master's own host drains, though a balancer's host has joined before it"],
   [1362, 'a frozen controller does not fail a process that is ready'],
 ])('seed %d: %s', async ([seed]) => {
   expect((await simulate({ seeds: [seed] })).failures.map(describeFailure)).toEqual([]);

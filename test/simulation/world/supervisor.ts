@@ -19,7 +19,10 @@ export class SimulatedSupervisor {
   ) {}
 
   get status() {
-    return progressOf(this.state, this.#failure, 0);
+    return {
+      ...progressOf(this.state, this.#failure, 0),
+      ...(this.state.phase.name === 'proving' && { fit: false }),
+    };
   }
 
   get isHealthy() {
