@@ -45,7 +45,7 @@ export class Faults {
     if (this.world.isCalm) return;
     const { world } = this;
     const { dice } = world;
-    world.isSound = false;
+    world.faultAt = world.timeline.time;
     const machine = dice.pick([near, near, world.master, dice.pick(world.machines)]);
     const undo = dice.pick(KINDS)(world, machine);
     if (!undo) return;

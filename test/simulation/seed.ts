@@ -95,7 +95,7 @@ async function converge(world, operator) {
   for (;;) {
     await world.timeline.sleep(500);
     const found = unrest(world, operator);
-    world.isSound ||= !found;
+    if (!found) world.restedAt = world.timeline.time;
     if (!found) return world.trace('CHECK', 'all is at rest');
     if (world.timeline.time < deadline) continue;
     // A write that is lost, or shows, is the likelier cause and the graver fault.

@@ -2,7 +2,7 @@ import { Availability } from '../checks/availability.ts';
 import { Holds } from '../checks/holds.ts';
 import { SimulatedBalancer } from './balancer.ts';
 import { Dice } from './dice.ts';
-import { Machine } from './machine.ts';
+import { Machine, PULSE } from './machine.ts';
 import { GROUPS, LAYOUTS } from './models.ts';
 import { ProcessTable } from './processes.ts';
 import { Timeline } from './timeline.ts';
@@ -22,8 +22,9 @@ export class World {
   operator;
   /** The faults are over. */
   isCalm = false;
-  /** No fault has been at work since the domain was last at rest. */
-  isSound = false;
+  /** When the domain was last seen at rest, and when the last fault came. */
+  restedAt;
+  faultAt = -Infinity;
   #ids = 0;
 
   /** `lines` takes the trace, where one is wanted. */
@@ -53,6 +54,11 @@ export class World {
   }
 
   newId = () => `#${++this.#ids}`;
+
+  /** No fault is at work. A half-open link is one until the heartbeat has found it. */
+  get isSound() {
+    return this.restedAt > this.faultAt + 2 * PULSE.timeout;
+  }
 
   machine(name) {
     return this.machines.find((machine) => machine.name === name);
