@@ -1,5 +1,8 @@
+import { execa } from 'execa';
 import { expect, test } from 'vitest';
-import { startDomain } from '../support/domain.ts';
+import { bin } from '../support/controllers.ts';
+import { request, startDomain } from '../support/domain.ts';
+import { need } from '../support/needs.ts';
 import { operationsOn, PATIENT } from '../support/operations.ts';
 import {
   deployEach,
@@ -169,4 +172,42 @@ test('rollouts on two groups run at once, and a third change says for whom it wa
   expect(await third.child).toMatchObject({ exitCode: 0 });
   expect(await domain.served()).toEqual({ v2: 'a1 a2 b1 b2' });
   expect(domain.xml('master', 'domain.xml')).toContain('name="x"');
+});
+
+test('a script steers a stored plan over HTTP', LONG, async (context) => {
+  need(context, !(await execa('curl', ['-V'], { reject: false })).failed, 'curl');
+  const domain = await startDomain({ master: ['a1', 'a2'] }, PATIENT);
+  await deployEach(domain, 'a');
+  await execa(bin('add-user.sh'), ['-dc', domain.file('master', 'configuration'), 'admin', 'Secret-123']);
+  const url = `http://127.0.0.1:${domain.managementPort('master')}/management`;
+  const curl = async (...words) =>
+    JSON.parse(
+      (await execa('curl', ['-s', '--noproxy', '*', '--digest', '-u', 'admin:Secret-123', ...words])).stdout,
+    );
+  const post = (body) => curl('-H', 'Content-Type: application/json', '-d', JSON.stringify(body), url);
+
+  await domain.cli(
+    'rollout-plan add --name=careful --content={rollout a(batch-size=25%,canary,bake-time=30m)}',
+  );
+  const headers = { detach: true, 'rollout-plan': { id: 'careful' } };
+  const begun = await post(
+    request('/server-group=a/deployment=a.zip:redeploy', { 'operation-headers': headers }),
+  );
+  const id = begun['response-headers']['rollout-id'];
+  const read = () => curl(`${url}/core-service/management/rollout/${id}`);
+  await expect.poll(read).toMatchObject({
+    state: 'baking',
+    caller: 'admin',
+    groups: [{ name: 'a', canary: { 'bake-time-left': expect.any(Number) } }],
+  });
+
+  const results = [];
+  for (const name of ['resume', 'pause', 'pause', 'resume', 'promote', 'promote'])
+    results.push((await post(request(`${rolloutAt(id)}:${name}`))).result);
+  expect(results).toEqual([false, true, false, true, true, false]);
+  await expect.poll(read).toMatchObject({ state: 'saved' });
+  expect((await post(request(`${rolloutAt(id)}:read-outcome`))).result).toEqual({
+    saved: true,
+    absence: null,
+  });
 });
