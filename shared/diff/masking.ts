@@ -1,10 +1,11 @@
 import type { ValueDefinition } from '../model/definition.ts';
-import { isList, isObject, type Value } from '../values/value.ts';
+import { Expression, isList, isObject, type Value } from '../values/value.ts';
 
 export const MASK = '********';
 
 /** Where nothing is declared, as in a subsystem that is kept as XML, a secret is known by its name. */
-const SECRET = '(?:password|passphrase|secret|clear-text|credential|token)';
+const SECRET =
+  '(?:password|passwd|pwd|passphrase|secret|clear-text|credentials?|token|(?:api|access|secret|private)[-_.]?key)';
 const SECRET_NAME = new RegExp(`${SECRET}$`, 'i');
 const QUOTED = `"[^"]*"|'[^']*'`;
 const SECRET_ATTRIBUTE = new RegExp(`(${SECRET}\\s*=\\s*)(${QUOTED})`, 'gi');
@@ -16,6 +17,11 @@ const SECRET_ELEMENT = new RegExp(
 const TAG = new RegExp(`<[\\w:.-]+\\s(?:[^<>"']|${QUOTED})*>`, 'g');
 const NAMES_SECRET = new RegExp(`^<[\\w:.-]*${SECRET}\\s|\\sname\\s*=\\s*["'][^"']*${SECRET}["']`, 'i');
 const VALUE_ATTRIBUTE = new RegExp(`(\\svalue\\s*=\\s*)(${QUOTED})`, 'g');
+/** As in `-Ddb.password=…`, `?password=…` and `--password …`. */
+const SETTING = `${SECRET}=|(?<![^\\s"'])--[\\w.-]*${SECRET}[ \\t]+`;
+const SECRET_IN_VALUE = new RegExp(`(${SETTING})(?:${QUOTED}|\\S+)`, 'gi');
+const SECRET_IN_XML = new RegExp(`(${SETTING})[^\\s"'<][^\\s"<]*`, 'gi');
+const SECRET_IN_URL = /(:\/\/[^\s/:@"<]*:)[^\s/"<]+(?=@)/g;
 
 /** A property such as `db.password` is declared like any other. */
 export function namesSecret(name: string): boolean {
@@ -26,15 +32,18 @@ export function namesSecret(name: string): boolean {
 export function shown(value: Value, name: string, definition: ValueDefinition | undefined): Value {
   if (value === null) return null;
   if (definition ? definition.sensitive : SECRET_NAME.test(name)) return MASK;
+  if (typeof value === 'string') return maskedText(value, SECRET_IN_VALUE);
+  if (value instanceof Expression) return new Expression(maskedText(value.text, SECRET_IN_VALUE));
   if (value instanceof Uint8Array) return Buffer.from(value).toString('hex');
   if (isList(value)) return value.map((item) => shown(item, name, definition?.items));
   if (!isObject(value)) return value;
   const { fields = {}, items } = definition ?? {};
   return Object.fromEntries(
-    Object.entries(value).map(([key, inner]) => [
-      key,
-      shown(inner, key, Object.hasOwn(fields, key) ? fields[key] : items),
-    ]),
+    Object.entries(value).map(([key, inner]) => {
+      if (Object.hasOwn(fields, key)) return [key, shown(inner, key, fields[key])];
+      // The user has chosen this key, as with an environment variable, so no declaration speaks for it.
+      return [key, shown(inner, key, namesSecret(key) ? undefined : items)];
+    }),
   );
 }
 
@@ -43,8 +52,13 @@ export function maskedXml(xml: string): string {
   const blotted = (text: string): string => text.replace(/\S(?:.*\S)?/g, MASK);
   const inQuotes = (_: string, lead: string, quoted: string): string =>
     `${lead}"${blotted(quoted.slice(1, -1))}"`;
-  return xml
+  const masked = xml
     .replace(SECRET_ATTRIBUTE, inQuotes)
     .replace(SECRET_ELEMENT, (_, tag: string, text: string) => tag + blotted(text))
     .replace(TAG, (tag) => (NAMES_SECRET.test(tag) ? tag.replace(VALUE_ATTRIBUTE, inQuotes) : tag));
+  return maskedText(masked, SECRET_IN_XML);
+}
+
+function maskedText(text: string, setting: RegExp): string {
+  return text.replace(SECRET_IN_URL, `$1${MASK}`).replace(setting, `$1${MASK}`);
 }

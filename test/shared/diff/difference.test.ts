@@ -9,7 +9,7 @@ import { parseAddress } from '../../../shared/engine/request.ts';
 import { applyChanges } from '../../../shared/model/changes.ts';
 import { resource } from '../../../shared/model/resource.ts';
 import { toText } from '../../../shared/values/text.ts';
-import type { ValueObject } from '../../../shared/values/value.ts';
+import { Expression, type ValueObject } from '../../../shared/values/value.ts';
 
 type Model = Record<string, ValueObject>;
 
@@ -58,6 +58,30 @@ test('a changed secret is shown as changed, and neither side is', () => {
   ]);
 });
 
+test('secrets in variables, options and URLs are masked, and what is beside them is shown', () => {
+  const model = {
+    '/server-group=g': {},
+    '/server-group=g/jvm=j': {
+      'environment-variables': { DB_PASSWORD: 'hunter', AWS_SECRET_ACCESS_KEY: 'hunter', REGION: 'eu' },
+      'jvm-options': ['-Dssl.keyStorePassword=hunter', '-Xss1m'],
+    },
+    '/system-property=url': { value: 'postgres://ann:hun@ter@db:5432/shop?password=hunter' },
+    '/system-property=run': { value: new Expression('${bin} --db-password "hunter two" --port 80') },
+    '/system-property=plain': { value: 'http://db:5432/a@b' },
+  };
+  expect(
+    differenceLines(between({}, model))
+      .filter((line) => line.startsWith(' '))
+      .map((line) => line.trim()),
+  ).toEqual([
+    'environment-variables: {DB_PASSWORD="********", AWS_SECRET_ACCESS_KEY="********", REGION="eu"}',
+    'jvm-options: ["-Dssl.keyStorePassword=********", "-Xss1m"]',
+    'value: "postgres://ann:********@db:5432/shop?password=********"',
+    'value: expression "${bin} --db-password ******** --port 80"',
+    'value: "http://db:5432/a@b"',
+  ]);
+});
+
 test('a subsystem that is kept as XML is compared by lines', () => {
   const model = (size: number, password: string): Model => ({
     '/profile=p': {},
@@ -79,6 +103,10 @@ test.each([
   '<secret value="hunter"/>',
   '<property value="hunter>" name="db.Password"/>',
   '<xa-datasource-property name="Password">hunter</xa-datasource-property>',
+  '<connection-url>jdbc:postgresql://db/shop?user=u&amp;password=hunter</connection-url>',
+  '<remote uri="amqp://user:hunter@broker:5672"/>',
+  '<option value="-Djavax.net.ssl.keyStorePassword=hunter"/>',
+  '<property name="API_KEY" value="hunter"/>',
 ])('the secret in %j is masked, and its lines stay in place', (xml) => {
   expect(maskedXml(xml)).not.toContain('hunter');
   expect(maskedXml(xml).split('\n')).toHaveLength(xml.split('\n').length);
