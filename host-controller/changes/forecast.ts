@@ -2,10 +2,12 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Forecast } from '../../shared/link/commands.ts';
 import type { Effect } from '../../shared/rollout/effects.ts';
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
+import { isSameLaunch } from '../haproxy/same-launch.ts';
 import { differing, enabled, isNamed, planFor } from '../process/plan.ts';
 import type { Server } from '../servers/runtime.ts';
 import { canTake, takenOf } from '../wildfly/plan.ts';
 import { isWildFly } from '../wildfly/resources.ts';
+import { approachTo } from './approach.ts';
 import type { ServerEffect } from './effects.ts';
 
 type Fate = readonly [effect: Effect, deployments?: readonly string[]];
@@ -23,10 +25,14 @@ export function forecast(change: ServerEffect, server: Server | undefined, assum
 function fateOf(change: ServerEffect, server: Server, assumed: ServerSpec | undefined): Fate {
   const { spec, replace, disruptive } = change;
   const running = assumed ?? server.status().spec ?? spec;
+  const isTaken = (): boolean => (assumed ? wouldTake(assumed, spec) : server.canTake(spec));
+  const approach = approachTo(server, change, isTaken);
+  if (approach === 'skip') return ['skipped'];
+  if (approach === 'await-restart') return ['restart-required'];
   if (replace === 'all') return ['restarted'];
-  if (server.adapts(spec)) return adapted(change, running);
-  const takes = assumed ? wouldTake(assumed, spec) : server.canTake(spec);
-  if (!disruptive) return [takes ? 'taken-live' : 'restart-required'];
+  if (approach === 'adapt') return adapted(change, running);
+  if (!disruptive) return ['taken-live'];
+  const takes = isTaken();
   const { state } = server.status();
   if (running.runtime !== 'process' || spec.runtime !== 'process')
     return [takes && state === 'started' ? 'taken-live' : 'restarted'];
@@ -56,6 +62,7 @@ function adapted(change: ServerEffect, running: ServerSpec): Fate {
 }
 
 function wouldTake(from: ServerSpec, to: ServerSpec): boolean {
+  if (from.runtime === 'haproxy' && to.runtime === 'haproxy') return isSameLaunch(from, to);
   const isAlike = from.runtime === to.runtime && isDeepStrictEqual(from.jvm, to.jvm);
   return isAlike && differingProcesses(from, to).size === 0;
 }

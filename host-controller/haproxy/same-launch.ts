@@ -1,0 +1,13 @@
+import { isDeepStrictEqual } from 'node:util';
+import type { ServerSpec } from '../../shared/spec/server-spec.ts';
+
+/** Whether a reload leads from one balancer's spec to the other. */
+export function isSameLaunch(a: ServerSpec, b: ServerSpec): boolean {
+  const inputsOf = ({ group, folders, haproxy }: ServerSpec): unknown => [
+    group,
+    folders,
+    haproxy?.binary,
+    [haproxy?.http, haproxy?.https].map((listener) => listener && [listener.address, listener.port]),
+  ];
+  return isDeepStrictEqual(inputsOf(a), inputsOf(b));
+}
