@@ -1,7 +1,9 @@
+import { asksForDryRun } from '../../shared/management/dry-requests.ts';
 import type { Address } from '../../shared/model/address.ts';
 import type { Operation } from '../../shared/model/operation.ts';
 import { field, TypeValue, type Value } from '../../shared/values/value.ts';
 import { changeOf } from './change.ts';
+import { refuseInBatch } from './dry-run/option.ts';
 import { OperationFailure, succeeded } from './failure.ts';
 import { resolveHeaders } from './plans.ts';
 import { fieldsOf } from './results.ts';
@@ -17,6 +19,7 @@ const TAKES_ANY_VALUE = /^(write-attribute|list-.+|map-.+)$/;
 /** Sends an operation request and prints the response, or adds it to the open batch. */
 export async function runRequest(shell: Shell, line: string, typed: string): Promise<void> {
   const operation = await buildRequest(shell, line, { described: true });
+  if (asksForDryRun(operation.headers)) refuseInBatch(shell);
   if (shell.batch) return void shell.batch.push({ line: typed, change: changeOf(operation) });
   const response = await shell.execute(operation);
   if (!succeeded(response)) throw new OperationFailure(shell.format(response), response);

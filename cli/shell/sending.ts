@@ -1,5 +1,6 @@
 import { operationValue } from '../../shared/engine/request.ts';
 import { Refusal } from '../../shared/errors.ts';
+import { DRY, mentionsDryRun } from '../../shared/management/dry-requests.ts';
 import type { Start } from '../../shared/management/management.ts';
 import type { Operation } from '../../shared/model/operation.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
@@ -7,7 +8,6 @@ import { CancelOffer } from './cancel-offer.ts';
 import type { Connection } from './connection.ts';
 import { Attendance } from './rollouts/attendance.ts';
 import { adviseIfDetached } from './rollouts/detaching.ts';
-import { asksForDryRun, DRY } from './dry-run/dry-run.ts';
 import type { Output } from './terminal/output.ts';
 import { LiveProgress } from './terminal/progress.ts';
 import { showWaits } from './watch.ts';
@@ -22,8 +22,8 @@ export interface Sender {
 
 export function send(sender: Sender, operation: Operation): Promise<ValueObject> {
   const { connection } = sender;
-  // An older controller would ignore the header, and do the real thing.
-  if (asksForDryRun(operation.headers)) return connection.dryly(() => sendDry(sender, operation));
+  // An older controller would ignore the header, on a step too, and do the real thing.
+  if (mentionsDryRun(operationValue(operation))) return connection.dryly(() => sendDry(sender, operation));
   return connection.isDry ? sendDry(sender, operation) : sendLive(sender, operation);
 }
 

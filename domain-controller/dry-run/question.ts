@@ -1,11 +1,12 @@
 import { operationValue } from '../../shared/engine/request.ts';
+import { DRY, HOW_TO_ASK, resemblesDryRun } from '../../shared/management/dry-requests.ts';
 import { type Operation, OperationError } from '../../shared/model/operation.ts';
 import { DRY_RUN, ONLY_WHOLE } from '../../shared/operations/dry-run.ts';
 import { conform, conformFields } from '../../shared/values/conform.ts';
 import { field, isList, type Value } from '../../shared/values/value.ts';
 import { parseSteps, type Step } from '../requests/steps.ts';
 
-export const DRY = 'dry-run';
+export { DRY };
 
 /** What a dry run is asked. */
 export interface Question {
@@ -19,6 +20,7 @@ export interface Question {
 /** Undefined for a request that is meant for real. */
 export function questionIn(root: Step): Question | undefined {
   const { name, address, parameters } = root.operation;
+  refuseSlips(root);
   refuseInside(root);
   if (name !== DRY || address.length > 0) {
     if (!hasDryHeader(root.operation)) return undefined;
@@ -43,6 +45,15 @@ export function stepsOf(request: Value): Step {
 export function withoutDryHeader(root: Step): Step {
   const { [DRY]: header, ...headers } = root.operation.headers;
   return header === undefined ? root : { ...root, operation: { ...root.operation, headers } };
+}
+
+/** An unknown header is only warned of, and a composite's other parameters are passed over. */
+function refuseSlips({ operation: { headers, parameters }, steps }: Step): void {
+  const header = Object.keys(headers).find((name) => name !== DRY && resemblesDryRun(name));
+  if (header) throw new OperationError(`There is no header ${header}. ${HOW_TO_ASK}`);
+  const parameter = steps && Object.keys(parameters).find(resemblesDryRun);
+  if (parameter) throw new OperationError(`composite has no parameter ${parameter}. ${HOW_TO_ASK}`);
+  steps?.forEach(refuseSlips);
 }
 
 /** Other headers of a step are only warned of. With this one, that would be too late. */

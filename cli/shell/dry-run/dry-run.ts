@@ -1,10 +1,8 @@
 import { createHash } from 'node:crypto';
 import { Refusal } from '../../../shared/errors.ts';
 import type { ManagementClient } from '../../../shared/management/client.ts';
+import { DRY } from '../../../shared/management/dry-requests.ts';
 import { field, isList, isObject, type Value, type ValueObject } from '../../../shared/values/value.ts';
-
-/** The name of the operation and of the header, and the key of the report in a response. */
-export const DRY = 'dry-run';
 
 /** The changes that were only pretended, by controller, and the content that was only hashed. */
 export class DryRun {
@@ -27,7 +25,7 @@ export class DryRun {
     };
   }
 
-  /** Gives the response that the request itself would get, with the report on a change beside it. */
+  /** Gives the response that the request itself would get, with the report on a change under the key `dry-run`. */
   async #ask(request: Value, controller: string, execute: ManagementClient['execute']): Promise<ValueObject> {
     if (field(request, 'operation') === DRY) return execute(request);
     const earlier = this.#changes.get(controller) ?? [];
@@ -60,12 +58,6 @@ export class DryRun {
     this.#unsent.add(hash);
     return hash;
   }
-}
-
-/** Whether headers ask for a dry run. What is not plainly false does, so that a slip changes nothing. */
-export function asksForDryRun(headers: ValueObject): boolean {
-  const value = field(headers, DRY);
-  return value !== null && value !== false && !(typeof value === 'string' && /^false$/i.test(value));
 }
 
 /** A refusal that names the operation may be of the operation itself. */

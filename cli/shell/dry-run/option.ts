@@ -1,8 +1,8 @@
 import { Refusal } from '../../../shared/errors.ts';
+import { asksForDryRun } from '../../../shared/management/dry-requests.ts';
 import type { Command } from '../commands/command.ts';
 import type { Shell } from '../shell.ts';
 import type { Arguments, Option } from '../syntax/arguments.ts';
-import { asksForDryRun } from './dry-run.ts';
 
 /** A command needs only to list it: all that the command sends is then dry. */
 export const DRY_RUN: Option = {
@@ -36,6 +36,6 @@ export function isSkipped({ connection, output }: Shell, what: string): boolean 
   return connection.isDry;
 }
 
-function refuseInBatch({ batch }: Shell): void {
+export function refuseInBatch({ batch }: Shell): void {
   if (batch) throw new Refusal('One line of a batch cannot be a dry run. Use: run-batch --dry-run');
 }

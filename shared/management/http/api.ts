@@ -6,6 +6,7 @@ import type { Accounts } from '../../security/accounts.ts';
 import type { Openness } from '../../security/openness.ts';
 import type { Listener } from '../../spec/controller-settings.ts';
 import { toJson } from '../../values/json.ts';
+import { HOW_TO_ASK, resemblesDryRun } from '../dry-requests.ts';
 import type { Management } from '../management.ts';
 import type { MountedPage } from '../pages.ts';
 import { HttpRefusal, type Reply } from './exchange.ts';
@@ -64,7 +65,9 @@ export function httpApi(settings: HttpSettings): HttpApi {
 
   async function operate(request: IncomingMessage, url: URL, inviteBody: () => void): Promise<Reply> {
     const route = findRoute(request.method ?? '', url.pathname, pages);
-    return route({ request, url, caller: await callerOf(request, 'api'), management, inviteBody });
+    const caller = await callerOf(request, 'api');
+    if (request.method === 'POST') refuseMisplacedDryRun(request, url);
+    return route({ request, url, caller, management, inviteBody });
   }
 
   function serve(request: IncomingMessage, response: ServerResponse, inviteBody: () => void): void {
@@ -95,6 +98,13 @@ export function httpApi(settings: HttpSettings): HttpApi {
     },
     close: () => void server.close(),
   };
+}
+
+/** Other HTTP headers and query parameters are passed over. With this one, the change would be made. */
+function refuseMisplacedDryRun({ headers }: IncomingMessage, { searchParams }: URL): void {
+  const name = [...Object.keys(headers), ...searchParams.keys()].find(resemblesDryRun);
+  if (name)
+    throw new HttpRefusal(400, `${name} is neither an HTTP header nor a query parameter. ${HOW_TO_ASK}`);
 }
 
 function failure(error: unknown): Reply {

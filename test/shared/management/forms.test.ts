@@ -57,6 +57,9 @@ describe('a GET', () => {
     ['?useStreamAsResponse', 'GET', {}, 400, 'one log-file'],
     ['', 'GET', { accept: 'application/dmr-encoded' }, 406, 'application/json'],
     ['', 'POST', { 'content-type': 'application/dmr-encoded' }, 415, 'does not speak'],
+    ['?dryRun=true', 'POST', {}, 400, 'operation-headers'],
+    ['/add-content?operation-header-dry-run', 'POST', {}, 400, 'operation-headers'],
+    ['', 'POST', { 'Dry-Run': 'true' }, 400, 'operation-headers'],
     ['', 'OPTIONS', {}, 405, 'GET, POST'],
     ['', 'HEAD', {}, 405, ''],
   ])('of /management%s as %s with %j is refused', async (path, method, headers, status, cause) => {
@@ -90,6 +93,30 @@ describe('an upload', () => {
     expect(await api.content.has(sha1('two'))).toBe(true);
   });
 
+  const add = { operation: 'add', content: [{ 'input-stream-index': 1 }] };
+  const dryAdd = { ...add, 'operation-headers': { 'dry-run': 'true' } };
+
+  test.each([
+    dryAdd,
+    { operation: 'dry-run', operations: [add] },
+    { operation: 'composite', steps: [dryAdd] },
+  ])('stores no file for the dry run %j', async (request) => {
+    const api = await openApi();
+    const operation = ['operation', JSON.stringify(request)];
+    await api.upload(operation, ...files);
+    await api.upload(...files, operation);
+    expect(api.stored()).toEqual([]);
+    expect(api.executed).toHaveLength(2);
+    for (const { operation: name, operations, 'unsent-content': unsent } of api.executed) {
+      expect([name, ...unsent.map((hash) => hash.toString('hex'))]).toEqual([
+        'dry-run',
+        sha1('one'),
+        sha1('two'),
+      ]);
+      expect((operations[0].steps ?? operations)[0].content).toEqual([{ hash: hashOf('two') }]);
+    }
+  });
+
   test.each([
     [[], "no part named 'operation'"],
     [['{"content":[{"input-stream-index":2}]}'], 'It has 2, counted from 0'],
@@ -99,6 +126,7 @@ describe('an upload', () => {
     const api = await openApi();
     const answer = await api.upload(...operations.map((each) => ['operation', each]), ...files);
     expect(answer).toEqual({ status: 500, text: expect.stringContaining(cause) });
+    expect(api.stored()).toEqual([]);
     expect(api.executed).toEqual([]);
   });
 });
