@@ -8,6 +8,7 @@ import { PLAN_HEADER, resolveHeaders, rollingPlan } from '../plans.ts';
 import { DETACH } from '../rollouts/detaching.ts';
 import type { Shell } from '../shell.ts';
 import type { Arguments, Option } from '../syntax/arguments.ts';
+import { balancerGroups } from './balancer-groups.ts';
 import { checkDeployment, groupsWith, inGroup, type Inventory, readInventory } from './inventory.ts';
 import { ALL_GROUPS, chosenGroups, namesGroups, requireGroups, SERVER_GROUPS } from './options.ts';
 import type { Source } from './source.ts';
@@ -47,7 +48,7 @@ export async function deploySource(
   const name = given.text('--name') ?? source.name;
   if (name === '') throw new Refusal('The deployment needs a name. Give one with --name.');
   const inventory = await readInventory(shell);
-  const groups = chosenGroups(inventory, given);
+  const groups = await receivingGroups(shell, inventory, given);
   const exists = inventory.deployments.has(name);
   if (exists && !given.has(replacing)) {
     throw new Refusal(
@@ -74,7 +75,7 @@ export async function deploySource(
 export async function enable(shell: Shell, given: Arguments, line: string, name: string): Promise<void> {
   requireGroups(given, ALL_GROUPS);
   const inventory = await readInventory(shell);
-  const groups = chosenGroups(inventory, given);
+  const groups = await receivingGroups(shell, inventory, given);
   checkDeployment(inventory, name);
   const steps = groups.map((group) => enablingStep(inventory, name, group));
   await submit(shell, line, { steps, headers: await headersFor(shell, given, groups) });
@@ -92,6 +93,18 @@ export async function enableAll(shell: Shell, given: Arguments, line: string): P
   );
   if (steps.length === 0) throw new Refusal(`There is no disabled deployment in ${groups.join(', ')}.`);
   await submit(shell, line, { steps, headers: await headersFor(shell, given, groups) });
+}
+
+/** A balancer's group takes no deployments, so it is not one of "all". */
+async function receivingGroups(shell: Shell, inventory: Inventory, given: Arguments): Promise<string[]> {
+  const chosen = chosenGroups(inventory, given);
+  if (!given.has(ALL_GROUPS.name)) return chosen;
+  const balancers = await balancerGroups(shell);
+  const groups = chosen.filter((group) => !balancers.includes(group));
+  if (groups.length === 0) throw new Refusal('Every server group runs HAProxy, which takes no deployments.');
+  for (const group of chosen.filter((it) => balancers.includes(it)))
+    shell.output.warn(`The group ${group} is left out: it runs HAProxy, which takes no deployments.`);
+  return groups;
 }
 
 function checkContentOptions(given: Arguments, replacing: string): void {

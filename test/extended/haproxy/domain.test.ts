@@ -34,6 +34,12 @@ test(
     expect(JSON.stringify(broken)).toContain('apt-get install haproxy');
     const refused = await domain.cli('deploy app.zip --name=other.zip --server-groups=l');
     expect(refused.all).toContain('The group l runs HAProxy, which takes no deployments');
+    const everywhere = await domain.cli('deploy app.zip --force --all-server-groups');
+    expect(everywhere).toMatchObject({
+      exitCode: 0,
+      all: expect.stringContaining('The group l is left out'),
+    });
+    await domain.must('/server-group=l:restart-servers', { blocking: true });
 
     await domain.controllers.edge.kill();
     await load.more();
