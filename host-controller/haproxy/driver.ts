@@ -1,4 +1,3 @@
-import { isDeepStrictEqual } from 'node:util';
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import { unlessAborted } from '../../shared/signals.ts';
 import { HAPROXY } from '../../shared/spec/haproxy.ts';
@@ -17,10 +16,11 @@ import { OutputLog } from '../servers/output/output-log.ts';
 import { HaproxyBalancer } from './balancer.ts';
 import type { BalancerSpec } from './folder.ts';
 import { Members } from './members.ts';
-import { HaproxyServer, listenersOf } from './server.ts';
+import { reloadsInto } from './program.ts';
+import { HaproxyServer, isSameLaunch } from './server.ts';
 import { Steering } from './steering.ts';
 
-/** Runs one server as a HAProxy. Only a restart replaces its master; routes change by a reload. */
+/** Runs one server as a HAProxy. Its master is replaced only where a reload will not do. */
 export class HaproxyDriver implements Backend {
   #server: HaproxyServer | undefined;
   /** Those that are being stopped. */
@@ -67,14 +67,17 @@ export class HaproxyDriver implements Backend {
     const { signal } = (this.#order = new AbortController());
     this.#output.cap(spec.folders.log, spec.log);
 
-    const isKept =
-      replace !== 'all' && this.canTake(spec) && this.#server?.supervisor.status().state !== 'failed';
-    if (!isKept) this.#retire('stop');
-    const isFresh = !this.#server;
-    const server = (this.#server ??= this.#newServer(spec));
-    Object.assign(server, { spec, onFailure });
-    server.supervisor[isFresh ? 'start' : 'refresh']();
     try {
+      const isRenewed = replace === 'all' && this.#canRenew(spec) && (await this.#renew(spec, signal));
+      const isKept =
+        (replace !== 'all' || isRenewed) &&
+        this.canTake(spec) &&
+        this.#server?.supervisor.status().state !== 'failed';
+      if (!isKept) this.#retire('stop');
+      const isFresh = !this.#server;
+      const server = (this.#server ??= this.#newServer(spec));
+      Object.assign(server, { spec, onFailure });
+      server.supervisor[isFresh ? 'start' : 'refresh']();
       await unlessAborted(server.supervisor.reaches('ready'), signal);
       if (!isFresh) await unlessAborted(worded(spec, this.#steering.load(spec)), signal);
       await unlessAborted(server.supervisor.reaches(goal), signal);
@@ -128,6 +131,25 @@ export class HaproxyDriver implements Backend {
     return this.#output.read(folder, request);
   }
 
+  #canRenew(spec: BalancerSpec): boolean {
+    const { state, pid } = this.#server?.supervisor.status() ?? {};
+    if (state !== 'ready' || pid === undefined) return false;
+    return this.canTake(spec) && reloadsInto(pid, spec, this.host.environment);
+  }
+
+  /** Restarts with its ports kept open. False where that fails, as for a HAProxy that hangs. */
+  async #renew(spec: BalancerSpec, signal: AbortSignal): Promise<boolean> {
+    if (this.#server) this.#server.spec = spec;
+    const problem = await unlessAborted(this.#steering.renew(spec).catch(messageOf), signal);
+    signal.throwIfAborted();
+    if (problem === undefined) return true;
+    this.host.log.warn(
+      { server: spec.name },
+      `HAProxy on ${spec.name} is stopped and started, since ${problem}.`,
+    );
+    return false;
+  }
+
   #all(): HaproxyServer[] {
     return [...this.#retiring.keys(), ...(this.#server ? [this.#server] : [])];
   }
@@ -158,17 +180,6 @@ export class HaproxyDriver implements Backend {
       halted.then(() => void this.#retiring.delete(server)),
     );
   }
-}
-
-/** A reload that cannot bind a port makes the old worker pause its own, so ports change only by a restart. */
-function isSameLaunch(a: BalancerSpec, b: BalancerSpec): boolean {
-  const inputsOf = (spec: BalancerSpec): unknown => [
-    spec.group,
-    spec.folders,
-    spec.haproxy.binary,
-    listenersOf(spec).map(({ address, port }) => [address, port]),
-  ];
-  return isDeepStrictEqual(inputsOf(a), inputsOf(b));
 }
 
 function worded(spec: ServerSpec, work: Promise<void>): Promise<void> {

@@ -1,5 +1,5 @@
 // Finding HAProxy on this host, and asking it whether a file will do.
-import { accessSync, constants, statSync } from 'node:fs';
+import { accessSync, constants, readFileSync, statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { isAbsolute, join } from 'node:path';
 import { Refusal } from '../../shared/errors.ts';
@@ -36,6 +36,16 @@ export function launchOf(spec: BalancerSpec, inherited: Environment): Launch {
     folder: folderOf(spec),
     environment: new Map(variables),
   };
+}
+
+/** A reload runs the path that the master was started by, which a wrapper or a new PATH makes the wrong one. */
+export function reloadsInto(pid: number, { haproxy }: BalancerSpec, environment: Environment): boolean {
+  try {
+    const [program] = readFileSync(`/proc/${pid}/cmdline`, 'utf8').split('\0');
+    return program === findProgram(haproxy.binary, environment);
+  } catch {
+    return false;
+  }
 }
 
 /** Rejects with HAProxy's own objections. One call at a time for each server. */

@@ -58,6 +58,11 @@ export class Steering {
     });
   }
 
+  /** Has the master run its program anew, as that now is on disk. */
+  renew(spec: BalancerSpec): Promise<void> {
+    return this.inTurn(spec, (socket) => this.#reload(spec, socket));
+  }
+
   /** Puts the ready servers into rotation, and the others out. */
   align(spec: BalancerSpec, revives: boolean): Promise<void> {
     return this.inTurn(spec, async (socket) => {

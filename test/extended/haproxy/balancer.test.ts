@@ -1,13 +1,13 @@
 // The runtime alone, with a real HAProxy, and a topology that the test writes.
 import { once } from 'node:events';
-import { readFileSync, statSync, writeFileSync } from 'node:fs';
+import { copyFileSync, readFileSync, renameSync, statSync, writeFileSync } from 'node:fs';
 import { Agent } from 'node:http';
 import { get } from 'node:https';
 import { connect } from 'node:net';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { beforeEach, expect, test } from 'vitest';
-import { HAPROXY, needHaproxy, send } from '../../support/haproxy.ts';
+import { HAPROXY, needHaproxy, send, startLoad } from '../../support/haproxy.ts';
 import { freePorts } from '../../support/ports.ts';
 import { backend, rig, topologyOf } from './rig.ts';
 
@@ -234,6 +234,33 @@ test.for(['master', 'worker'])('after its %s is killed it is back with the last 
   await expect.poll(() => server.status().deployments).toMatchObject([{ state: 'ready', restarts: 1 }]);
   expect(await answerers(port)).toBe('a');
   expect(readFileSync(join(folder, 'haproxy.cfg'), 'utf8')).toMatch(/server h:b:.* disabled/);
+});
+
+test('a restart loses no request, and runs the program as it now is', async () => {
+  const { port, balancer, server, base, change, specWith, worker } = await rig(ALL);
+  const binary = join(base, 'haproxy');
+  const install = () => (copyFileSync(HAPROXY, `${binary}.new`), renameSync(`${binary}.new`, binary));
+  install();
+  await balancer.follow(topologyOf(await backend('a')));
+  await change({ binary });
+  const load = startLoad(port, { slow: 0 });
+  await load.more();
+  install();
+  await server.attempt(specWith({ binary }), { replace: 'all', onLateFailure: () => undefined });
+  await load.more();
+  expect((await load.stop()).failures).toEqual([]);
+  expect(statSync(`/proc/${await worker()}/exe`).ino).toBe(statSync(binary).ino);
+});
+
+test('a restart replaces a HAProxy that does not answer', async () => {
+  const { port, balancer, server, specWith, folder } = await rig(ALL);
+  await balancer.follow(topologyOf(await backend('a')));
+  const { pid } = server.status().deployments[0];
+  renameSync(join(folder, 'master.sock'), join(folder, 'gone.sock'));
+  const rules = { ...specWith({}).haproxy.rules, stopTimeout: 100 };
+  await server.attempt(specWith({ rules }), { replace: 'all', onLateFailure: () => undefined });
+  expect(server.status().deployments[0].pid).not.toBe(pid);
+  expect(await answerers(port)).toBe('a');
 });
 
 test('a stop lets requests finish, and waits for no idle client', async () => {
