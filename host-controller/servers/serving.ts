@@ -22,7 +22,12 @@ export function servingOf({ state, spec, suspended, deployments, jvm }: ServerSt
     state: availability(part),
     ...part.listeners,
   }));
-  const states = [...parts.map((part) => part.state), ...(jvm ? [availability(jvm)] : [])];
+  // A worker takes no requests, so it has a say only on a server that has nothing else.
+  const listening = parts.filter(
+    ({ name, http, https }) => jvm ?? http ?? https ?? specOf.get(name)?.process.binding,
+  );
+  const states = (listening.length > 0 ? listening : parts).map((part) => part.state);
+  if (jvm) states.push(availability(jvm));
   if (suspended) states.push('suspended');
   const isLeaving = state === 'stopping' || states.includes('draining');
   const on = (binding: string): Listeners | undefined =>

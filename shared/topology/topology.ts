@@ -27,7 +27,7 @@ export interface DeploymentEndpoint extends Endpoint {
   readonly version?: string;
 }
 
-/** A server is ready when all its deployments are. Its addresses are those of the bindings `http` and `https`. */
+/** A server is ready when all that listens on it is. Its addresses are those of the bindings `http` and `https`. */
 export interface ServerEndpoint extends Endpoint, ServerId {
   readonly group: string;
   /** Absent while it is stopped. */
