@@ -64,7 +64,6 @@ export class DomainController implements Reception {
 
   constructor(private readonly options: DomainControllerOptions) {
     const { store, controller, rosterFile: file, pulse, activities, clock, newId, log } = options;
-    const traffic = new DomainTraffic({ isMaster: controller.master, clock, log });
     const onForgotten = (name: string): void => traffic.forget(name);
     const onParted = (name: string, parting: Parting): void => {
       traffic.part(name, parting === 'left');
@@ -78,6 +77,7 @@ export class DomainController implements Reception {
       clock,
       log,
     });
+    const traffic = new DomainTraffic({ isMaster: controller.master, roster, clock, log });
     for (const { name } of roster.list()) traffic.part(name, false);
     const epoch = controller.master ? store.epoch : undefined;
     const hosts = new HostRegistry({ epoch, roster, onParted, clock, newId, log });

@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import type { Clock } from '../../shared/clock.ts';
 import { messageOf } from '../../shared/errors.ts';
@@ -9,16 +10,22 @@ const EVENTS_KEPT = 10;
 /** A master that starts forgets the hosts that have been lost for longer. */
 const LOST_HOSTS_KEPT = 7 * 24 * 60 * 60 * 1000;
 
+interface SavedHost extends KnownHost {
+  /** The groups that its balancers route to, as it last reported. They run on while it is away. */
+  readonly routes?: readonly string[];
+}
+
 export interface SavedRoster {
-  readonly hosts: readonly KnownHost[];
+  readonly hosts: readonly SavedHost[];
 }
 
 export const ROSTER_FORMAT: StateFormat<SavedRoster> = {
   format: 1,
   isWhole: ({ hosts }) =>
     hosts.every(
-      ({ name, servers, events }) =>
+      ({ name, servers, events, routes = [] }) =>
         typeof name === 'string' &&
+        routes.every((group) => typeof group === 'string') &&
         servers.every((server) => typeof server.name === 'string') &&
         events.every(({ time }) => Number.isFinite(time)),
     ),
@@ -35,7 +42,7 @@ export interface RosterOptions {
   readonly log: Logger;
 }
 
-export interface Member extends KnownHost {
+export interface Member extends SavedHost {
   readonly servers: readonly ServerReport[];
 }
 
@@ -81,7 +88,7 @@ export class Roster implements KnownHosts {
   join(host: Pick<Member, 'name' | 'protocol' | 'servers'>, origin: string | undefined): void {
     const { name, protocol, servers } = host;
     const events = this.#withEvent(name, { type: 'joined', origin });
-    this.#set({ name, protocol, servers, events, presence: 'connected' });
+    this.#set({ ...this.#members.get(name), name, protocol, servers, events, presence: 'connected' });
     this.#save(name);
   }
 
@@ -98,6 +105,13 @@ export class Roster implements KnownHosts {
     if (!member) return;
     this.#members.set(name, { ...member, servers });
     if (JSON.stringify(placesOf(member.servers)) !== JSON.stringify(placesOf(servers))) this.#save(name);
+  }
+
+  setRoutes(name: string, routes: readonly string[]): void {
+    const member = this.#members.get(name);
+    if (!member || isDeepStrictEqual(member.routes ?? [], routes)) return;
+    this.#members.set(name, { ...member, routes });
+    this.#save(name);
   }
 
   forget(name: string): void {

@@ -89,9 +89,9 @@ export class HostTraffic implements TrafficEnd {
   /** A master has welcomed the host, or is gone. Nobody waits for one that is gone. */
   link(master: Listener | undefined): void {
     this.#master = master;
-    this.#routed = [];
     this.#questions.giveUp();
     if (!master) return;
+    this.#routed = [];
     this.#reported = undefined;
     this.flush();
   }
@@ -154,10 +154,15 @@ export class HostTraffic implements TrafficEnd {
       await Promise.resolve();
       this.flush();
       const master = this.#routed.includes(wait.group) ? this.#master : undefined;
+      const isRouted = this.#routed.includes(wait.group);
       const cleared = Promise.all([
         master && this.#questions.ask((id) => master({ wait: { ...wait, id } }), signal),
         this.#clearOwn(wait, signal),
-      ]).then(() => signal.aborted);
+      ]).then(([answer]) => {
+        if (isRouted && !answer && !signal.aborted)
+          log.warn({ server }, `Server ${server} goes on with no master to tell balancers on other hosts.`);
+        return signal.aborted;
+      });
       if (delay > 0) await pause(clock, delay, signal);
       return cleared;
     };

@@ -46,7 +46,7 @@ export interface HostNotice {
 
 /** One of the fields is set. Only `routed` and `answer` go to a host that has no balancer. */
 export interface MasterNotice {
-  /** The groups that any balancer on a connected host routes to. */
+  /** The groups that any balancer routes to, even one whose host is away. */
   readonly routed?: { readonly groups: readonly string[] };
   readonly topology?: TopologyUpdate;
   readonly wait?: Wait;

@@ -2,19 +2,15 @@ import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import type { Clock } from '../../../shared/clock.ts';
 import type { HostEnd } from '../../../shared/link/commands.ts';
-import type {
-  BalancerReport,
-  HostNotice,
-  TrafficEnd,
-  TrafficReport,
-  Wait,
-} from '../../../shared/link/notices.ts';
+import type { BalancerReport, HostNotice, TrafficReport, Wait } from '../../../shared/link/notices.ts';
 import { Questions } from '../../../shared/link/questions.ts';
 import { reachable } from '../../../shared/topology/addresses.ts';
 import type { Balancers, Tally } from '../../../shared/topology/balancer.ts';
 import { Coalesced } from '../../../shared/topology/coalesced.ts';
 import { within } from '../../../shared/topology/deadline.ts';
 import type { TopologySource } from '../../../shared/topology/topology.ts';
+import type { Roster } from '../roster.ts';
+import { clearOn, type Line } from './clearing.ts';
 import { View } from './view.ts';
 
 const FIRST_PROTOCOL = 3;
@@ -25,15 +21,15 @@ const COUNTING_TIME = 5000;
 export interface DomainTrafficOptions {
   /** False behind a slave's own port, where it only shows that host. */
   readonly isMaster: boolean;
+  readonly roster: Roster;
   readonly clock: Clock;
   readonly log: Logger;
 }
 
-interface Link {
+interface Link extends Line {
   readonly name: string;
   readonly origin?: string;
-  readonly end: TrafficEnd;
-  readonly questions: Questions;
+  silence?: { readonly over: Promise<void>; end(): void };
   balancers: readonly BalancerReport[];
   /** It has been sent the whole topology, and every change since. */
   follows: boolean;
@@ -75,9 +71,9 @@ export class DomainTraffic implements Balancers {
   async tallies(group: string): Promise<Tally[]> {
     const answers = await within(this.options.clock, COUNTING_TIME, (signal) =>
       Promise.all(
-        this.#routing(group).map(({ questions, end }) =>
-          questions.ask((id) => end.tell({ count: { id, group } }), signal),
-        ),
+        [...this.#balancing]
+          .filter(({ balancers }) => balancers.some(({ groups }) => groups.includes(group)))
+          .map(({ questions, end }) => questions.ask((id) => end.tell({ count: { id, group } }), signal)),
       ),
     );
     return answers.flatMap((answer) => answer?.tallies ?? []);
@@ -88,12 +84,18 @@ export class DomainTraffic implements Balancers {
     this.#view.set({ ...this.#view.get(name), name, connected: true });
     this.#publishing.request();
     if (protocol < FIRST_PROTOCOL) this.#outdated.add(name);
-    if (protocol < FIRST_PROTOCOL || !end) return this.#view.set({ name, connected: true });
+    if (protocol < FIRST_PROTOCOL || !end) {
+      this.options.roster.setRoutes(name, []);
+      return this.#view.set({ name, connected: true });
+    }
+    let breakSilence = (): void => undefined;
     const link: Link = { name, origin, end, questions: new Questions(), balancers: [], follows: false };
+    const over = new Promise<void>((resolve) => (breakSilence = resolve));
+    link.silence = { over, end: breakSilence };
     this.#links.set(name, link);
     // In this order, since the master's own host forgets what it was told when it is listened to.
     end.listen((notice) => this.#links.get(name) === link && this.#hear(link, notice));
-    if (this.#routed.length > 0) end.tell({ routed: { groups: this.#routed } });
+    if (!this.#tellRouted() && this.#routed.length > 0) end.tell({ routed: { groups: this.#routed } });
   }
 
   /** A host that has `left` has stopped its servers. Those of any other may well go on serving. */
@@ -103,6 +105,8 @@ export class DomainTraffic implements Balancers {
     this.#outdated.delete(name);
     if (link) this.#balancing.delete(link);
     link?.questions.giveUp();
+    link?.silence?.end();
+    if (hasLeft) this.options.roster.setRoutes(name, []);
     const known = this.#view.get(name)?.servers;
     const servers = hasLeft
       ? known?.map(({ host, server, group }) => ({
@@ -135,6 +139,10 @@ export class DomainTraffic implements Balancers {
     const servers = reachable(report, origin).map((server) => ({ ...server, host: name }));
     this.#view.set({ name, connected: true, servers });
     link.balancers = report.balancers;
+    link.silence?.end();
+    link.silence = undefined;
+    const routes = this.options.isMaster ? link.balancers.flatMap(({ groups }) => groups) : [];
+    this.options.roster.setRoutes(name, [...new Set(routes)].sort());
     link.follows &&= link.balancers.length > 0;
     if (link.balancers.length > 0 && this.options.isMaster) this.#balancing.add(link);
     else this.#balancing.delete(link);
@@ -144,30 +152,23 @@ export class DomainTraffic implements Balancers {
   /** The asking host sees to its own balancers. */
   async #clear(asker: Link, wait: Wait): Promise<void> {
     this.#publishing.flush();
-    const others = this.#routing(wait.group).filter((link) => link !== asker);
-    await within(this.options.clock, wait.timeout, (signal) =>
-      Promise.all(
-        others.map(({ questions, end }) =>
-          questions.ask((id) => end.tell({ wait: { ...wait, id, host: asker.name } }), signal),
-        ),
-      ),
-    );
-  }
-
-  #routing(group: string): Link[] {
-    return [...this.#balancing].filter(({ balancers }) =>
-      balancers.some(({ groups }) => groups.includes(group)),
+    const { roster, clock } = this.options;
+    const others = roster
+      .list()
+      .filter(({ name, routes }) => name !== asker.name && routes?.includes(wait.group));
+    const options = {
+      ...this.options,
+      linkOf: (host: string) => this.#links.get(host),
+      publish: () => this.#publishing.flush(),
+    };
+    await within(clock, wait.timeout, (signal) =>
+      Promise.all(others.map(({ name }) => clearOn(name, { ...wait, host: asker.name }, signal, options))),
     );
   }
 
   /** Hosts hear that they are routed to before any balancer hears of them. */
   #publish(): void {
-    const balancers = [...this.#balancing].flatMap((link) => link.balancers);
-    const groups = [...new Set(balancers.flatMap((balancer) => balancer.groups))].sort();
-    if (!isDeepStrictEqual(groups, this.#routed)) {
-      this.#routed = groups;
-      for (const { end } of this.#links.values()) end.tell({ routed: { groups } });
-    }
+    this.#tellRouted();
     const difference = this.#view.publish();
     for (const link of this.#balancing) {
       const topology = link.follows ? difference : this.#view.whole();
@@ -175,6 +176,15 @@ export class DomainTraffic implements Balancers {
       if (topology) link.end.tell({ topology });
     }
     this.#warnOfOutdated();
+  }
+
+  /** Whether there was news to tell. */
+  #tellRouted(): boolean {
+    const groups = [...new Set(this.options.roster.list().flatMap(({ routes = [] }) => routes))].sort();
+    if (isDeepStrictEqual(groups, this.#routed)) return false;
+    this.#routed = groups;
+    for (const { end } of this.#links.values()) end.tell({ routed: { groups } });
+    return true;
   }
 
   #warnOfOutdated(): void {

@@ -50,6 +50,26 @@ describe('a replacement', () => {
     expect([server.serving().state, await served()]).toEqual(['ready', 'v2']);
   });
 
+  test('of a worker leaves its server in rotation', async () => {
+    const worker = (app, rules) =>
+      app(
+        { ...WORKER, note: String(rules?.minHealthyTime) },
+        { name: 'worker.zip', binding: undefined, ...rules },
+      );
+    const { server, app, spec, balancer } = await balanced({ more: async (app) => [await worker(app)] });
+    const [shop] = server.status().spec.deployments;
+    const next = spec([shop, await worker(app, { minHealthyTime: 600_000 })]);
+    const failed = server.attempt(next, trial());
+    await soon(() => server.status().deployments[1]).toMatchObject({ state: 'ready', fit: false });
+    expect(server.serving()).toMatchObject({ state: 'ready', deployments: [{}, { state: 'starting' }] });
+
+    process.kill(server.status().deployments[1].pid, 'SIGKILL');
+    await expect(failed).rejects.toThrow('before it had been ready');
+    await server.revert();
+    const states = balancer.seen.flatMap(({ hosts }) => hosts.at(-1).servers?.[0]?.state ?? []);
+    expect(new Set(states.slice(states.indexOf('ready')))).toEqual(new Set(['ready']));
+  });
+
   test('that has yet to prove healthy gets no traffic, and is not drained', async () => {
     const { server, balancer, version, seen, first, isAwaited } = await balanced();
     const failed = server.attempt(await version('v2', '', { minHealthyTime: 600_000 }), trial());
@@ -88,8 +108,16 @@ describe('a stop', () => {
     ),
     'a kill': ({ server }) => server.kill(),
     'the death of the process': (_, pid) => process.kill(pid, 'SIGKILL'),
-    'the loss of the master': ({ own }) => own.part(),
-    "the loss of the balancer's host": ({ edge }) => edge.part(),
+    'the loss of the master, which is logged': ({ own, logged }) => (
+      own.part(),
+      soon(() => logged).toEqual([expect.stringContaining('web-1 goes on with no master')])
+    ),
+    "the shutdown of the balancer's host": ({ edge }) => edge.part(true),
+    "the loss of the balancer's host, which is logged": ({ edge, pass, logged }) => (
+      edge.part(),
+      pass(20_000),
+      soon(() => logged.at(-1)).toContain('host1/web-1 goes on without the balancer on host edge')
+    ),
   };
   test.for(Object.keys(ENDINGS))('stops waiting at %s', async (ending) => {
     const parts = await balanced();
@@ -109,6 +137,35 @@ describe('a stop', () => {
     const { server, first } = await balanced(options);
     const stopped = server.stop();
     expect(first().state).toBe('stopping');
+    await stopped;
+  });
+
+  test("waits for a balancer's host that is expected back", async () => {
+    const { server, edge, balancer, seen, served, isAwaited, pending, logged } = await balanced();
+    edge.part();
+    const stopped = server.stop();
+    await soon(pending).toEqual([20_000, 30_000, 30_000]);
+    edge.join();
+    await isAwaited();
+    expect([seen().state, await served()]).toEqual(['draining', 'v1']);
+    balancer.finish();
+    await stopped;
+    expect(logged).toEqual([]);
+  });
+
+  test('waits for a balancer that only an earlier master has heard of', async () => {
+    const { server, file, served } = await balanced();
+    const { host, pending } = wired(file.saved);
+    const own = host('host1').join();
+    server.rotation.attendant = own.traffic.attendantOf('web-1');
+    await soon(() => own.traffic.isRouted('web')).toBe(true);
+    const stopped = server.stop();
+    await soon(pending).toEqual([20_000, 30_000, 30_000]);
+    const balancer = fakeBalancer('web');
+    host('edge', { balancer }).join();
+    await soon(balancer.awaited).toEqual(['host1/web-1']);
+    expect(await served()).toBe('v1');
+    balancer.finish();
     await stopped;
   });
 

@@ -1,5 +1,6 @@
 import pino from 'pino';
 import { onTestFinished } from 'vitest';
+import { Roster } from '../../../domain-controller/hosts/roster.ts';
 import { DomainTraffic } from '../../../domain-controller/hosts/traffic/domain-traffic.ts';
 import { HostTraffic } from '../../../host-controller/traffic/host-traffic.ts';
 import { SYSTEM_CLOCK } from '../../../shared/clock.ts';
@@ -13,7 +14,7 @@ import { hostsService } from '../../../shared/link/service.ts';
 const { Connect: wire } = hostsService();
 
 /** A master and hosts in one process, whose notices are really encoded. A second or more passes only on `pass`. */
-export function wired() {
+export function wired(saved = undefined) {
   const logged = [];
   const log = pino({}, { write: (line) => logged.push(JSON.parse(line).msg) });
   const timers = new Set();
@@ -26,7 +27,9 @@ export function wired() {
       return () => timers.delete(timer);
     },
   };
-  const master = new DomainTraffic({ isMaster: true, clock, log });
+  const file = { saved, write: async (current) => void (file.saved = JSON.parse(JSON.stringify(current()))) };
+  const roster = new Roster({ ownHost: 'master', file, patience: 20_000, clock, log });
+  const master = new DomainTraffic({ isMaster: true, roster, clock, log });
 
   /** `servers` gives its endpoints. */
   function host(name, { servers = () => [], balancer = undefined, origin = '127.0.0.1' } = {}) {
@@ -49,6 +52,7 @@ export function wired() {
           own.heard.push(notice);
           setImmediate(() => traffic.tell(masterNoticeFromWire(wire.responseDeserialize(bytes).notice)));
         };
+        roster.join({ name, protocol, servers: [] }, origin);
         master.join(name, protocol, { origin, traffic: { tell, listen: (it) => (listener = it) } });
         traffic.link((notice) => {
           const bytes = wire.requestSerialize({ notice });
@@ -57,6 +61,7 @@ export function wired() {
         return own;
       },
       part(hasLeft = false) {
+        roster.part(name, hasLeft ? 'left' : 'expected');
         master.part(name, hasLeft);
         traffic.link(undefined);
       },
@@ -66,7 +71,7 @@ export function wired() {
 
   const pending = () => [...timers].map(({ delay }) => delay);
   const pass = (time) => [...timers].forEach((it) => it.delay <= time && timers.delete(it) && it.run());
-  return { master, host, logged, pending, pass };
+  return { master, file, host, logged, pending, pass };
 }
 
 /** It has requests in flight to whatever drains, until `finish`. */
