@@ -34,7 +34,7 @@ test(
     expect(JSON.stringify(broken)).toContain('apt-get install haproxy');
     const refused = await domain.cli('deploy app.zip --name=other.zip --server-groups=l');
     expect(refused.all).toContain('The group l runs HAProxy, which takes no deployments');
-    const everywhere = await domain.cli('deploy app.zip --force --all-server-groups');
+    const everywhere = await domain.cli('deploy app.zip --force --all-server-groups --rolling');
     expect(everywhere).toMatchObject({
       exitCode: 0,
       all: expect.stringContaining('The group l is left out'),
