@@ -86,6 +86,7 @@ Not checked:
 
     const script = await dryScript(domain.managementPort('master'), domain.folder, [
       'deploy app.zip --name=other.zip --disabled',
+      'shutdown --host=master',
       'deployment list',
       '/host=slave/system-property=h:add(value=one)',
       '/host=slave/system-property=h:write-attribute(name=value,value=two)',
@@ -158,8 +159,8 @@ test("a standalone server's dry run is in its own terms", async () => {
   const { stdout, exitCode } = await dryScript(server.port, server.file(), [
     'deploy app.zip',
     '/system-property=p:add(value=1)',
-    '/system-property=p:read-attribute(name=value)',
     'shutdown',
+    '/system-property=p:read-attribute(name=value)',
   ]);
   expect(stdout).toMatch(/\+ \/deployment=app.zip[^]*server +a process is started: app.zip/);
   expect(stdout).toContain('"result" => "1"');

@@ -81,11 +81,12 @@ async function shutDown(shell: Shell, given: Arguments): Promise<void> {
   if (given.boolean('--restart')) return restartHost(shell, request);
   const connectedTo = await shell.read([], 'read-attribute', { name: 'local-host-name' });
   await shell.perform(request);
-  if (connectedTo === given.text('--host')) shell.connection.close();
+  if (connectedTo === given.text('--host') && !shell.connection.isDry) shell.connection.close();
 }
 
 async function restartHost(shell: Shell, request: Operation): Promise<void> {
   await shell.perform(request);
+  if (shell.connection.isDry) return;
   const patience = shell.commandTimeout || DEFAULT_PATIENCE_SECONDS;
   const deadline = AbortSignal.timeout(patience * 1000);
   while (!deadline.aborted) {

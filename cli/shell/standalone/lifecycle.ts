@@ -60,6 +60,7 @@ function command(name: string, description: string, options: readonly Option[]):
     request,
     async run(shell, given) {
       await shell.perform(await request(shell, given));
+      if (shell.connection.isDry) return;
       if (name === 'reload' || given.boolean('--restart')) await untilBack(shell);
       else shell.connection.close();
     },
