@@ -17,6 +17,7 @@ import { type Plan, planOn, type Write } from '../transaction/planning.ts';
 import { checkProtocols } from '../transaction/protocols.ts';
 import type { Conclusion } from '../transaction/run.ts';
 import type { Assumption } from './assumptions.ts';
+import { withDivertedPaths } from './diverted-paths.ts';
 import { type Around, conclusionOf, outlookOn } from './outlook.ts';
 import { Previews } from './previews.ts';
 import { reportOn } from './report.ts';
@@ -60,7 +61,8 @@ export class Rehearsal {
     const { tree } = this.assumption;
     const headers = readHeaders(request, tree);
     const hosts = this.#previews.accessFor(activity, headers.deadline);
-    const scope = { ...this.real, content: this.#content, hosts };
+    const adminServers = this.real.adminServers && withDivertedPaths(this.real.adminServers);
+    const scope = { ...this.real, content: this.#content, hosts, adminServers };
     const operations = leavesOf(request).map(({ operation }) => operation);
     presumeKinds(tree, operations, scope);
     const dry = {

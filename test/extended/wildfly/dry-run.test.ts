@@ -1,3 +1,4 @@
+import { mkdirSync, readdirSync, writeFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { cli } from '../../support/controllers.ts';
 import { deployWar, needWildFly, SLOW, startWildFlyDomain } from '../../support/wildfly.ts';
@@ -34,4 +35,36 @@ test('a dry run foresees what a WildFly server takes, and sends it nothing', SLO
   // The admin-only server has held the dry run's worker, and must not keep it.
   await domain.must(`${worker}:add`);
   expect(domain.xml('master', 'domain.xml')).not.toContain('io-threads');
+});
+
+test('a dry run makes none of the files that Elytron would', SLOW, async (context) => {
+  needWildFly(context);
+  const domain = await startWildFlyDomain({ master: [] });
+  const folder = domain.file('stores');
+  mkdirSync(folder);
+  const elytron = '/profile=default/subsystem=elytron';
+  await domain.must(`${elytron}:add`);
+  const audit = `<audit-logging><file-audit-log name="a" path="${folder}/applied"/></audit-logging>`;
+  const xml = domain.xml('master', 'domain.xml');
+  writeFileSync(
+    domain.file('next.xml'),
+    xml.replace(/(<subsystem xmlns="urn:wildfly:elytron[^"]*")\/>/, `$1>${audit}</subsystem>`),
+  );
+  const add = `${elytron}/secret-key-credential-store=keys:add(path="${folder}/keys")`;
+  const lines = [
+    add,
+    `${elytron}/credential-store=c:add(path="${folder}/c",create=true,credential-reference={clear-text=x})`,
+    `${elytron}/credential-store=c:write-attribute(name=path,value="${folder}/d")`,
+    `${elytron}/credential-store=c:read-attribute(name=path)`,
+    'apply next.xml',
+  ];
+  const options = { cwd: domain.folder, stdin: 'pipe', input: lines.join('\n') };
+  const { all, exitCode } = await cli(domain.managementPort('master'), ['--dry-run'], options);
+  for (const text of [`path="${folder}/keys"`, `"result" => "${folder}/d"`, `path="${folder}/applied"`])
+    expect(all).toContain(text);
+  expect([all.includes('temp.dir'), exitCode, readdirSync(folder)]).toEqual([false, 0, []]);
+
+  await domain.cli(`${add}{dry-run}`, add);
+  expect(domain.xml('master', 'domain.xml')).toContain(`path="${folder}/keys"`);
+  expect(readdirSync(folder)).toEqual(['keys']);
 });
