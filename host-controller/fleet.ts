@@ -3,23 +3,16 @@ import { messageOf } from '../shared/errors.ts';
 import { Locks } from '../shared/locks.ts';
 import { OperationError } from '../shared/model/operation.ts';
 import type { ServerAccess } from '../shared/model/server-access.ts';
-import { serverFolders } from '../shared/spec/compute.ts';
 import type { ServerSpec } from '../shared/spec/server-spec.ts';
-import type { LogChunk, LogRequest, ServerStatus, StartMode } from '../shared/spec/server-status.ts';
-import type { ValueObject } from '../shared/values/value.ts';
+import type { StartMode } from '../shared/spec/server-status.ts';
 import type { ContentSupply } from './content-supply.ts';
-import type { Committed } from './host-model.ts';
+import { FleetView, type FleetViewOptions } from './fleet-view.ts';
 import type { HostState } from './host-state.ts';
 import { Launches, type LaunchesOptions } from './launches.ts';
-import { Restarts } from './restarts.ts';
-import { Interrupted, type Runtime, type Server, type Trial } from './servers/runtime.ts';
-import type { HostTraffic } from './traffic/host-traffic.ts';
+import { Interrupted, type Trial } from './servers/runtime.ts';
 
-export interface FleetOptions extends Omit<LaunchesOptions, 'provided'> {
-  readonly committed: Committed;
-  readonly runtime: Runtime;
+export interface FleetOptions extends FleetViewOptions, Omit<LaunchesOptions, 'provided'> {
   readonly supply: ContentSupply;
-  readonly traffic: HostTraffic;
   readonly adminOnly: boolean;
   readonly state: HostState;
   /** Throws where it is no use waiting for that server's lock. */
@@ -28,42 +21,20 @@ export interface FleetOptions extends Omit<LaunchesOptions, 'provided'> {
 }
 
 /** This host's servers, as operators start and stop them. */
-export class Fleet implements ServerAccess {
+export class Fleet extends FleetView implements ServerAccess {
   /** By server. Whoever changes a running server holds its lock. Starting and stopping take none. */
   readonly locks = new Locks();
-  readonly restarts = new Restarts();
-  readonly #launches: Launches;
-  readonly #used = new Set<string>();
+  protected readonly launches: Launches;
   #closed = false;
 
-  constructor(private readonly options: FleetOptions) {
+  constructor(protected override readonly options: FleetOptions) {
+    super(options);
     const provided = async (name: string): Promise<ServerSpec> => {
       const spec = this.committedSpec(name);
       await this.provide(spec, true);
       return spec;
     };
-    this.#launches = new Launches({ ...options, provided });
-  }
-
-  get faults(): ReadonlyMap<string, string> {
-    return this.#launches.faults;
-  }
-
-  /** What the servers run, and may go back to. */
-  get specs(): ServerSpec[] {
-    return this.names.flatMap((name) => {
-      const server = this.server(name);
-      return [server.status().spec ?? [], server.trial()?.lastGood ?? []].flat();
-    });
-  }
-
-  /** Every server that has run, even one that the model has since lost. */
-  get names(): string[] {
-    return [...this.#used];
-  }
-
-  server(name: string): Server {
-    return this.options.runtime.server(name);
+    this.launches = new Launches({ ...options, provided });
   }
 
   async adopt(): Promise<void> {
@@ -76,45 +47,8 @@ export class Fleet implements ServerAccess {
   /** Names the servers for the next controller to take over, and calls off starts that have no process yet. */
   release(): string[] {
     this.options.traffic.close();
-    for (const name of this.names) this.#launches.callOff(name);
+    for (const name of this.names) this.launches.callOff(name);
     return this.names.filter((name) => this.server(name).status().state !== 'stopped');
-  }
-
-  isRunning(name: string): boolean {
-    if (!this.#used.has(name)) return false;
-    const { state } = this.server(name).status();
-    return state !== 'stopped' && state !== 'stopping';
-  }
-
-  status(name: string): ServerStatus & { readonly restartRequired: boolean } {
-    const idle = { deployments: [], restartRequired: false };
-    if (this.#launches.of(name)?.fetching) return { ...idle, state: 'starting' };
-    if (this.faults.has(name)) return { ...idle, state: 'failed', failure: this.faults.get(name) };
-    if (!this.#used.has(name)) return { ...idle, state: 'stopped' };
-
-    const status = this.server(name).status();
-    if (status.state === 'started' && this.restarts.of(name)) {
-      return { ...status, state: 'starting', restartRequired: false };
-    }
-    const { model, revision } = this.options.committed;
-    if (status.state !== 'started' || revision === 0 || this.server(name).trial()) {
-      return { ...status, restartRequired: false };
-    }
-    const spec = model.trySpec(name);
-    return { ...status, restartRequired: spec instanceof OperationError || !this.server(name).canTake(spec) };
-  }
-
-  isDrained(name: string): boolean {
-    const { committed, traffic } = this.options;
-    const spec = this.status(name).spec ?? committed.model.trySpec(name);
-    return !(spec instanceof OperationError) && (traffic.isRouted(spec.group) || Boolean(spec.drain?.delay));
-  }
-
-  committedSpec(name: string): ServerSpec {
-    const { model, revision } = this.options.committed;
-    if (revision === 0)
-      throw new OperationError(`Host ${model.name} has not yet had the domain from its master.`);
-    return model.spec(name);
   }
 
   /** Makes sure that `spec` could run here. Where the server is stopped, content that is missing can wait. */
@@ -134,7 +68,7 @@ export class Fleet implements ServerAccess {
     const { state } = this.status(name);
     if (state === 'started') return;
     const done =
-      this.#launches.of(name)?.done ??
+      this.launches.of(name)?.done ??
       (state === 'starting' ? this.restarts.of(name) : this.#launch(name, mode));
     await this.#outcome(name, done, blocking);
   }
@@ -177,37 +111,22 @@ export class Fleet implements ServerAccess {
 
   /** Stops a server on the controller's own account. Its next controller may start it again. */
   async halt(name: string, how: 'stop' | 'kill' = 'stop', drainTime?: number): Promise<void> {
-    this.#launches.callOff(name);
+    this.launches.callOff(name);
     this.options.traffic.changed();
     this.options.state.decline(name, undefined);
-    if (this.#used.has(name)) await this.server(name)[how](drainTime);
+    if (this.used.has(name)) await this.server(name)[how](drainTime);
   }
 
   async setSuspended(name: string, suspended: boolean, drainTime?: number): Promise<void> {
-    const launch = this.#launches.of(name);
+    const launch = this.launches.of(name);
     if (launch?.fetching) launch.mode = suspended ? 'suspend' : 'normal';
-    else if (this.#used.has(name)) await this.server(name).setSuspended(suspended, drainTime);
-  }
-
-  async ask(name: string, operation: ValueObject, timeout?: number): Promise<ValueObject> {
-    return this.server(name)
-      .ask(operation, timeout)
-      .catch((error: unknown) => {
-        throw new OperationError(
-          `${this.options.committed.model.name}/${name} cannot be asked: ${messageOf(error)}.`,
-        );
-      });
-  }
-
-  readLog(name: string, request: LogRequest): Promise<LogChunk> {
-    const { domain, host, machine } = this.options.committed.model;
-    return this.server(name).readLog(serverFolders(host, name, machine, domain).log, request);
+    else if (this.used.has(name)) await this.server(name).setSuspended(suspended, drainTime);
   }
 
   /** Drains every server for `close`, while the master can still be asked. Gives what is left of `drainTime`. */
   async withdraw(drainTime = 0): Promise<number> {
     this.#closed = true;
-    for (const name of this.names) this.#launches.callOff(name);
+    for (const name of this.names) this.launches.callOff(name);
     const left = await Promise.all(this.names.map((name) => this.server(name).withdraw(drainTime)));
     return Math.min(drainTime, ...left);
   }
@@ -222,7 +141,7 @@ export class Fleet implements ServerAccess {
 
   #use(name: string): void {
     const { traffic } = this.options;
-    this.#used.add(name);
+    this.used.add(name);
     this.server(name).rotation.attendant = traffic.attendantOf(name);
     traffic.changed();
   }
@@ -231,7 +150,7 @@ export class Fleet implements ServerAccess {
     this.options.state.setStopped(name, false);
     this.options.state.decline(name, undefined);
     this.#use(name);
-    return this.#launches.begin(name, this.server(name), mode).finally(() => this.options.traffic.changed());
+    return this.launches.begin(name, this.server(name), mode).finally(() => this.options.traffic.changed());
   }
 
   async #restart(name: string, mode: StartMode | undefined, drainTime?: number): Promise<void> {

@@ -1,6 +1,3 @@
-import type { Logger } from 'pino';
-import type { Activities } from '../shared/activities.ts';
-import type { Clock } from '../shared/clock.ts';
 import {
   type Command,
   type Envelope,
@@ -15,34 +12,14 @@ import {
 import type { HostFigures } from '../shared/metrics/figures.ts';
 import { applyChanges } from '../shared/model/changes.ts';
 import { resource, type Resource } from '../shared/model/resource.ts';
-import type { Scope } from '../shared/model/scope.ts';
-import type { ConfigurationFile } from '../shared/storage/configuration-file.ts';
-import type { ContentRepository } from '../shared/storage/content.ts';
 import type { TopologySource } from '../shared/topology/topology.ts';
-import { HeldChanges } from './changes/held-changes.ts';
-import { HostFile } from './changes/host-file.ts';
-import { Commands } from './commands.ts';
-import { ContentSupply } from './content-supply.ts';
-import { Fleet } from './fleet.ts';
-import { type Committed, HostModel } from './host-model.ts';
-import type { HostState } from './host-state.ts';
+import { assemble, type Assembly, type HostControllerOptions } from './assembly.ts';
+import type { ContentSupply } from './content-supply.ts';
+import type { Fleet } from './fleet.ts';
+import type { HostModel } from './host-model.ts';
 import { checkEpoch, checkProtocol } from './obedience.ts';
-import { Reconciler } from './reconciler.ts';
 import { isRepeatable } from './replies.ts';
-import type { Runtime } from './servers/runtime.ts';
-import { HostTraffic } from './traffic/host-traffic.ts';
-import { balancersOf, reportOf } from './traffic/report.ts';
-
-export interface HostControllerOptions extends Pick<Scope, 'machine' | 'controller' | 'control'> {
-  readonly file: ConfigurationFile;
-  readonly state: HostState;
-  readonly content: ContentRepository;
-  readonly runtime: Runtime;
-  readonly activities: Activities;
-  readonly clock: Clock;
-  readonly newId: () => string;
-  readonly log: Logger;
-}
+import type { HostTraffic } from './traffic/host-traffic.ts';
 
 export interface DomainRevision {
   readonly revision: number;
@@ -62,82 +39,29 @@ export class HostController implements HostEnd {
   onModel?: () => void;
   measure?: () => HostFigures;
 
-  readonly #committed: Committed;
-  readonly #held: HeldChanges;
-  readonly #hostFile: HostFile;
-  readonly #reconciler: Reconciler;
-  readonly #commands: Commands;
+  readonly #parts: Assembly;
   readonly #instance: string;
   #master?: MasterEnd;
   /** That of the master whose domain the host has. */
   #epoch = 0;
 
   constructor(private readonly options: HostControllerOptions) {
-    const { controller, machine, control, file, content, activities, state, log } = options;
-    const committed = { model: new HostModel(controller.hostName, machine, file.tree), revision: 0 };
-    const measure = (): HostFigures | undefined => this.measure?.();
-    const reconcile = (): void => reconciler.reconcile();
-    const supply = new ContentSupply(content, () => this.#master, log, options.clock);
-    const traffic: HostTraffic = new HostTraffic({
-      ...options,
-      hostName: controller.hostName,
-      isMaster: controller.master,
-      report: () => reportOf(fleet, committed.model),
-      balancers: () => balancersOf(fleet),
-    });
-    const held = new HeldChanges({
-      hostName: controller.hostName,
-      activities: controller.master ? undefined : activities,
-      onConcluded: () => {
-        this.onModel?.();
-        reconciler.retryNow();
-        traffic.changed();
-      },
-      log,
-    });
-    const fleet = new Fleet({
-      ...options,
-      committed,
-      supply,
-      traffic,
-      adminOnly: controller.adminOnly,
-      onStarted: reconcile,
-      onFault: (name) => reconciler.retryLater(name),
-      onLocking: (name) => held.refuseInDoubt([name]),
-    });
-    const parts = { ...options, committed, fleet };
-    const reconciler: Reconciler = new Reconciler({
-      ...parts,
-      onReport: (servers) => {
-        // The master gives the next server its turn on this word.
-        traffic.flush();
-        this.#master?.reportServers(servers);
-      },
-    });
-    const hostFile = new HostFile({ ...parts, locks: fleet.locks });
-    held.resume(state.pledges, hostFile, fleet.locks);
-
-    this.fleet = fleet;
-    this.supply = supply;
-    this.traffic = traffic;
-    this.#committed = committed;
-    this.#held = held;
-    this.#hostFile = hostFile;
-    this.#reconciler = reconciler;
-    this.#instance = options.newId();
-    this.#commands = new Commands({
-      ...parts,
-      held,
-      hostFile,
-      reconciler,
-      scope: { machine, controller, content, file, control, activities, servers: fleet, measure },
+    const { state, newId } = options;
+    const parts = assemble(options, {
+      master: () => this.#master,
+      ownPort: () => this.ownPort,
+      measure: () => this.measure?.(),
+      onModel: () => this.onModel?.(),
       advance: (commit) => this.#advance(commit),
-      onLateFailure: (failure, fromMaster) => (fromMaster ? this.#master : this.ownPort)?.report(failure),
     });
+    this.#parts = parts;
+    ({ fleet: this.fleet, supply: this.supply, traffic: this.traffic } = parts);
+    parts.held.resume(state.pledges, parts.hostFile, parts.fleet.locks);
+    this.#instance = newId();
   }
 
   get domain(): DomainRevision {
-    return { revision: this.#committed.revision, tree: this.#committed.model.domain };
+    return { revision: this.#parts.committed.revision, tree: this.#parts.committed.model.domain };
   }
 
   /** This host's own servers. */
@@ -146,41 +70,41 @@ export class HostController implements HostEnd {
   }
 
   get model(): HostModel {
-    return this.#committed.model;
+    return this.#parts.committed.model;
   }
 
   get needsReload(): boolean {
-    return this.#committed.needsReload ?? false;
+    return this.#parts.committed.needsReload ?? false;
   }
 
   /** Whether no change is under way. */
   isIdle(keepServers: boolean): boolean {
-    if (this.#held.isBusy) return false;
+    if (this.#parts.held.isBusy) return false;
     const isMoving = this.fleet.names.some((name) => this.fleet.locks.isHeld(name));
-    return !keepServers || this.#held.size > 0 || !isMoving;
+    return !keepServers || this.#parts.held.size > 0 || !isMoving;
   }
 
   /** From now on it only reads, and takes verdicts. */
   retire(): void {
-    this.#commands.retire();
-    this.#reconciler.retire();
-    this.#hostFile.close();
+    this.#parts.commands.retire();
+    this.#parts.reconciler.retire();
+    this.#parts.hostFile.close();
   }
 
   /** Concludes the changes that came through the own port of an earlier controller. */
   async recover(hasCommitted: (transaction: string) => boolean): Promise<void> {
-    const verdicts = this.#held
+    const verdicts = this.#parts.held
       .transactions(false)
-      .map((id) => this.#held.concludeLate(id, hasCommitted(id) ? 'commit' : 'abort'));
+      .map((id) => this.#parts.held.concludeLate(id, hasCommitted(id) ? 'commit' : 'abort'));
     // One may be in line behind a change of the master's, whose verdict can be long in coming.
-    if (this.#held.transactions(true).length === 0) await Promise.all(verdicts);
+    if (this.#parts.held.transactions(true).length === 0) await Promise.all(verdicts);
   }
 
   /** Runs on a copy of the domain until a master is reached. Does nothing once one has been. */
   restore(domain: DomainRevision): void {
-    if (this.#committed.revision > 0) return;
+    if (this.#parts.committed.revision > 0) return;
     this.#setDomain(domain);
-    this.#reconciler.reconcile();
+    this.#parts.reconciler.reconcile();
     this.#startServers();
   }
 
@@ -188,11 +112,11 @@ export class HostController implements HostEnd {
     return {
       name: this.options.controller.hostName,
       protocol: PROTOCOL_VERSION,
-      pending: this.#held.transactions(true),
+      pending: this.#parts.held.transactions(true),
       instance: this.#instance,
       epoch: this.#epoch,
-      revision: this.#committed.revision,
-      servers: this.#reconciler.report(),
+      revision: this.#parts.committed.revision,
+      servers: this.#parts.reconciler.report(),
     };
   }
 
@@ -201,20 +125,20 @@ export class HostController implements HostEnd {
     const { epoch, protocol, revision, base, model, committed, aborted } = welcome;
     checkProtocol(protocol);
     checkEpoch(epoch, this.options);
-    const isFirst = this.#committed.revision === 0;
+    const isFirst = this.#parts.committed.revision === 0;
     this.#master = master;
     this.#epoch = epoch;
     this.#setDomain({ revision, tree: applyChanges(base > 0 ? this.domain.tree : resource(), model) });
     this.onDomain?.(this.domain);
 
     const verdicts = [
-      ...committed.map((id) => this.#held.concludeLate(id, 'commit')),
-      ...aborted.map((id) => this.#held.concludeLate(id, 'abort')),
+      ...committed.map((id) => this.#parts.held.concludeLate(id, 'commit')),
+      ...aborted.map((id) => this.#parts.held.concludeLate(id, 'abort')),
     ];
     if (master.notify) this.traffic.link(master.notify);
-    this.#held.setHasMaster(true);
-    this.#reconciler.reportAfresh();
-    this.#reconciler.retryNow();
+    this.#parts.held.setHasMaster(true);
+    this.#parts.reconciler.reportAfresh();
+    this.#parts.reconciler.retryNow();
     // A verdict may bring a change to the host's own model, which servers should start on.
     if (isFirst && verdicts.length > 0) void Promise.all(verdicts).then(() => this.#startServers());
     else if (isFirst) this.#startServers();
@@ -224,19 +148,19 @@ export class HostController implements HostEnd {
   masterLost(): void {
     this.#master = undefined;
     this.traffic.link(undefined);
-    this.#held.setHasMaster(false);
-    this.#reconciler.giveUpTurns();
+    this.#parts.held.setHasMaster(false);
+    this.#parts.reconciler.giveUpTurns();
   }
 
   async handle({ id, epoch, command }: Envelope): Promise<Reply> {
     if (epoch !== undefined) checkEpoch(epoch, this.options);
-    const reply = this.#commands.handle(id, command, epoch !== undefined);
+    const reply = this.#parts.commands.handle(id, command, epoch !== undefined);
     // The master must know that a server is back in rotation before it takes the next one out.
     return isRepeatable(command) ? reply : reply.finally(() => this.traffic.flush());
   }
 
   #startServers(): void {
-    if (!this.options.controller.adminOnly) this.#reconciler.startServers();
+    if (!this.options.controller.adminOnly) this.#parts.reconciler.startServers();
   }
 
   /** Commits arrive in order on one stream, and a welcome covers any that came before it. */
@@ -251,8 +175,8 @@ export class HostController implements HostEnd {
   }
 
   #setDomain({ revision, tree }: DomainRevision): void {
-    this.#committed.model = this.#committed.model.with({ domain: tree });
-    this.#committed.revision = revision;
+    this.#parts.committed.model = this.#parts.committed.model.with({ domain: tree });
+    this.#parts.committed.revision = revision;
     this.onModel?.();
   }
 }

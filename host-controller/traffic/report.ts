@@ -2,11 +2,11 @@ import type { TrafficReport } from '../../shared/link/notices.ts';
 import { ownAddress } from '../../shared/topology/addresses.ts';
 import type { Balancer } from '../../shared/topology/balancer.ts';
 import type { ServerEndpoint } from '../../shared/topology/topology.ts';
-import type { Fleet } from '../fleet.ts';
+import type { FleetView } from '../fleet-view.ts';
 import type { HostModel } from '../host-model.ts';
 
 /** Every server that the host has or still runs. */
-export function reportOf(fleet: Fleet, model: HostModel): TrafficReport {
+export function reportOf(fleet: FleetView, model: HostModel): TrafficReport {
   const used = new Set(fleet.names);
   const names = [...new Set([...model.servers.keys(), ...used])].sort();
   const servers = names.flatMap((server): ServerEndpoint[] => {
@@ -33,7 +33,7 @@ export function reportOf(fleet: Fleet, model: HostModel): TrafficReport {
 }
 
 /** By server. */
-export function balancersOf(fleet: Fleet): Map<string, Balancer> {
+export function balancersOf(fleet: FleetView): Map<string, Balancer> {
   return new Map(
     fleet.names.flatMap((name) => {
       const balancer = fleet.server(name).balancer();
