@@ -5,9 +5,9 @@ import type { Balancer, Tally } from '../../shared/topology/balancer.ts';
 import type { ServerId, Topology } from '../../shared/topology/topology.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
 import { type BalancerSpec, makeFolder } from './folder.ts';
-import type { MasterSocket } from './master-socket.ts';
 import type { Members } from './members.ts';
 import { isSameServer, poolName, seatName } from './names.ts';
+import { Reckoning } from './reckoning.ts';
 import type { Row } from './reports.ts';
 import type { Steering } from './steering.ts';
 
@@ -20,10 +20,14 @@ export interface Post {
   hasProcess(): boolean;
 }
 
+type ReckonedRow = Row & Pick<Tally, 'counter' | 'requests' | 'errors'> & { readonly worker: number };
+
 const INTERVAL = 50;
 const PATIENCE = 30_000;
 
 export class HaproxyBalancer implements Balancer {
+  #reckonings = new Map<string, Reckoning>();
+
   constructor(
     private readonly post: Post,
     private readonly members: Members,
@@ -58,12 +62,11 @@ export class HaproxyBalancer implements Balancer {
   }
 
   async tallies(group: string): Promise<Tally[]> {
-    const { host, name } = this.post.spec();
     const rows = (await this.#rows()).filter(({ pool }) => pool.group === group);
-    return rows.map(({ worker, pool, seat, id, requests, errors }) => ({
+    return rows.map(({ seat, counter, requests, errors }) => ({
       host: seat.host,
       server: seat.server,
-      counter: [host, name, worker, poolName(pool), id].join('/'),
+      counter,
       requests,
       errors,
     }));
@@ -104,8 +107,21 @@ export class HaproxyBalancer implements Balancer {
     }
   }
 
-  async #rows(): ReturnType<MasterSocket['allRows']> {
+  async #rows(): Promise<ReckonedRow[]> {
     if (!this.post.hasProcess()) return [];
-    return this.steering.inTurn(this.post.spec(), (socket) => socket.allRows());
+    return this.steering.inTurn(this.post.spec(), async (socket) => this.#reckon(await socket.allRows()));
+  }
+
+  /** A drain reads them too, which settles the old version's account before the new one is judged. */
+  #reckon(rows: readonly (Row & { readonly worker: number })[]): ReckonedRow[] {
+    const known = this.#reckonings;
+    this.#reckonings = new Map();
+    return rows.map((row) => {
+      const key = [row.worker, poolName(row.pool), seatName(row.seat), row.id].join('/');
+      const reckoning = known.get(key) ?? new Reckoning();
+      this.#reckonings.set(key, reckoning);
+      reckoning.read(row);
+      return { ...row, counter: reckoning.id, requests: reckoning.requests, errors: reckoning.errors };
+    });
   }
 }

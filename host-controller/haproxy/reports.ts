@@ -18,8 +18,19 @@ export interface Row {
   readonly id: string;
   readonly state: 'up' | 'down' | 'out';
   readonly inFlight: number;
-  readonly requests: number;
-  readonly errors: number;
+  readonly counters: Counters;
+}
+
+/** Running totals. None of them says how many requests a server has left unanswered. */
+export interface Counters {
+  /** Responses that have begun, and those of them with a 5xx status. */
+  readonly answered: number;
+  readonly failed: number;
+  /** What it was sent, less what it has answered and what clients have given up. */
+  readonly outstanding: number;
+  /** Requests that it refused, or that were then sent to another server. */
+  readonly turnedAway: number;
+  readonly brokenOff: number;
 }
 
 type Line = (column: string) => string;
@@ -43,7 +54,7 @@ export function parseRows(text: string): Row[] {
     if (!pool || !seat) return [];
     const status = line('status');
     const state = /^(MAINT|DRAIN)/.test(status) ? 'out' : status.startsWith('DOWN') ? 'down' : 'up';
-    return { pool, seat, id: line('sid'), state, inFlight: Number(line('scur')), ...countsOf(line) };
+    return { pool, seat, id: line('sid'), state, inFlight: Number(line('scur')), counters: countersOf(line) };
   });
 }
 
@@ -61,17 +72,18 @@ function backendsIn(text: string): Line[] {
   return linesOf(text).filter((line) => line('svname') === 'BACKEND');
 }
 
-/**
- * Versions count `eresp` differently, from not at all to twice. So what a server left unanswered is taken
- * to be what it was sent, less what is accounted for. A request that another server then saved counts too.
- */
-function countsOf(line: Line): Pick<Row, 'requests' | 'errors'> {
+/** Versions count `eresp` differently, from not at all to twice, so it is not used. */
+function countersOf(line: Line): Counters {
   const sum = (...columns: string[]): number =>
     columns.reduce((all, column) => all + Number(line(column)), 0);
   const answered = sum('hrsp_1xx', 'hrsp_2xx', 'hrsp_3xx', 'hrsp_4xx', 'hrsp_5xx', 'hrsp_other');
-  const unanswered = Math.max(sum('stot') - answered - sum('scur', 'cli_abrt'), sum('wredis', 'econ'));
-  const requests = answered + unanswered;
-  return { requests, errors: Math.min(sum('hrsp_5xx') + Math.max(unanswered, sum('srv_abrt')), requests) };
+  return {
+    answered,
+    failed: sum('hrsp_5xx'),
+    outstanding: sum('stot') - answered - sum('cli_abrt'),
+    turnedAway: sum('wredis', 'econ'),
+    brokenOff: sum('srv_abrt'),
+  };
 }
 
 /** An answer that was cut short must not pass for a list with fewer servers. */

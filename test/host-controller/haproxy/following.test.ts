@@ -133,7 +133,9 @@ test.each([
 
 test('counters that are cut short or missing never pass for an idle balancer', () => {
   const text = '# pxname,svname,scur,stot,status,hrsp_2xx,hrsp_5xx\nweb::any,h:s:a:1,2,12,MAINT,6,3\n';
-  expect(parseRows(`${text}\n`)).toMatchObject([{ state: 'out', inFlight: 2, requests: 10, errors: 4 }]);
+  expect(parseRows(`${text}\n`)).toMatchObject([
+    { state: 'out', inFlight: 2, counters: { answered: 9, failed: 3, outstanding: 3 } },
+  ]);
   expect(() => parseRows(text)).toThrow('when asked for its counters');
   expect(parseInFlight('# pxname,svname,scur\n\n')).toBe(Infinity);
 });
