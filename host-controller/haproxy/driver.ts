@@ -17,7 +17,8 @@ import { HaproxyBalancer } from './balancer.ts';
 import type { BalancerSpec } from './folder.ts';
 import { Members } from './members.ts';
 import { reloadsInto } from './program.ts';
-import { HaproxyServer, isSameLaunch } from './server.ts';
+import { isSameLaunch } from './same-launch.ts';
+import { HaproxyServer } from './server.ts';
 import { Steering } from './steering.ts';
 
 /** Runs one server as a HAProxy. Its master is replaced only where a reload will not do. */

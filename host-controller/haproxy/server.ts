@@ -1,6 +1,5 @@
 import { randomUUID } from 'node:crypto';
 import { closeSync } from 'node:fs';
-import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../../shared/errors.ts';
 import { HAPROXY } from '../../shared/spec/haproxy.ts';
 import type { BindingSpec } from '../../shared/spec/server-spec.ts';
@@ -148,15 +147,4 @@ export class HaproxyServer {
 
 export function listenersOf({ haproxy: { http, https } }: BalancerSpec): BindingSpec[] {
   return https ? [http, https] : [http];
-}
-
-/** A reload that cannot bind a port makes the old worker pause its own, so ports change only by a restart. */
-export function isSameLaunch(a: BalancerSpec, b: BalancerSpec): boolean {
-  const inputsOf = (spec: BalancerSpec): unknown => [
-    spec.group,
-    spec.folders,
-    spec.haproxy.binary,
-    listenersOf(spec).map(({ address, port }) => [address, port]),
-  ];
-  return isDeepStrictEqual(inputsOf(a), inputsOf(b));
 }
