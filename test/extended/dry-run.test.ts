@@ -1,7 +1,12 @@
+import { readdirSync, writeFileSync } from 'node:fs';
+import { execa } from 'execa';
 import { expect, test } from 'vitest';
+import { accountLine, ADMIN, sha1 } from '../shared/management/controller.ts';
+import { app } from '../support/app.ts';
 import { cli } from '../support/controllers.ts';
 import { request, startDomain } from '../support/domain.ts';
 import { needHaproxy, startBalancedDomain } from '../support/haproxy.ts';
+import { need } from '../support/needs.ts';
 
 const RUNTIME = '/profile=balancer/subsystem=runtime';
 
@@ -47,4 +52,36 @@ test('a dry run that is asked for wrongly is refused, and never made for real', 
   const batch = ['batch,/system-property=p:add{dry-run},run-batch'];
   expect((await cli(domain.managementPort('master'), batch)).all).toContain('Use: run-batch --dry-run');
   expect(domain.xml('master', 'domain.xml')).toBe(saved);
+});
+
+test('an upload is stored only when it is meant for real', async (context) => {
+  need(context, !(await execa('curl', ['--version'], { reject: false })).failed, 'curl');
+  const domain = await startDomain({ master: [] });
+  const bytes = await app('v1');
+  writeFileSync(domain.file('app.zip'), bytes);
+  writeFileSync(domain.file('master', 'configuration/mgmt-users.properties'), accountLine(ADMIN));
+  const stored = () =>
+    readdirSync(domain.file('master', 'data/content')).filter((name) => !/^\.+user-/.test(name));
+  async function upload(headers) {
+    const add = request('/deployment=app.zip:add', {
+      content: [{ 'input-stream-index': 0 }],
+      'operation-headers': headers,
+    });
+    const url = `http://127.0.0.1:${domain.managementPort('master')}/management-upload`;
+    const form = [
+      '-F',
+      `file=@${domain.file('app.zip')}`,
+      '--form-string',
+      `operation=${JSON.stringify(add)}`,
+    ];
+    return JSON.parse(
+      (await execa('curl', ['--digest', '-u', `${ADMIN.user}:${ADMIN.password}`, ...form, url])).stdout,
+    );
+  }
+
+  const { result } = await upload({ 'dry-run': true });
+  expect(result.changes[0].attributes.content.new).toEqual([{ hash: sha1(bytes) }]);
+  expect(stored()).toEqual([]);
+  expect((await upload({ 'dry-run': false })).outcome).toBe('success');
+  expect(stored()).toEqual([sha1(bytes).slice(0, 2)]);
 });
