@@ -8,7 +8,8 @@ import { type GroupWaves, waves } from '../rollout/waves.ts';
 import type { Plan } from '../transaction/planning.ts';
 import { checkRollout } from '../transaction/protocols.ts';
 import type { Conclusion } from '../transaction/run.ts';
-import { type Cause, type HostFault, Transaction } from '../transaction/transaction.ts';
+import type { Cause, HostFault } from '../transaction/events.ts';
+import { Transaction } from '../transaction/transaction.ts';
 import { commitWarnings } from '../transaction/warnings.ts';
 import type { Previews } from './previews.ts';
 

@@ -1,7 +1,7 @@
 import { field, isList, isObject, type Value, type ValueObject } from '../../shared/values/value.ts';
 import { type GroupRecord, hasChange, hasFailed, type ServerRecord } from '../rollout/group.ts';
 import type { Conclusion } from '../transaction/run.ts';
-import type { Cause } from '../transaction/transaction.ts';
+import type { Cause } from '../transaction/events.ts';
 import { cancellation, domainFailure, failure, hostFailure } from './failures.ts';
 import { plainSuccess, serverResponse } from './server-response.ts';
 import type { SettledServer } from './settled-servers.ts';

@@ -9,7 +9,7 @@ import type { Scope } from '../../shared/model/scope.ts';
 import type { RolloutAccess } from '../../shared/rollout/rollouts.ts';
 import type { Balancers } from '../../shared/topology/balancer.ts';
 import type { Revision } from '../store/store.ts';
-import { takeUp } from './held-state.ts';
+import { inheritedFrom } from './inheritance.ts';
 import { Ledger } from './ledger.ts';
 import { lockKeys, onNewest, type Plan, type Write } from './planning.ts';
 import { type Conclusion, Run, type Surroundings } from './run.ts';
@@ -61,13 +61,11 @@ export class Coordinator {
   /** Takes up the changes that an earlier master left held. It comes before any host or request. */
   inherit(scope: Omit<Scope, 'caller'>): void {
     const { store, locks, activities, clock, log } = this.options;
-    const wakings = Object.entries(store.held ?? {}).map(([id, inherited]) => {
-      const { plan, standing } = takeUp(id, inherited, { store, scope, activities });
+    const wakings = inheritedFrom({ store, scope, activities, log }).map(({ plan, ...past }) => {
       const { activity } = plan.write;
       const lease = locks.seize(lockKeys(plan));
       Object.assign(activity, { lockedAt: clock.now(), locks: lease });
-      log.info({ transaction: id }, `Rollout ${id} was held when the last master ended, and is taken up.`);
-      const run = this.#enter(plan, { inherited, standing, isHalted: scope.controller.adminOnly });
+      const run = this.#enter(plan, past);
       return (): void => (this.#start(run, lease), activity.end());
     });
     this.#dormant = { host: scope.controller.hostName, wakings };
@@ -105,7 +103,7 @@ export class Coordinator {
     this.#dormant = undefined;
   }
 
-  #enter(plan: Plan, past?: Pick<Surroundings, 'inherited' | 'standing' | 'isHalted'>): Run {
+  #enter(plan: Plan, past?: Pick<Surroundings, 'inherited' | 'standing'>): Run {
     const commit: Surroundings['commit'] = (onSaved) => this.#commits.add(() => this.#commit(plan, onSaved));
     const run = new Run(plan, { ...this.options, ...past, commit });
     this.#runs.set(plan.write.activity.id, run);

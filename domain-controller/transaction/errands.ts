@@ -5,7 +5,8 @@ import { DEFAULT_DEADLINE, Disconnected, type HostRegistry } from '../hosts/regi
 import type { Step } from '../requests/steps.ts';
 import type { Finding } from '../rollout/events.ts';
 import type { Plan } from './planning.ts';
-import type { Participants, TransactionEvent } from './transaction.ts';
+import type { TransactionEvent } from './events.ts';
+import type { Participants } from './transaction.ts';
 
 /** The commands that one transaction sends to hosts, each with its deadline, and what it learns from them. */
 export class Errands {

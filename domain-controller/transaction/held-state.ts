@@ -5,6 +5,7 @@ import { operationValue, parseOperation } from '../../shared/engine/request.ts';
 import { applyChanges, type Change } from '../../shared/model/changes.ts';
 import { type Action, OperationError } from '../../shared/model/operation.ts';
 import type { Scope } from '../../shared/model/scope.ts';
+import { digestOf } from '../../shared/storage/configuration-file.ts';
 import { dictated, dictationOf } from '../../shared/storage/dictation.ts';
 import { fromText } from '../../shared/values/read-text.ts';
 import { toText } from '../../shared/values/text.ts';
@@ -14,6 +15,8 @@ import type { RolloutMemory } from '../rollout/rollout.ts';
 import type { Store } from '../store/store.ts';
 import { redraft } from './draft.ts';
 import { type Plan, proposer } from './planning.ts';
+
+const FORMAT = 1;
 
 /** How far a transaction has come. */
 export interface Standing {
@@ -65,7 +68,16 @@ export function heldStateOf({ write, draft, groups, hostSteps }: Plan, standing:
       ]),
     }),
   };
-  return JSON.stringify(state);
+  const text = JSON.stringify(state);
+  return JSON.stringify({ ...state, format: FORMAT, digest: digestOf(Buffer.from(text)) });
+}
+
+/** A state that is damaged and still JSON could move the wrong servers, or save the wrong change. */
+function stateIn(text: string): HeldState {
+  const { format, digest, ...state } = JSON.parse(text) as HeldState & { format?: number; digest?: string };
+  if (format !== FORMAT) throw new Error(`it has format ${format}, and this Reeve reads ${FORMAT}.`);
+  if (digest !== digestOf(Buffer.from(JSON.stringify(state)))) throw new Error('it is damaged.');
+  return state;
 }
 
 export interface Inheritance {
@@ -74,13 +86,13 @@ export interface Inheritance {
   readonly activities: Activities;
 }
 
-/** Begins the change's activity again, under its old id. */
+/** Begins the change's activity again, under its old id. Where it throws, none has begun. */
 export function takeUp(
   id: string,
   text: string,
   { store, scope, activities }: Inheritance,
 ): { plan: Plan; standing: Standing } {
-  const state = JSON.parse(text) as HeldState;
+  const state = stateIn(text);
   const { subject, title, authorship, mayRestart, deadline, file } = state;
   const { tree } = store.current();
   const { changes, actions, ...substance } = fromText(state.substance) as unknown as Substance;
@@ -115,5 +127,5 @@ export function takeUp(
 }
 
 function valueOf(record: Change | Action): Value {
-  return Object.fromEntries(Object.entries(record).filter(([, it]) => it !== undefined)) as Value;
+  return Object.fromEntries(Object.entries(record).filter(([, it]) => it !== undefined));
 }

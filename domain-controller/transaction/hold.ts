@@ -9,7 +9,8 @@ import type { Store } from '../store/store.ts';
 import { heldStateOf, type Standing } from './held-state.ts';
 import { Keeper } from './keeper.ts';
 import type { Plan } from './planning.ts';
-import type { Transaction, TransactionEvent } from './transaction.ts';
+import type { TransactionEvent } from './events.ts';
+import type { Transaction } from './transaction.ts';
 
 export interface HoldSurroundings {
   readonly store: Store;

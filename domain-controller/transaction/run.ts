@@ -12,7 +12,8 @@ import { checkCanHold, checkRollout } from './protocols.ts';
 import { Scribe } from './scribe.ts';
 import { activityStatusOf, groupsOf, stateOf, statusOf } from './status.ts';
 import { eventsFor } from './steering.ts';
-import { type Cause, Transaction, type TransactionEffect, type TransactionEvent } from './transaction.ts';
+import type { Cause, TransactionEffect, TransactionEvent } from './events.ts';
+import { Transaction } from './transaction.ts';
 import { commitWarnings } from './warnings.ts';
 
 /** How a transaction has ended, or stands when its caller is answered. */
@@ -29,8 +30,6 @@ export interface Conclusion {
 
 export interface Surroundings extends HoldSurroundings {
   readonly log: Logger;
-  /** No host can join this master, so a change that it inherits is undone. */
-  readonly isHalted?: boolean;
   /** Commits and tells the hosts. Each of the promises that it gives holds one host's warnings. */
   readonly commit: (onSaved: () => void) => Promise<Promise<string[]>[]>;
 }
@@ -91,8 +90,6 @@ export class Run {
     return new Promise((resolve) => {
       this.#end = resolve;
       this.#perform(this.#transaction.start());
-      if (this.around.isHalted)
-        this.feed({ type: 'cancelled', message: 'The master is in admin-only mode.' });
       if (signal.aborted) cancel();
       else signal.addEventListener('abort', cancel);
     });
@@ -198,7 +195,10 @@ export class Run {
     if (this.#transaction.cause) return;
     if (headers.detach) return this.#giveAnswer({ ...this.#conclusion([]), unfinished: 'detached' });
     // A plan or a composite is there to be judged, so only a plain restart is answered early.
-    if (this.#errands.detached && !headers.plan && !request.steps) this.#giveAnswer(this.#conclusion([]));
+    if (!this.#errands.detached || headers.plan || request.steps) return;
+    // A default plan's canary may wait for the very caller who would take the restart for done.
+    const mayHold = this.#transaction.rollout?.groups.some(({ plan }) => plan.canary);
+    this.#giveAnswer({ ...this.#conclusion([]), ...(mayHold && { unfinished: 'detached' }) });
   }
 
   #conclusion(groups: readonly GroupRecord[]): Conclusion {

@@ -7,7 +7,7 @@ import type { HostRegistry } from '../hosts/registry.ts';
 import type { Target } from '../rollout/group.ts';
 import type { Entry, Store } from '../store/store.ts';
 import type { Plan } from './planning.ts';
-import type { TransactionEvent } from './transaction.ts';
+import type { TransactionEvent } from './events.ts';
 
 /** Writes one transaction's course into the journal and the log, and tells its caller. */
 export class Scribe {

@@ -95,7 +95,8 @@ export class Turnstile {
     try {
       const { planned } = turn;
       checkProtocols(planned, hosts.roster);
-      await catchUp.untilStill(planned.groups, activity, signal);
+      // An admin-only master runs no server, and would wait in vain for slaves that it refuses.
+      if (!write.scope.controller.adminOnly) await catchUp.untilStill(planned.groups, activity, signal);
       if (planned.draft.changes.length > 0) await store.check(planned.draft.tree);
       activity.signal.throwIfAborted();
       return turn;
