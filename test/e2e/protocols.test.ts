@@ -60,6 +60,15 @@ test('N4: a master agrees on a protocol with each host, and asks none for more t
   await domain.must('/host=old/system-property=own:add', { value: '1' });
   expect(old.work().slice(3)).toEqual(['preview', 'prepare', 'stage', 'commit']);
 
+  await domain.must('/profile=balancer:add');
+  await domain.must('/profile=balancer/subsystem=runtime:add', { type: 'haproxy' });
+  const sockets = await domain.must('/server-group=a:read-attribute', { name: 'socket-binding-group' });
+  await domain.must('/server-group=front:add', { profile: 'balancer', 'socket-binding-group': sockets });
+  const placed = await domain.execute('/host=old/server-config=front:add', { group: 'front' });
+  expect(JSON.stringify(placed)).toContain(
+    'Host old speaks protocol 1, and cannot run HAProxy for group front',
+  );
+
   expect((await joinAs(domain, 'future', PROTOCOL_VERSION + 1)).welcome.protocol).toBe(PROTOCOL_VERSION);
   await expect(joinAs(domain, 'none', 0)).rejects.toThrow('Host none names no version of the protocol.');
 });
