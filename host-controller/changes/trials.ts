@@ -4,6 +4,7 @@ import { type AffectedServer, HostRefusal, type UpdateOutcome } from '../../shar
 import type { Fleet } from '../fleet.ts';
 import type { HostState } from '../host-state.ts';
 import { Interrupted, type Server } from '../servers/runtime.ts';
+import { approachTo } from './approach.ts';
 import { budgetOf, type ServerEffect } from './effects.ts';
 
 /** The running servers that one change affects, and how each has fared on it. */
@@ -130,12 +131,10 @@ export class Trials {
     name: string,
     { spec, disruptive, ...change }: ServerEffect,
   ): Promise<UpdateOutcome> {
-    const { state } = server.status();
-    if (state === 'stopped' || state === 'stopping') return 'skipped';
-    const adapts = server.adapts(spec);
-    if (!disruptive && !adapts && !server.canTake(spec)) return 'restart-required';
-    // A server that is down must not fail a change that is no fault of it. It takes it after the verdict.
-    if (!disruptive && !adapts && state !== 'started') return 'updated';
+    const approach = approachTo(server, { spec, disruptive });
+    if (approach === 'skip') return 'skipped';
+    if (approach === 'await-restart') return 'restart-required';
+    if (approach === 'await-verdict') return 'updated';
 
     this.#onTrial.add(name);
     const onLateFailure = (reason: string): void => {
@@ -146,6 +145,6 @@ export class Trials {
     };
     const attempt = server.attempt(spec, { ...change, onLateFailure });
     await (change.replace === 'all' ? this.fleet.restarts.track(name, attempt) : attempt);
-    return adapts && !disruptive && !server.canTake(spec) ? 'restart-required' : 'updated';
+    return approach === 'adapt' && !disruptive && !server.canTake(spec) ? 'restart-required' : 'updated';
   }
 }
