@@ -25,6 +25,11 @@ export class Keeper {
     return this.#writing;
   }
 
+  /** Whether the next master would carry the change on. */
+  get isKept(): boolean {
+    return this.#written !== undefined;
+  }
+
   keep(state: string | undefined): void {
     this.#wanted = state;
     if (state !== this.#written) this.#writing ??= this.#write();

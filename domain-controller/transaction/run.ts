@@ -10,7 +10,7 @@ import { Hold, type HoldSurroundings } from './hold.ts';
 import type { Plan } from './planning.ts';
 import { checkCanHold, checkRollout } from './protocols.ts';
 import { Scribe } from './scribe.ts';
-import { activityStatusOf, groupsOf, stateOf, statusOf } from './status.ts';
+import { activityStatusOf, groupsOf, shownState, stateOf, statusOf } from './status.ts';
 import { eventsFor } from './steering.ts';
 import type { Cause, TransactionEffect, TransactionEvent } from './events.ts';
 import { Transaction } from './transaction.ts';
@@ -80,7 +80,8 @@ export class Run {
 
   get status(): RolloutStatus {
     const transaction = this.#transaction;
-    return { ...statusOf(this.plan.write, stateOf(transaction)), groups: groupsOf(transaction, this.#hold) };
+    const state = shownState(stateOf(transaction), this.#hold.keeper.isKept);
+    return { ...statusOf(this.plan.write, state), groups: groupsOf(transaction, this.#hold) };
   }
 
   /** Resolves at the very end, and never rejects. */

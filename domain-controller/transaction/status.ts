@@ -26,6 +26,11 @@ export function stateOf({ phase, cause, rollout }: Transaction): RolloutState {
       : 'running';
 }
 
+/** An operator who sees that canaries wait may restart the master, so the journal must know it first. */
+export function shownState(state: RolloutState, isKept: boolean): RolloutState {
+  return !isKept && (state === 'baking' || state === 'awaiting-promotion') ? 'running' : state;
+}
+
 export function statusOf({ activity, title }: Write, state: RolloutState): RolloutStatus {
   const { id, subject, startedAt, waits } = activity;
   const waitingFor = waits.map(({ what }) => what);

@@ -23,15 +23,15 @@ async function held(layout, options = {}) {
   await must(domain.cli(`${await deployLine(domain, 'a', 'v2', 'rollout a(canary=1)')} --detach`));
   const { id } = await reaches(domain, 'awaiting-promotion');
   const journal = domain.file('master', 'data/journal.jsonl');
-  await expect.poll(() => readFileSync(journal, 'utf8')).toContain('"type":"held"');
+  expect(readFileSync(journal, 'utf8')).toContain('"type":"held"');
   const serves = (versions) => expect.poll(() => domain.served()).toEqual(versions);
   const base = `-Djboss.domain.base.dir=${domain.file('master')}`;
   return Object.assign(domain, { id, journal, serves, base });
 }
 
 async function promote(domain) {
-  await reaches(domain, 'awaiting-promotion');
-  await must(domain.cli('rollout promote', 'rollout watch'));
+  const { id } = await reaches(domain, 'awaiting-promotion');
+  await must(domain.cli('rollout promote', `rollout watch ${id}`));
 }
 
 test('a lone host holds on through a stop, a check and a rotation of its journal', LONG, async () => {

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { hasFailed } from '../../../domain-controller/rollout/group.ts';
 import { Rollout } from '../../../domain-controller/rollout/rollout.ts';
 
 const HOSTS = ['h1', 'h2'];
@@ -42,7 +43,17 @@ function play({ steps, across, moves }) {
   const count = (group, past) => own(group).filter(({ server }) => pasts.get(server) === past).length;
   const isDoomed = (group) => rejected.has(group.name) || count(group, 'failed') > group.maxFailedServers;
 
+  let journal = {};
+
+  /** As in the real journal, the servers' moves alone are not recorded. */
+  function record() {
+    const trials = rollout.groups.map((it) => [it.trial, it.failures, hasFailed(it)]);
+    const marks = JSON.stringify([rollout.isHeld, rollout.isPaused, rollout.isResting, trials]);
+    if (marks !== journal.marks) journal = { marks, memory: JSON.stringify(rollout.memory) };
+  }
+
   function perform(effects) {
+    record();
     const earlier = [...open];
     for (const effect of effects.filter(({ type }) => type !== 'progress')) {
       open.push(effect);
@@ -111,7 +122,7 @@ function play({ steps, across, moves }) {
     restart(pick) {
       if (!rollout.isHeld) return;
       open.splice(0).forEach((it, index) => it.server && (pick >> index) & 1 && note(it));
-      rollout = Rollout.restore(JSON.parse(JSON.stringify(rollout.memory)));
+      rollout = Rollout.restore(JSON.parse(journal.memory));
       perform(rollout.carryOn([]));
     },
   };

@@ -19,16 +19,19 @@ test('a WAR and a live setting are held across a crash and a reload of the maste
     await domain.controllers.master.kill();
     await domain.start('master');
   };
-  const reaches = (state) =>
-    expect.poll(async () => (await rolloutsOf(domain)).at(-1)?.state, PATIENTLY).toBe(state);
+  const newest = async () =>
+    (await rolloutsOf(domain)).sort((a, b) => (a['start-time'] < b['start-time'] ? 1 : -1))[0];
+  const reaches = (state) => expect.poll(newest, PATIENTLY).toMatchObject({ state });
   const holdsAgain = async (upset) => {
     await reaches('awaiting-promotion');
     await upset();
+    const hosts = () => domain.must('/:read-children-names', { 'child-type': 'host' });
+    await expect.poll(hosts, PATIENTLY).toHaveLength(2);
     await reaches('awaiting-promotion');
   };
-  const abort = async () => {
-    await must(domain.cli('rollout abort'));
-    await reaches('aborted');
+  const steer = async (command, end) => {
+    await must(domain.cli(`rollout ${command}`));
+    await reaches(end);
   };
   const write = (value) =>
     domain.cli(
@@ -39,26 +42,26 @@ test('a WAR and a live setting are held across a crash and a reload of the maste
   await must(deployWar(domain, 'v2', {}, `--detach --headers=${CANARY}`));
   await holdsAgain(crash);
   expect(await domain.served('/app/')).toEqual({ v2: 'a1', v1: 'a2' });
-  await abort();
+  await steer('abort', 'aborted');
   expect(await domain.served('/app/')).toEqual({ v1: 'a1 a2' });
 
   await must(write('WARN'));
   await holdsAgain(crash);
   expect(await levels()).toEqual(['WARN', 'INFO']);
-  await abort();
+  await steer('abort', 'aborted');
   expect(await levels()).toEqual(['INFO', 'INFO']);
 
   const pid = await domain.read('a1', 'pid');
   await must(write('ERROR'));
   await holdsAgain(crash);
-  await must(domain.cli('rollout promote', 'rollout watch'));
+  await steer('promote', 'saved');
   expect(await levels()).toEqual(['ERROR', 'ERROR']);
   expect(await domain.read('a1', 'pid')).toBe(pid);
 
   await must(deployWar(domain, 'v3', {}, `--detach --headers=${CANARY}`));
   await holdsAgain(() => restartBy(domain, '/host=master:reload'));
   await expect.poll(() => domain.served('/app/'), PATIENTLY).toEqual({ v3: 'a1', v1: 'a2' });
-  await must(domain.cli('rollout promote', 'rollout watch'));
+  await steer('promote', 'saved');
   expect(await domain.served('/app/')).toEqual({ v3: 'a1 a2' });
   for (const server of ['a1', 'a2']) expect(await domain.read(server, 'server-state')).toBe('running');
 });
