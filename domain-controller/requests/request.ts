@@ -3,10 +3,10 @@ import { Cancelled } from '../../shared/activities.ts';
 import { isMisaddressed } from '../../shared/engine/errors.ts';
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import { formatAddress, hostOf } from '../../shared/model/address.ts';
-import type { Answer } from '../../shared/model/operation.ts';
+import type { Answer, Operation } from '../../shared/model/operation.ts';
 import type { Resource } from '../../shared/model/resource.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
-import { authorshipOf } from '../revisions/record.ts';
+import { authorshipOf, lineOf } from '../revisions/record.ts';
 import type { Store } from '../store/store.ts';
 import { answer } from '../subsystems/answer.ts';
 import { settleKinds } from '../subsystems/kinds.ts';
@@ -113,7 +113,7 @@ export class Request {
       .run({
         ...this.given,
         steps,
-        title: namesOf(all),
+        title: namesOf(all, lineOf),
         authorship: authorshipOf(this.given.scope.caller, steps),
       })
       .catch((error: unknown) => (error instanceof Refusal ? error : Promise.reject(error as Error)));
@@ -194,8 +194,11 @@ export class Request {
 }
 
 /** Parameters are left out, since they may be passwords. */
-function namesOf(steps: readonly Step[]): string {
-  const names = steps.map(({ operation }) => `${formatAddress(operation.address)}:${operation.name}`);
+function namesOf(
+  steps: readonly Step[],
+  nameOf = ({ address, name }: Operation): string => `${formatAddress(address)}:${name}`,
+): string {
+  const names = steps.map(({ operation }) => nameOf(operation));
   return names.slice(0, 3).join(', ') + (names.length > 3 ? ` and ${names.length - 3} more` : '');
 }
 

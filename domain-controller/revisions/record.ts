@@ -58,7 +58,8 @@ export function contentInReach(newestFirst: readonly KeptRevision[], earlier: nu
   return new Set(distinct.slice(0, earlier + 1).flatMap(({ content }) => content));
 }
 
-function lineOf({ address, name, parameters }: Operation): string {
+/** Only parameters that cannot be passwords are shown. */
+export function lineOf({ address, name, parameters }: Operation): string {
   const named = SHOWN.flatMap((key) => {
     const value = field(parameters, key);
     return typeof value === 'string' || typeof value === 'number' ? `${key}=${value}` : [];

@@ -81,6 +81,8 @@ export class Ledger implements RolloutAccess {
     const { status } = run;
     if (status.groups.length === 0 && !this.#isFollowed(run.plan.write)) return;
     const { cause } = conclusion;
+    const { id, title, user, state } = status;
+    this.options.log.info({ transaction: id }, `Rollout ${id}, ${title} by ${user}, has ended as ${state}.`);
     const warnings = cause ? [] : [...leftBehind(conclusion), ...conclusion.warnings];
     this.#note({ ...status, warnings, failure: cause && failureText(conclusion, cause) });
   }

@@ -20,7 +20,7 @@ import { groupsReached } from './reach.ts';
 /** A request that changes something. */
 export interface Write {
   readonly request: Step;
-  /** Names its operations. Their parameters are left out, since they may be passwords. */
+  /** Names its operations, with no parameter that could be a password. */
   readonly title: string;
   readonly authorship: Authorship;
   /** The steps that belong in the transaction, reads among them. */

@@ -21,7 +21,7 @@ export type Steering = 'pause' | 'resume' | 'promote' | 'abort';
 /** A change as operators follow it. Its id is that of its active operation. Times are milliseconds since 1970. */
 export interface RolloutStatus {
   readonly id: string;
-  /** Its operations' addresses and names, with no parameters. */
+  /** Its operations' addresses and names, with no parameter that could be a password. */
   readonly title: string;
   readonly user: string;
   readonly state: RolloutState;

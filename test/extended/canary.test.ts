@@ -46,8 +46,13 @@ test(
     await domain.deploy('v1');
     await domain.inRotation('a1 a2 a3');
     await domain.deploy('v2', {}, `--detach --headers={${gated('bake-time=0')}}`);
-    await expect.poll(async () => (await domain.cli('rollout status')).all).toContain('the gate needs 100 requests');
+    await expect
+      .poll(async () => (await domain.cli('rollout status')).all)
+      .toContain('the gate needs 100 requests');
     expect((await domain.cli('rollout abort')).exitCode).toBe(0);
+    await domain.controllers.master.says(
+      '(name=app.zip), /server-group=a/deployment=app.zip:deploy by $local, has ended as aborted',
+    );
 
     await domain.must('/server-group=l:stop-servers', { blocking: true });
     const { all } = await domain.deploy('v2', {}, `--headers={${gated('bake-time=0')}}`);

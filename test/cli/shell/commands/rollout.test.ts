@@ -16,7 +16,7 @@ function rollout(id, group, state, states = ['updated', 'waiting'], more = {}) {
   const canary = state === 'awaiting-promotion' ? { phase: state, requests: 120, errors: 1 } : undefined;
   const groups = group ? [{ plan: { name: group }, step: 1, canary, servers }] : [];
   const facts = {
-    title: '/:full-replace-deployment',
+    title: ':full-replace-deployment',
     user: 'alice',
     startedAt: 0,
     waitingFor: [],
@@ -48,8 +48,8 @@ test('list has a row for each rollout, and those under way come last', async () 
   const { command, cli } = await domain([awaiting, old]);
   expect((await command('rollout list')).stdout).toBe(`\
 ID        STATE               UPDATED  GROUPS  TIME  BY     CHANGE
-0ddddddd  saved               2/2      web     4s    alice  /:full-replace-deployment
-db11aaaa  awaiting-promotion  1/2      web     1m5s  alice  /:full-replace-deployment
+0ddddddd  saved               2/2      web     4s    alice  :full-replace-deployment
+db11aaaa  awaiting-promotion  1/2      web     1m5s  alice  :full-replace-deployment
 `);
   const json = JSON.parse((await cli(['--output-json', 'rollout list'])).stdout);
   expect(json).toMatchObject([{ id: OLD }, { id: WEB, servers: [{ canary: true }, { canary: false }] }]);
@@ -59,7 +59,7 @@ test('status shows the servers, and the commands that go on', async () => {
   const { command } = await domain([awaiting, old]);
   expect((await command('rollout status')).stdout).toBe(`\
 Rollout:  ${WEB}
-Change:   /:full-replace-deployment
+Change:   :full-replace-deployment
 Started:  1970-01-01T00:00:00Z by alice
 State:    awaiting-promotion, after 1m5s
 
