@@ -1,4 +1,4 @@
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { accountLine, ADMIN, sha1 } from '../shared/management/controller.ts';
@@ -13,7 +13,8 @@ const RUNTIME = '/profile=balancer/subsystem=runtime';
 test("a balancer's forecast is what then happens, alone and after an earlier change", async (context) => {
   needHaproxy(context);
   const domain = await startBalancedDomain({ master: ['a1', 'l1'] });
-  const pid = () => domain.read('l1', 'pid');
+  const pid = await domain.read('l1', 'pid');
+  const workers = () => readFileSync(`/proc/${pid}/task/${pid}/children`, 'utf8').trim().split(' ');
   const earlier = request(`${RUNTIME}/route=earlier:add`, { group: 'a', path: '/earlier' });
   const http = '/socket-binding-group=sockets/socket-binding=http';
   const changes = [
@@ -28,9 +29,13 @@ test("a balancer's forecast is what then happens, alone and after an earlier cha
       const { servers } = await domain.must('/:dry-run', { operations });
       expect(servers.find(({ server }) => server === 'l1').effect, target).toBe(effect);
     }
-    const before = await pid();
+    const before = workers();
     await domain.must(target, parameters);
-    expect((await pid()) !== before, target).toBe(effect === 'restarted');
+    // HAProxy takes a change, and a restart too, in a new worker under the same master.
+    expect(
+      workers().some((worker) => !before.includes(worker)),
+      target,
+    ).toBe(effect !== 'restart-required');
     const state = await domain.read('l1', 'server-state');
     expect(state, target).toBe(effect === 'restart-required' ? effect : 'running');
   }

@@ -8,15 +8,18 @@ const DOMAINS_WORDS = /group|profile|rollout|--rolling|--host\b|HOST\/|master|[^
 
 test('help and Tab offer a standalone server nothing of a domain', async () => {
   const server = await startStandalone();
-  const topics = COMMANDS.filter(({ name }) => !/^(rollout-plan|connect)$|embed/.test(name)).flatMap(
-    ({ name, subcommands = [] }) => [name, ...subcommands.map((action) => `${name} ${action.name}`)],
-  );
+  const domainsOwn = ['rollout', 'rollout-plan', 'revisions', 'diff', 'revert', 'apply'];
+  const topics = COMMANDS.filter(
+    ({ name }) => !domainsOwn.includes(name) && !/^connect$|embed/.test(name),
+  ).flatMap(({ name, subcommands = [] }) => [name, ...subcommands.map((action) => `${name} ${action.name}`)]);
   const { all, exitCode } = await server.cli(...topics.map((topic) => `help ${topic}`));
   expect(exitCode, all).toBe(0);
   expect(all).toContain('--server-config');
   expect(all.split('\n').filter((line) => DOMAINS_WORDS.test(line))).toEqual([]);
   expect((await server.cli('deploy --help')).all).not.toMatch(DOMAINS_WORDS);
-  expect((await server.cli('help')).all).not.toContain('rollout-plan');
+  const listed = (await server.cli('help')).all.split('\n').map((line) => line.trim().split(' ')[0]);
+  expect(listed).toContain('deploy');
+  expect(listed.filter((name) => domainsOwn.includes(name))).toEqual([]);
   expect((await server.cli('rollout-plan remove --name=a')).all).toContain('is for a managed domain');
 
   const shell = await shellOn(server.port);
