@@ -14,6 +14,12 @@ export interface Caller {
   readonly realm: string;
   /** The network address that the request came from. */
   readonly origin: string;
+  /** As its realm has them. */
+  readonly groups?: readonly string[];
+  /** How it proved itself. Absent for a controller that acts on its own account. */
+  readonly mechanism?: 'local' | 'proof' | 'password' | 'token' | 'certificate' | 'anonymous';
+  /** A token has the roles that it was made with, whatever the provider, and no others. */
+  readonly token?: { readonly id: string; readonly roles: readonly string[] };
 }
 
 /** All that an operation may reach beside the tree. */
