@@ -22,7 +22,7 @@ import type { RolloutAccess } from '../shared/rollout/rollouts.ts';
 import type { StateFile } from '../shared/storage/state-file.ts';
 import type { TopologySource } from '../shared/topology/topology.ts';
 import { CatchUp } from './hosts/catch-up.ts';
-import { HostRegistry, type Parting } from './hosts/registry.ts';
+import { HostRegistry, nameTaken, type Parting } from './hosts/registry.ts';
 import type { Reception } from './hosts/remote-host.ts';
 import { Roster, type SavedRoster } from './hosts/roster.ts';
 import { DomainTraffic } from './hosts/traffic/domain-traffic.ts';
@@ -143,6 +143,8 @@ export class DomainController implements Reception {
     const { adminOnly, hostName } = this.options.controller;
     const { name, servers } = registration;
     checkHostName(name);
+    // The port opens before the master's own host has joined.
+    if (name === hostName && host.origin !== undefined) throw nameTaken(name);
     if (adminOnly && name !== hostName) {
       throw new Refusal('The master is in admin-only mode (--admin-only), and takes no slaves.');
     }

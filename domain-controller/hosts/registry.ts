@@ -15,7 +15,6 @@ import type { HostAccess } from '../../shared/model/scope.ts';
 import { unlessAborted } from '../../shared/signals.ts';
 import type { Roster } from './roster.ts';
 
-const PING_DEADLINE = 3000;
 /** How long one step may take, unless the request or a server's own timeouts say otherwise. */
 export const DEFAULT_DEADLINE = 300_000;
 
@@ -74,14 +73,8 @@ export class HostRegistry {
     const { name, instance } = registration;
     for (let holder = this.#links.get(name); holder; holder = this.#links.get(name)) {
       const isOwnOldLink = instance !== '' && holder.instance === instance;
-      // A restart comes from the same address. For another machine, only the heartbeat ends a slow holder.
-      const deadline = holder.end.origin === end.origin ? PING_DEADLINE : undefined;
-      if (!isOwnOldLink && (await this.#answers(name, deadline))) {
-        throw new Refusal(
-          `A host named ${name} is already connected. Give this one another name with ` +
-            '-Djboss.host.name=NAME, or in the name attribute of its host file.',
-        );
-      }
+      // Hosts may share an account and an address, so only the heartbeat ends a slow holder.
+      if (!isOwnOldLink && (await this.#answers(name))) throw nameTaken(name);
       this.drop(name, holder.end, 'closed');
     }
     this.#links.set(name, { end, instance });
@@ -157,7 +150,14 @@ export class HostRegistry {
     }
   }
 
-  #answers(name: string, deadline?: number): Promise<boolean> {
-    return this.send(name, { type: 'ping' }, { deadline }).then(Boolean, () => false);
+  #answers(name: string): Promise<boolean> {
+    return this.send(name, { type: 'ping' }).then(Boolean, () => false);
   }
+}
+
+export function nameTaken(name: string): Refusal {
+  return new Refusal(
+    `A host named ${name} is already connected. Give this one another name with ` +
+      '-Djboss.host.name=NAME, or in the name attribute of its host file.',
+  );
 }

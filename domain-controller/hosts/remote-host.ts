@@ -42,6 +42,8 @@ export interface HostLine {
   close(): void;
   /** Closes it with a reason that the slave can show. */
   refuse(reason: string): void;
+  /** Hears how its registration has ended. */
+  onRegistered?(name: string, refusal?: string): void;
 }
 
 /** A slave behind its line, from its registration until the line closes or falls silent. */
@@ -123,8 +125,10 @@ export class RemoteHost implements HostEnd {
     try {
       await this.reception.admit(registration, this, (welcome) => this.#welcome(welcome));
       this.log.info({ host: name, caller }, `Host ${name} has joined from ${caller.origin}.`);
+      this.line.onRegistered?.(name);
     } catch (error) {
       this.log.warn({ host: name }, `A host from ${caller.origin} was refused. ${messageOf(error)}`);
+      this.line.onRegistered?.(name, messageOf(error));
       if (!this.#closed) this.line.refuse(messageOf(error));
     }
   }
