@@ -68,7 +68,7 @@ export async function linkedDomain(...names) {
       content: await bytesOf(version),
       'operation-headers': { 'rollout-plan': { 'in-series': [{ 'server-group': { a: policy } }] } },
     });
-  return { ...hosts, store, activities, topology: master.topology, execute, replace };
+  return { ...hosts, master, store, activities, topology: master.topology, execute, replace };
 }
 
 /** Holds whoever calls `pass` until `open`. */
