@@ -21,6 +21,7 @@ import { HISTORY_OPERATIONS } from '../operations/history.ts';
 import { DOMAIN_INQUIRIES } from '../operations/inquiries.ts';
 import { REVISION_OPERATIONS } from '../operations/revisions.ts';
 import { UPLOAD_OPERATIONS } from '../operations/uploads.ts';
+import { TOKEN_OPERATIONS } from '../security/tokens/operations.ts';
 import { DOMAIN_OVERLAYS } from './overlay.ts';
 
 /** The root of the model, and of `domain.xml`. */
@@ -58,6 +59,7 @@ export const DOMAIN: ResourceDefinition = {
     ...HISTORY_OPERATIONS,
     ...REVISION_OPERATIONS,
     ...UPLOAD_OPERATIONS,
+    ...TOKEN_OPERATIONS,
   },
   xml: {
     path: 'domain',

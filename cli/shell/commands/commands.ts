@@ -8,6 +8,7 @@ import { commandHelp, learnForHelp, operationHelp, overview, subcommandOf } from
 import { LOGS } from './logs.ts';
 import { REVISION_COMMANDS } from './revisions.ts';
 import { STATUS } from './status.ts';
+import { TOKEN } from './token.ts';
 import { DEPLOYMENT_COMMANDS } from './deployment-commands.ts';
 import { SCRIPT_COMMANDS } from './script-commands.ts';
 import { TERMINAL_COMMANDS } from './terminal-commands.ts';
@@ -37,6 +38,7 @@ export const COMMANDS: readonly Command[] = [
   LOGS,
   ...DEPLOYMENT_COMMANDS,
   ...REVISION_COMMANDS,
+  TOKEN,
   ...SCRIPT_COMMANDS,
   ...EMBEDDING_COMMANDS,
   ...TERMINAL_COMMANDS,
