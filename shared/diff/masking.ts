@@ -1,5 +1,5 @@
 import type { ValueDefinition } from '../model/definition.ts';
-import { Expression, isList, isObject, type Value } from '../values/value.ts';
+import { Expression, field, isList, isObject, Property, type Value } from '../values/value.ts';
 
 export const MASK = '********';
 
@@ -35,7 +35,13 @@ export function shown(value: Value, name: string, definition: ValueDefinition | 
   if (typeof value === 'string') return maskedText(value, SECRET_IN_VALUE);
   if (value instanceof Expression) return new Expression(maskedText(value.text, SECRET_IN_VALUE));
   if (value instanceof Uint8Array) return Buffer.from(value).toString('hex');
-  if (isList(value)) return value.map((item) => shown(item, name, definition?.items));
+  if (value instanceof Property) {
+    const inner = field(shown({ [value.name]: value.value }, name, definition), value.name);
+    return new Property(value.name, inner);
+  }
+  // An object may come as a list of its entries.
+  const item = definition?.type === 'OBJECT' ? definition : definition?.items;
+  if (isList(value)) return value.map((each) => shown(each, name, item));
   if (!isObject(value)) return value;
   const { fields = {}, items } = definition ?? {};
   return Object.fromEntries(
@@ -57,6 +63,18 @@ export function maskedXml(xml: string): string {
     .replace(SECRET_ELEMENT, (_, tag: string, text: string) => tag + blotted(text))
     .replace(TAG, (tag) => (NAMES_SECRET.test(tag) ? tag.replace(VALUE_ATTRIBUTE, inQuotes) : tag));
   return maskedText(masked, SECRET_IN_XML);
+}
+
+/** Free text, such as a message or a line of output, with what looks like a secret's setting masked. */
+export function maskedSettings(text: string): string {
+  return maskedText(text, SECRET_IN_VALUE);
+}
+
+/** What `maskedSettings` would hide. */
+export function secretsInText(text: string): string[] {
+  return [...text.matchAll(SECRET_IN_URL), ...text.matchAll(SECRET_IN_VALUE)].map(([whole, lead = '']) =>
+    whole.slice(lead.length).replace(/^(["'])(.*)\1$/s, '$2'),
+  );
 }
 
 function maskedText(text: string, setting: RegExp): string {
