@@ -3,7 +3,7 @@ import { readFile } from 'node:fs/promises';
 import type { Logger } from 'pino';
 import { codeOf, messageOf } from '../errors.ts';
 import { readProperties } from '../files/properties.ts';
-import type { RealmSettings } from '../spec/controller-settings.ts';
+import type { RealmSettings } from '../spec/realm-settings.ts';
 import { accountHash } from './proof.ts';
 import { declaredRealm } from './users-file.ts';
 
@@ -15,7 +15,7 @@ export interface AccountList {
   readonly hashOf: (user: string) => string;
 }
 
-/** A realm's users file. It is read for every login, so a change counts at once, whatever its timestamp. */
+/** A realm's inline users, or its users file. That is read for every login, so a change counts at once, whatever its timestamp. */
 export class Accounts {
   private readonly decoy = randomBytes(16).toString('hex');
   private parsed: { readonly bytes: Buffer; readonly list: AccountList } | undefined;
@@ -32,8 +32,8 @@ export class Accounts {
 
   /** A file that is missing or cannot be read admits nobody. */
   async current(): Promise<AccountList> {
-    const { users } = this.settings;
-    if (!users) return this.listOf(this.realmName, []);
+    const { users, inlineUsers = [] } = this.settings;
+    if (!users) return this.listOfPasswords(this.realmName, [...inlineUsers]);
     try {
       const bytes = await readFile(users.file);
       if (!this.parsed?.bytes.equals(bytes)) this.parsed = { bytes, list: this.parse(bytes, users) };
@@ -49,17 +49,19 @@ export class Accounts {
   private parse(bytes: Buffer, { file, plainText }: NonNullable<RealmSettings['users']>): AccountList {
     const realm = declaredRealm(bytes) ?? this.realmName;
     const entries = [...readProperties(bytes, file)].filter(([, secret]) => secret !== '');
-    if (plainText) {
-      return this.listOf(
-        realm,
-        entries.map(([user, password]) => [user, accountHash(user, realm, password)]),
-      );
-    }
+    if (plainText) return this.listOfPasswords(realm, entries);
     const hashes = entries.map(([user, hash]): [string, string] => [user, hash.trim().toLowerCase()]);
     for (const [user] of hashes.filter((entry) => !isHash(entry))) {
       this.log.warn(`${file}: ${JSON.stringify(user)} has no password hash. Set one with bin/add-user.sh.`);
     }
     return this.listOf(realm, hashes.filter(isHash));
+  }
+
+  private listOfPasswords(realm: string, entries: readonly (readonly [string, string])[]): AccountList {
+    return this.listOf(
+      realm,
+      entries.map(([user, password]) => [user, accountHash(user, realm, password)]),
+    );
   }
 
   private listOf(realm: string, entries: readonly (readonly [string, string])[]): AccountList {

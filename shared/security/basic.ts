@@ -1,17 +1,13 @@
-import type { AccountList } from './accounts.ts';
-import { decodeHeaderText, type DigestVerdict, quotedRealm } from './digest.ts';
-import { accountHash, sameSecret } from './proof.ts';
+import { decodeHeaderText, quotedRealm } from './digest.ts';
+import type { Claim } from './doorkeeper.ts';
 
 /** HTTP Basic, as in RFC 7617. Undefined for a header of another scheme. */
-export function checkBasic(
-  authorization: string | undefined,
-  accounts: AccountList,
-): DigestVerdict | undefined {
+export function readBasic(authorization: string | undefined): (Claim & { type: 'password' }) | undefined {
   const encoded = /^Basic +(\S+)$/i.exec(authorization ?? '')?.[1];
   if (encoded === undefined) return undefined;
   const [user = '', ...rest] = decodeHeaderText(Buffer.from(encoded, 'base64').toString('latin1')).split(':');
-  const isRight = sameSecret(accountHash(user, accounts.realm, rest.join(':')), accounts.hashOf(user));
-  return { type: isRight ? 'accepted' : 'wrong-password', user };
+  // Text with no colon may be a secret on its own, and a user's name is logged.
+  return { type: 'password', user: rest.length > 0 ? user : '', password: rest.join(':') };
 }
 
 /** The value of a `WWW-Authenticate` header. */

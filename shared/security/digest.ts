@@ -1,6 +1,5 @@
 import { isUtf8 } from 'node:buffer';
 import { createHash } from 'node:crypto';
-import type { AccountList } from './accounts.ts';
 import type { Nonces } from './nonces.ts';
 import { sameSecret } from './proof.ts';
 
@@ -11,27 +10,34 @@ export interface DigestRequest {
   readonly authorization: string | undefined;
 }
 
-export type DigestVerdict =
-  | { readonly type: 'accepted'; readonly user: string }
-  | { readonly type: 'wrong-password'; readonly user: string }
-  | { readonly type: 'wrong-uri'; readonly uri: string }
-  /** The password is right, and the client should try again with a new nonce. */
-  | { readonly type: 'stale' }
+export type DigestAnswer =
+  | {
+      readonly type: 'proof';
+      readonly user: string;
+      readonly holds: (hash: string) => boolean;
+      /** For a proof that holds. False where the client should try again with a new nonce. */
+      readonly spend: (nonces: Nonces) => boolean;
+    }
+  | { readonly type: 'wrong-uri'; readonly user: string; readonly uri: string }
   | { readonly type: 'absent' };
 
 /** HTTP Digest with MD5, as in RFC 2617: with `qop=auth`, or with no `qop`. */
-export function checkDigest(request: DigestRequest, accounts: AccountList, nonces: Nonces): DigestVerdict {
+export function readDigest(request: DigestRequest): DigestAnswer {
   const fields = digestFields(request.authorization ?? '');
   const { username, nonce, uri, response, qop, nc, cnonce } = Object.fromEntries(fields);
   if (!username || !nonce || !uri || !response) return { type: 'absent' };
   if (qop !== undefined && (qop !== 'auth' || !nc || !cnonce)) return { type: 'absent' };
-  if (withoutOrigin(uri) !== withoutOrigin(request.uri)) return { type: 'wrong-uri', uri };
-
   const user = decodeHeaderText(username);
-  const counted = qop ? [nc, cnonce, qop] : [];
-  const expected = md5([accounts.hashOf(user), nonce, ...counted, md5(`${request.method}:${uri}`)].join(':'));
-  if (!sameSecret(response.toLowerCase(), expected)) return { type: 'wrong-password', user };
-  return nonces.spend(nonce, expected) ? { type: 'accepted', user } : { type: 'stale' };
+  if (withoutOrigin(uri) !== withoutOrigin(request.uri)) return { type: 'wrong-uri', user, uri };
+
+  const covered = [nonce, ...(qop ? [nc, cnonce, qop] : []), md5(`${request.method}:${uri}`)];
+  const digest = response.toLowerCase();
+  return {
+    type: 'proof',
+    user,
+    holds: (hash) => sameSecret(digest, md5([hash, ...covered].join(':'))),
+    spend: (nonces) => nonces.spend(nonce, digest),
+  };
 }
 
 /** It means nothing, but clients that were written against WildFly expect one. */

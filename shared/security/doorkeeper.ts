@@ -35,4 +35,6 @@ export interface Doorkeeper {
   terms(): Promise<Terms>;
   /** Rejects with `NotAuthenticated`. A password or a token from a peer that is not private is refused. */
   admit(claim: Claim, peer: Peer): Promise<Caller>;
+  /** Logs and audits a login that failed before it came to `admit`, such as a wrong proof of being local. */
+  refused(claim: { readonly type: Claim['type']; readonly user?: string }, peer: Peer, reason: string): void;
 }

@@ -2,8 +2,10 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
 import { messageOf, Refusal } from '../../errors.ts';
-import type { Accounts } from '../../security/accounts.ts';
-import type { Openness } from '../../security/openness.ts';
+import type { Caller } from '../../model/scope.ts';
+import type { Doorkeeper } from '../../security/doorkeeper.ts';
+import { RealmDoorkeeper } from '../../security/realm-doorkeeper.ts';
+import { whenTokenEnds } from '../../security/tokens/ending.ts';
 import type { Listener } from '../../spec/controller-settings.ts';
 import { toJson } from '../../values/json.ts';
 import { HOW_TO_ASK, resemblesDryRun } from '../dry-requests.ts';
@@ -20,8 +22,9 @@ export interface HttpSettings {
   readonly management: Management;
   readonly pages?: readonly MountedPage[];
   readonly arePagesOpen?: boolean;
-  readonly accounts: Accounts;
-  readonly openness: Openness;
+  readonly doorkeeper?: Doorkeeper;
+  readonly accounts?: unknown;
+  readonly openness?: unknown;
   readonly listener: Listener;
   /** Milliseconds that a client may take over its headers, or pause in a body that was refused. */
   readonly patience: number;
@@ -35,8 +38,24 @@ export interface HttpApi {
 
 /** The HTTP API, for connections that a management port has accepted. */
 export function httpApi(settings: HttpSettings): HttpApi {
-  const { management, accounts, openness, listener, patience, log, pages = [], arePagesOpen } = settings;
-  const callerOf = httpGuard(accounts, openness, log);
+  const { management, listener, patience, log, pages = [], arePagesOpen } = settings;
+  const { doorkeeper = new RealmDoorkeeper({ ...settings, realm: listener.realm }) } = settings;
+  const { openness } = doorkeeper;
+  const responses = new WeakMap<IncomingMessage, ServerResponse>();
+  const guard = httpGuard(doorkeeper, listener.realm);
+
+  /** A stream or an upload does not outlast the token that began it. */
+  async function callerOf(request: IncomingMessage, target: 'api' | 'page'): Promise<Caller> {
+    const caller = await guard(request, target);
+    const response = responses.get(request);
+    if (response && !response.destroyed) {
+      response.once(
+        'close',
+        whenTokenEnds(caller, () => response.destroy()),
+      );
+    }
+    return caller;
+  }
 
   async function answer(request: IncomingMessage, inviteBody: () => void): Promise<Reply> {
     let headers: Reply['headers'];
@@ -71,6 +90,7 @@ export function httpApi(settings: HttpSettings): HttpApi {
   }
 
   function serve(request: IncomingMessage, response: ServerResponse, inviteBody: () => void): void {
+    responses.set(request, response);
     answer(request, inviteBody)
       .then((reply) => send(reply, request, response, patience))
       .catch((error: unknown) => {

@@ -62,7 +62,7 @@ test.each([true, false])('an operation runs as its Digest user (qop: %s)', async
   expect(status).toBe(200);
   expect(body.result).toEqual({
     request: { name: 'é' },
-    caller: { user: 'admin', realm: 'ManagementRealm', origin: '127.0.0.1' },
+    caller: { user: 'admin', realm: 'ManagementRealm', origin: '127.0.0.1', mechanism: 'proof' },
   });
 });
 
@@ -87,7 +87,7 @@ test('a stranger, a wrong password and an unknown user run nothing', async () =>
   const unknown = await api.post('/management', '{}', JSON_TYPE, { user: '__proto__', password: 'x' });
   expect([stranger.status, wrong.status, unknown.status]).toEqual([401, 401, 401]);
   expect(stranger.text).toContain('add-user.sh');
-  expect(unknown.text).toBe(wrong.text);
+  expect(unknown.text.replace('__proto__', 'admin')).toBe(wrong.text);
   expect(wrong.headers['www-authenticate']).not.toContain('stale');
   expect(api.executed).toEqual([]);
 });

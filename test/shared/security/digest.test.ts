@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { checkDigest, digestChallenge, digestFields } from '../../../shared/security/digest.ts';
+import { digestChallenge, digestFields, readDigest } from '../../../shared/security/digest.ts';
 import { NONCE_LIFETIME, Nonces } from '../../../shared/security/nonces.ts';
 
 test('any quoted value is read back, and hides no field', () => {
@@ -26,13 +26,11 @@ test('no jumble of fields is accepted or throws', () => {
     '\\',
     ' ',
   ];
-  const accounts = { realm: 'r', hashOf: () => 'f'.repeat(32) };
   fc.assert(
     fc.property(fc.array(fc.constantFrom(...words)), (jumble) => {
       const request = { method: 'POST', uri: '/', authorization: `Digest ${jumble.join('')}` };
-      expect(['absent', 'wrong-password']).toContain(
-        checkDigest(request, accounts, new Nonces(() => 0)).type,
-      );
+      const answer = readDigest(request);
+      expect(answer.type === 'proof' && answer.holds('f'.repeat(32))).toBe(false);
     }),
     { seed: 1, numRuns: 500 },
   );
