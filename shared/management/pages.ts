@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { Writable } from 'node:stream';
 import { Refusal } from '../errors.ts';
+import type { Caller } from '../model/scope.ts';
 
 /** Something beside the management API that a port serves to GET, HEAD and OPTIONS. */
 export interface MountedPage {
@@ -10,7 +11,7 @@ export interface MountedPage {
   readonly hasSubpaths?: boolean;
   /** An `account` may log in by Basic as well as by Digest, unless the operator has opened such pages. */
   readonly access: 'anyone' | 'account';
-  /** May throw an `HttpRefusal`. */
+  /** May throw an `HttpRefusal` or a `Denied`. */
   answer(request: PageRequest): Page | Promise<Page>;
 }
 
@@ -19,6 +20,8 @@ export interface PageRequest {
   readonly subpath: readonly string[];
   readonly query: URLSearchParams;
   readonly headers: IncomingHttpHeaders;
+  /** Absent where the page needs no account. */
+  readonly caller?: Caller;
 }
 
 export interface Page {

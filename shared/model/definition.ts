@@ -80,9 +80,18 @@ export interface OperationResult extends Answer {
  */
 export type OperationKind = 'read' | 'write' | 'runtime';
 
+/**
+ * What a role must be allowed at an operation's address. `operate` changes what runs, and `configure` what is
+ * stored. The `sensitive` ones are for roles that may handle secrets, and `superuser` is for that role alone.
+ */
+export type AccessRule =
+  'read' | 'operate' | 'configure' | 'read-sensitive' | 'configure-sensitive' | 'superuser';
+
 export interface OperationDefinition {
   readonly description: string;
   readonly kind: OperationKind;
+  /** Needed unless `shared/access/rules.ts` has a rule for its name. With neither, only a SuperUser may run it. */
+  readonly access?: AccessRule;
   readonly parameters?: Readonly<Record<string, ValueDefinition>>;
   readonly reply?: ValueDefinition;
   /** Answers from the declaration alone, so the resource need not exist. */
