@@ -1,11 +1,13 @@
 import { readFileSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { codeOf, messageOf, Refusal } from '../../shared/errors.ts';
 import { readProperties } from '../../shared/files/properties.ts';
 import { suggestion } from '../shell/suggestion.ts';
 import { takeStageFlag } from './stage-flags.ts';
 
-type Switch = 'adminOnly' | 'allowAnonymous' | 'backup' | 'cachedDc' | 'check' | 'help' | 'version';
+type Switch =
+  'adminOnly' | 'allowAnonymous' | 'allowPlainText' | 'backup' | 'cachedDc' | 'check' | 'help' | 'version';
 
 export interface Flags extends Record<Switch, boolean> {
   domainConfig?: string;
@@ -25,6 +27,8 @@ export interface Flags extends Record<Switch, boolean> {
 const SWITCHES = new Map<string, Switch>([
   ['--admin-only', 'adminOnly'],
   ['--allow-anonymous', 'allowAnonymous'],
+  ['--allow-plain-text', 'allowPlainText'],
+  ['--allow-plaintext', 'allowPlainText'],
   ['--backup', 'backup'],
   ['-backup', 'backup'],
   ['--cached-dc', 'cachedDc'],
@@ -38,6 +42,8 @@ const SWITCHES = new Map<string, Switch>([
   ['-V', 'version'],
 ]);
 
+const TLS_FILES = ['--tls-certificate', '--tls-key', '--tls-client-ca'];
+
 const OPTIONS = [
   '--domain-config',
   '--host-config',
@@ -48,6 +54,8 @@ const OPTIONS = [
   '--properties',
   '--read-only-domain-config',
   '--read-only-host-config',
+  '--tls-names',
+  ...TLS_FILES,
 ];
 
 /** These set up WildFly's process controller and JVM. Reeve has neither. */
@@ -75,6 +83,7 @@ export function parseFlags(words: readonly string[]): Flags {
   const flags: Flags = {
     adminOnly: false,
     allowAnonymous: false,
+    allowPlainText: false,
     backup: false,
     cachedDc: false,
     check: false,
@@ -119,6 +128,9 @@ function applyOption(flags: Flags, name: string, value: () => string): void {
   else if (name === '--host-config') chooseFile(flags, 'host', value(), false);
   else if (name === '--read-only-domain-config') chooseFile(flags, 'domain', value(), true);
   else if (name === '--read-only-host-config') chooseFile(flags, 'host', value(), true);
+  else if (name === '--tls-names') flags.properties.set('reeve.tls.names', value());
+  else if (TLS_FILES.includes(name))
+    flags.properties.set(name.replace('--tls-', 'reeve.tls.'), resolve(value()));
   else if (name === '-u') set('jboss.default.multicast.address');
   else if (name === '-b' || name === '-bpublic') set('jboss.bind.address');
   else if (name.startsWith('-b')) set(`jboss.bind.address.${name.slice(2)}`);

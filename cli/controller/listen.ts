@@ -4,6 +4,8 @@ import { codeOf, messageOf, Refusal } from '../../shared/errors.ts';
 import { type ManagementPort, openManagementPort, type PortOptions } from '../../shared/management/port.ts';
 import { endpointText } from '../../shared/security/endpoint.ts';
 import type { Listener } from '../../shared/spec/controller-settings.ts';
+import { endpointsOf, ListenFault, type SecuredListener } from '../../shared/tls/entrance.ts';
+import { checkStores } from '../../shared/tls/keyring.ts';
 
 /** Opens a management port, or says which flag would let it open. */
 export async function listen(options: PortOptions, hostFile: string): Promise<ManagementPort> {
@@ -16,28 +18,35 @@ export async function listen(options: PortOptions, hostFile: string): Promise<Ma
 
 /** Refuses listeners that could not open once those that are `held` have closed. */
 export async function checkListeners(
-  wanted: readonly Listener[],
+  wanted: readonly SecuredListener[],
   held: readonly Listener[],
   hostFile: string,
 ): Promise<void> {
   for (const listener of wanted) {
-    const isHeld = held.some(({ port }) => port === listener.port);
-    const server = createServer((socket) => socket.destroy());
-    try {
-      await once(server.listen(isHeld ? 0 : listener.port, listener.address), 'listening');
-    } catch (error) {
-      throw new Refusal(explain(error, listener, hostFile));
-    } finally {
-      server.close();
+    if (listener.tls) await checkStores(listener.tls);
+    for (const { address, port } of endpointsOf(listener)) {
+      const isHeld = held.flatMap(endpointsOf).some((endpoint) => endpoint.port === port);
+      const server = createServer((socket) => socket.destroy());
+      try {
+        await once(server.listen(isHeld ? 0 : port, address), 'listening');
+      } catch (error) {
+        throw new Refusal(explain(new ListenFault(error, { address, port }), listener, hostFile));
+      } finally {
+        server.close();
+      }
     }
   }
 }
 
-function explain(error: unknown, { kind, address, port, portProperty }: Listener, hostFile: string): string {
+function explain(error: unknown, listener: Listener, hostFile: string): string {
+  const { address, port } = error instanceof ListenFault ? error.endpoint : listener;
+  const isSecure = port !== listener.port || address !== listener.address;
+  const { kind, portProperty } = listener;
   const place = `The management port ${endpointText(address, port)}`;
-  const otherPort = portProperty
-    ? `Choose another with -D${portProperty}=PORT.`
-    : `Change the port of ${kind} in ${hostFile}.`;
+  const otherPort =
+    portProperty && !isSecure
+      ? `Choose another with -D${portProperty}=PORT.`
+      : `Change the ${isSecure ? 'secure-port' : 'port'} of ${kind} in ${hostFile}.`;
   switch (codeOf(error)) {
     case 'EADDRINUSE':
       return `${place} is in use. ${otherPort}`;

@@ -16,6 +16,11 @@ Runs one server from one file. With JBOSS_HOME set, a file with WildFly's subsys
   --start-mode=MODE            normal, suspend, or admin-only, which starts no server
   --admin-only                 the same as --start-mode=admin-only
   --allow-anonymous            let anyone use a management interface that has no realm
+  --allow-plain-text           let an older CLI on another machine do without TLS
+  --tls-certificate=FILE       a PEM chain for the management port, in place of its own certificate
+  --tls-key=FILE               its private key, where that is not in the same file
+  --tls-client-ca=FILE         ask clients for a certificate from these authorities
+  --tls-names=NAME,...         further names and addresses for its own certificate
   --check [FILE...]            validate the files, or else the configured one, and start nothing
   -v, --version                print the version
   -h, --help                   print this

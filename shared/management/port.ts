@@ -1,5 +1,3 @@
-import { once } from 'node:events';
-import { createServer, type Socket } from 'node:net';
 import type { Logger } from 'pino';
 import { messageOf } from '../errors.ts';
 import type { GuardedService } from '../rpc/guard.ts';
@@ -9,7 +7,7 @@ import { ChallengeFile } from '../security/challenge-file.ts';
 import { endpointText } from '../security/endpoint.ts';
 import { opennessOf } from '../security/openness.ts';
 import type { Listener } from '../spec/controller-settings.ts';
-import { detectProtocol } from './first-bytes.ts';
+import { Entrance } from '../tls/entrance.ts';
 import { httpApi } from './http/api.ts';
 import type { Management } from './management.ts';
 import type { MountedPage } from './pages.ts';
@@ -29,6 +27,8 @@ export interface PortOptions {
   readonly log: Logger;
   /** Opens an interface that names no realm to anyone. One with a realm is never opened. */
   readonly allowAnonymous?: boolean;
+  /** Lets other machines speak gRPC without TLS. */
+  readonly allowPlainText?: boolean;
   /** Milliseconds that a stranger has to speak, to log in, or to finish its headers. */
   readonly patience?: number;
 }
@@ -38,7 +38,7 @@ export interface ManagementPort {
   close(): Promise<void>;
 }
 
-/** Serves gRPC and HTTP on one port. A failure to listen rejects with the system's own error. */
+/** Serves gRPC and HTTP on one port, with and without TLS. A failure to listen rejects with the system's own code. */
 export async function openManagementPort(options: PortOptions): Promise<ManagementPort> {
   const { listener, management, authFolder, log, patience = 20_000 } = options;
   const endpoint = endpointText(listener.address, listener.port);
@@ -47,35 +47,29 @@ export async function openManagementPort(options: PortOptions): Promise<Manageme
   const services = [managementService(management), ...(options.services ?? [])];
   const openness = opennessOf(listener.realm, options.allowAnonymous ?? false);
   const rpc = { services, realm: { accounts, challengeFile, openness }, patience, log };
-  const sockets = new Set<Socket>();
 
-  const server = createServer({ noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000 });
-  await once(server.listen(listener.port, listener.address), 'listening');
   const http = httpApi({ ...options, accounts, openness, patience });
+  const entrance = new Entrance({ ...options, patience }, (protocol, socket) => {
+    if (protocol === 'grpc') serveConnection(socket, rpc);
+    else http.serve(socket);
+  });
+  await entrance.open().catch((error: unknown) => {
+    http.close();
+    throw error;
+  });
   if (openness === 'anyone') {
     log.warn(
       `${endpoint} has no realm and --allow-anonymous is set: whoever reaches it can run any program on every host.`,
     );
   }
-  server.on('error', (error) => log.error(`Cannot accept a connection on ${endpoint}: ${error.message}`));
-  server.on('connection', (socket) => {
-    sockets.add(socket);
-    socket.on('error', () => socket.destroy()).once('close', () => sockets.delete(socket));
-    detectProtocol(socket, patience, (protocol) => {
-      if (protocol === 'grpc') serveConnection(socket, rpc);
-      else http.serve(socket);
-    });
-  });
   await challengeFile?.ensure().catch((error: unknown) => {
     log.warn(`Local users cannot log in at ${endpoint} without an account: ${messageOf(error)}`);
   });
 
   return {
     async close() {
-      const closed = new Promise((resolve) => server.close(resolve));
       http.close();
-      for (const socket of sockets) socket.destroy();
-      await Promise.all([closed, challengeFile?.remove()]);
+      await Promise.all([entrance.close(), challengeFile?.remove()]);
     },
   };
 }
