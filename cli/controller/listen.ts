@@ -39,7 +39,7 @@ export async function checkListeners(
 }
 
 function explain(error: unknown, listener: Listener, hostFile: string): string {
-  const { address, port } = error instanceof ListenFault ? error.endpoint : listener;
+  const { address, port } = error instanceof ListenFault ? error : listener;
   const isSecure = port !== listener.port || address !== listener.address;
   const { kind, portProperty } = listener;
   const place = `The management port ${endpointText(address, port)}`;

@@ -24,13 +24,12 @@ export interface EntranceOptions {
 /** The system's error, and which of an interface's ports it is about. */
 export class ListenFault extends Error {
   readonly code: string | undefined;
+  readonly address: string;
+  readonly port: number;
 
-  constructor(
-    cause: unknown,
-    readonly endpoint: Endpoint,
-  ) {
+  constructor(cause: unknown, { address, port }: Endpoint) {
     super(messageOf(cause), { cause });
-    this.code = codeOf(cause);
+    [this.code, this.address, this.port] = [codeOf(cause), address, port];
   }
 }
 
