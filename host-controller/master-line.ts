@@ -16,7 +16,7 @@ import type { HostController } from './host-controller.ts';
 
 /** How long a host waits for its master to hear that it is leaving. */
 export const FAREWELL_TIME = 1000;
-/** On top of the heartbeat's timeout, in which a master finds out that another link with the host's name is dead. */
+/** A master may take this long to find out that the link of the host's last controller is dead. */
 export const ADMISSION_TIME = 4000;
 
 /** One connection to a master. Messages arrive in order, or not at all. */

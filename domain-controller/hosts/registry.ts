@@ -15,6 +15,7 @@ import type { HostAccess } from '../../shared/model/scope.ts';
 import { unlessAborted } from '../../shared/signals.ts';
 import type { Roster } from './roster.ts';
 
+const PING_DEADLINE = 3000;
 /** How long one step may take, unless the request or a server's own timeouts say otherwise. */
 export const DEFAULT_DEADLINE = 300_000;
 
@@ -73,8 +74,10 @@ export class HostRegistry {
     const { name, instance } = registration;
     for (let holder = this.#links.get(name); holder; holder = this.#links.get(name)) {
       const isOwnOldLink = instance !== '' && holder.instance === instance;
-      // Hosts may share an account and an address, so only the heartbeat ends a slow holder.
-      if (!isOwnOldLink && (await this.#answers(name))) throw nameTaken(name);
+      // Hosts may share an account and an address. For any but the holder's own restart, only the heartbeat ends it.
+      const isRestart = holder.end.origin === end.origin && isSameFolder(holder.instance, instance);
+      if (!isOwnOldLink && (await this.#answers(name, isRestart ? PING_DEADLINE : undefined)))
+        throw nameTaken(name);
       this.drop(name, holder.end, 'closed');
     }
     this.#links.set(name, { end, instance });
@@ -150,8 +153,8 @@ export class HostRegistry {
     }
   }
 
-  #answers(name: string): Promise<boolean> {
-    return this.send(name, { type: 'ping' }).then(Boolean, () => false);
+  #answers(name: string, deadline?: number): Promise<boolean> {
+    return this.send(name, { type: 'ping' }, { deadline }).then(Boolean, () => false);
   }
 }
 
@@ -160,4 +163,9 @@ export function nameTaken(name: string): Refusal {
     `A host named ${name} is already connected. Give this one another name with ` +
       '-Djboss.host.name=NAME, or in the name attribute of its host file.',
   );
+}
+
+function isSameFolder(instance: string, other: string): boolean {
+  const folder = /^.+\//.exec(instance)?.[0];
+  return folder !== undefined && other.startsWith(folder);
 }

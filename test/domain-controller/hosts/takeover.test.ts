@@ -16,12 +16,12 @@ test('a host that is slow to answer keeps its name against another from the same
   const { master } = await linkedDomain('a1');
   const busy = gate();
   const holder = { origin: '10.0.0.9', handle: () => busy.pass().then(() => ({})), close: vi.fn() };
-  await master.admit(registration('shop', 'first'), holder, ignore);
+  await master.admit(registration('shop', 'one/first'), holder, ignore);
 
   vi.useFakeTimers();
   onTestFinished(() => vi.useRealTimers());
   const rival = master
-    .admit(registration('shop', 'second'), { ...holder, close: ignore }, ignore)
+    .admit(registration('shop', 'two/second'), { ...holder, close: ignore }, ignore)
     .catch(String);
   await vi.advanceTimersByTimeAsync(50_000);
   busy.open();
