@@ -57,7 +57,8 @@ export class HostController implements HostEnd {
     this.#parts = parts;
     ({ fleet: this.fleet, supply: this.supply, traffic: this.traffic } = parts);
     parts.held.resume(state.pledges, parts.hostFile, parts.fleet.locks);
-    this.#instance = newId();
+    // The first part outlasts a restart, by which a master tells this host from another at its address.
+    this.#instance = `${options.control?.uuid ?? ''}/${newId()}`;
   }
 
   get domain(): DomainRevision {

@@ -10,9 +10,9 @@ import type { Pulse } from './pulse.ts';
 /**
  * Version 2 adds heartbeat timing, catching up by revision, turns, and a staged `host.xml` that outlives
  * its controller. Version 3 adds the topology, draining, forecasts, and changes that rest and are taken up
- * again. Version 4 carries a caller's roles. A master speaks every version from 1; a host needs a master of at least its own.
+ * again. A master speaks every version from 1; a host needs a master of at least its own.
  */
-export const PROTOCOL_VERSION = 4;
+export const PROTOCOL_VERSION = 3;
 
 export const RETIRED = 'The controller is reloading or shutting down. Nothing was changed.';
 

@@ -4,7 +4,7 @@ import { gate, linkedDomain } from './linked.ts';
 const registration = (name, instance) => ({
   name,
   instance,
-  protocol: 4,
+  protocol: 3,
   pending: [],
   epoch: 0,
   revision: 0,
