@@ -13,6 +13,7 @@ interface ArchiveEntry {
 }
 
 const MOST_ENTRIES = 100_000;
+const MOST_NAME_MIB = 16;
 const ARCHIVE_NAME = /\.(zip|[ejrsw]ar)$/i;
 const WHOLE =
   'Managed content stays one archive. Change single files with a deployment overlay, or deploy a folder as unmanaged.';
@@ -75,8 +76,12 @@ async function entriesOf(file: string): Promise<ArchiveEntry[]> {
     if (zip.entryCount > MOST_ENTRIES)
       throw new Error(`it has more than the limit of ${MOST_ENTRIES} entries.`);
     const entries: ArchiveEntry[] = [];
-    for await (const entry of zip.eachEntry())
+    let length = 0;
+    for await (const entry of zip.eachEntry()) {
+      if ((length += entry.fileName.length) > MOST_NAME_MIB * 2 ** 20)
+        throw new Error(`its names are longer than the limit of ${MOST_NAME_MIB} MiB in all.`);
       entries.push({ path: entry.fileName, size: entry.uncompressedSize });
+    }
     return entries;
   } finally {
     zip.close();

@@ -2,7 +2,7 @@ import { readFile, stat } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Refusal } from '../../../shared/errors.ts';
 
-const MAX_BYTES = 16 * 1024 * 1024;
+export const MAX_BYTES = 16 * 1024 * 1024;
 
 /** One of the small files that describe an app, or nothing if it has no such file. */
 export async function readDescriptor(folder: string, name: string): Promise<Buffer | undefined> {

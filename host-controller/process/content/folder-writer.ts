@@ -1,5 +1,14 @@
-import { closeSync, linkSync, mkdirSync, openSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
-import { dirname, isAbsolute, join, normalize } from 'node:path';
+import {
+  closeSync,
+  linkSync,
+  lstatSync,
+  mkdirSync,
+  openSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
+import { dirname, isAbsolute, join, normalize, relative } from 'node:path';
 import { Refusal } from '../../../shared/errors.ts';
 
 export interface Limits {
@@ -8,6 +17,11 @@ export interface Limits {
 }
 
 export const LIMITS: Limits = { entries: 500_000, bytes: 8 * 1024 ** 3 };
+
+const MAX_DEPTH = 100;
+/** Past `FREE_BYTES`, an archive may unpack to so many times its size. Deflate can reach a thousand. */
+const MAX_RATIO = 200;
+const FREE_BYTES = 128 * 1024 ** 2;
 
 /**
  * Writes an archive's entries below one folder. Symbolic links are made last, so nothing is ever written
@@ -22,6 +36,7 @@ export class FolderWriter {
   constructor(
     private readonly root: string,
     private readonly limits: Limits,
+    private readonly packedSize: number,
   ) {
     mkdirSync(root, { recursive: true });
   }
@@ -33,6 +48,9 @@ export class FolderWriter {
       throw new Refusal(`it has more than the limit of ${limits.entries} entries`);
     if (bytes > limits.bytes) {
       throw new Refusal(`it unpacks to more than the limit of ${limits.bytes / 1024 ** 2} MiB`);
+    }
+    if (bytes > Math.max(FREE_BYTES, MAX_RATIO * this.packedSize)) {
+      throw new Refusal(`it unpacks to more than the limit of ${MAX_RATIO} times its own size`);
     }
   }
 
@@ -50,9 +68,13 @@ export class FolderWriter {
     if (this.file !== undefined) writeFileSync(this.file, block);
   }
 
+  /** It counts with its file's size, which it takes up in a copy that is made for an overlay. */
   addHardLink(name: string, target: string): void {
-    const path = this.admit(name, 0);
     const original = this.pathOf(target);
+    const facts = lstatSync(original, { throwIfNoEntry: false });
+    if (!facts?.isFile())
+      throw new Refusal(`its hard link ${name} leads to ${target}, which is no file in it`);
+    const path = this.admit(name, facts.size);
     if (path === original) return;
     rmSync(path, { force: true });
     linkSync(original, path);
@@ -61,14 +83,21 @@ export class FolderWriter {
   /** A normalized target climbs only at its start, through real folders, so no chain of links leads out. */
   addSymbolicLink(name: string, target: string): void {
     const path = this.admit(name, 0);
-    if (isAbsolute(target) || join(dirname(name), target).split('/')[0] === '..') {
+    // The name's own folder would be one too deep for a name such as `a/.`.
+    const home = relative(this.root, dirname(path));
+    if (isAbsolute(target) || join(home, target).split('/')[0] === '..') {
       throw new Refusal(`its link ${name} points outside its folder, to ${target}`);
     }
     this.links.set(path, normalize(target));
   }
 
   finish(): void {
-    for (const [path, target] of this.links) symlinkSync(target, path);
+    for (const [path, target] of this.links) {
+      if (lstatSync(path, { throwIfNoEntry: false })) {
+        throw new Refusal(`another of its entries lies at or behind its link ${relative(this.root, path)}`);
+      }
+      symlinkSync(target, path);
+    }
   }
 
   close(): void {
@@ -82,14 +111,23 @@ export class FolderWriter {
     this.bytes += size;
     this.allow(this.entries, this.bytes);
     const path = this.pathOf(name);
-    mkdirSync(dirname(path), { recursive: true });
+    const first = mkdirSync(dirname(path), { recursive: true });
+    // Folders that a name only implies take up the disk as others do.
+    if (first !== undefined) this.entries += path.split('/').length - first.split('/').length;
+    this.allow(this.entries, this.bytes);
     return path;
   }
 
   private pathOf(name: string): string {
-    if (isAbsolute(name) || name.split('/').includes('..')) {
-      throw new Refusal(`its entry ${name} lies outside its folder`);
+    if (leavesFolder(name)) throw new Refusal(`its entry ${name} lies outside its folder`);
+    const steps = name.split('/').filter((step) => step !== '' && step !== '.');
+    if (steps.length > MAX_DEPTH) {
+      throw new Refusal(`its entry ${name.slice(0, 80)}… lies deeper than the limit of ${MAX_DEPTH} folders`);
     }
-    return join(this.root, ...name.split('/'));
+    return join(this.root, ...steps);
   }
+}
+
+function leavesFolder(name: string): boolean {
+  return isAbsolute(name) || name.split('/').includes('..');
 }

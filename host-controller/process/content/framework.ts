@@ -61,7 +61,9 @@ export async function quarkusApp(folder: string): Promise<QuarkusApp | undefined
   const [manifest] = (await readZipEntries(path, /^META-INF\/MANIFEST\.MF$/)).values();
   const files: [string, Buffer][] = [];
   for (const name of await readdir(join(home, 'app')).catch(() => [])) {
-    if (name.endsWith('.jar')) files.push(...(await readZipEntries(join(home, 'app', name), SETTINGS_FILE)));
+    if (!name.endsWith('.jar')) continue;
+    const earlier = files.map(([, bytes]) => bytes);
+    files.push(...(await readZipEntries(join(home, 'app', name), SETTINGS_FILE, earlier)));
   }
   files.push(...(await settingsFilesIn(join(folder, 'config'))));
   const framework = { name: 'quarkus', packaged: packagedSettings(files) } as const;

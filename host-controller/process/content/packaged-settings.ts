@@ -4,7 +4,7 @@ import { Refusal } from '../../../shared/errors.ts';
 import { readProperties } from '../../../shared/files/properties.ts';
 import { decodeFile } from '../../../shared/files/text.ts';
 import { flatten } from '../../../shared/stages/flatten.ts';
-import { readDescriptor } from './descriptor.ts';
+import { MAX_BYTES, readDescriptor } from './descriptor.ts';
 
 /** By `settingKey`. One that is for a profile has `%PROFILE.` in front, as Quarkus writes it. */
 export type PackagedSettings = Readonly<Record<string, string>>;
@@ -25,9 +25,13 @@ export function settingKey(name: string): string {
 
 export async function settingsFilesIn(folder: string): Promise<[string, Buffer][]> {
   const files: [string, Buffer][] = [];
+  let size = 0;
   for (const name of await readdir(folder).catch(() => [])) {
     const bytes = SETTINGS_FILE.test(name) && (await readDescriptor(folder, name));
-    if (bytes) files.push([name, bytes]);
+    if (!bytes) continue;
+    if ((size += bytes.length) > MAX_BYTES)
+      throw new Refusal(`its ${name} is past the limit of 16 MiB for its settings`);
+    files.push([name, bytes]);
   }
   return files;
 }

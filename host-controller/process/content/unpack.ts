@@ -1,5 +1,6 @@
 import { isUtf8 } from 'node:buffer';
 import { createReadStream } from 'node:fs';
+import { stat } from 'node:fs/promises';
 import { buffer } from 'node:stream/consumers';
 import zlib from 'node:zlib';
 import type { ReadEntry } from 'tar';
@@ -14,11 +15,15 @@ const FILE_TYPE = 0o170000;
 const SYMBOLIC_LINK = 0o120000;
 const MAX_LINK = 4096;
 const BLOCK = 64 * 1024;
+/** How gzip and Zstandard begin. */
+const COMPRESSED = /^(1f8b|28b52ffd)/;
 const UNKNOWN_FORMAT = 'it is not a zip, a JAR or a tar.gz';
 
 /** Unpacks an archive of whatever name into `folder`. After a failure, the caller removes the folder. */
 export async function unpack(archive: string, folder: string, limits: Limits = LIMITS): Promise<Format> {
-  const writer = new FolderWriter(folder, limits);
+  // What cannot be read fails below, with its cause.
+  const packedSize = (await stat(archive).catch(() => undefined))?.size ?? 0;
+  const writer = new FolderWriter(folder, limits, packedSize);
   try {
     const format = await formatOf(archive);
     await (format === 'zip' ? unzip(archive, writer) : untar(archive, format, writer));
@@ -87,8 +92,11 @@ async function untar(archive: string, format: Format, writer: FolderWriter): Pro
   const blocks = format === 'tar' ? file : file.pipe(zlib.createGunzip({ chunkSize: BLOCK }));
   file.on('error', (error) => blocks.destroy(error));
   try {
-    let length = 0;
+    let [length, head] = [0, ''];
     for await (const block of blocks as AsyncIterable<Buffer>) {
+      // The parser would inflate a second layer by itself, out of the limits' sight.
+      if (length < 4) head += block.toString('hex', 0, 4);
+      if (COMPRESSED.test(head)) throw new Refusal('it is compressed more than once');
       length += block.length;
       writer.allow(0, length);
       if (!ended) parser.write(block);

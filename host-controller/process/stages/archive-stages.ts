@@ -12,6 +12,7 @@ import {
   stageOfFile,
   tooLarge,
 } from '../../../shared/stages/stage-file.ts';
+import { LIMITS } from '../content/folder-writer.ts';
 
 /** The stage files inside one deployment, for all stages: its content outlasts a change of stage. Plain JSON. */
 export interface ArchiveStages {
@@ -69,6 +70,7 @@ async function filesInApp(folder: string): Promise<Found[]> {
   const found: Found[] = [];
   for (const place of APP_FOLDERS) {
     for (const name of (await namesIn(join(folder, place))).filter((each) => /\.[jw]ar$/.test(each)).sort()) {
+      if (found.length > MAX_FILES) break;
       const archive = join(place, name);
       const unreadable = (error: unknown): Found[] => [
         refused(archive, new Refusal(`${archive} cannot be read: ${messageOf(error)}.`)),
@@ -84,6 +86,8 @@ async function filesInZip(folder: string, archive: string): Promise<Found[]> {
   const zip = await yauzl.openPromise(join(folder, archive), { autoClose: false });
   const found: Found[] = [];
   try {
+    if (zip.entryCount > LIMITS.entries)
+      throw new Refusal(`it has more than the limit of ${LIMITS.entries} entries`);
     for await (const entry of zip.eachEntry()) {
       const { fileName, uncompressedSize } = entry;
       if (!CLASS_PATH.includes(dirname(fileName)) || stageFilesAmong([basename(fileName)]).length === 0)
