@@ -1,6 +1,9 @@
 import type { IncomingMessage } from 'node:http';
+import { isDenial } from '../../access/denial.ts';
 import { Refusal } from '../../errors.ts';
+import { Excess } from '../../limits/content-size.ts';
 import type { Caller } from '../../model/scope.ts';
+import { Denied } from '../../security/authority.ts';
 import { field, type Value, type ValueObject } from '../../values/value.ts';
 import type { Management } from '../management.ts';
 import type { Page } from '../pages.ts';
@@ -42,6 +45,12 @@ export class HttpRefusal extends Refusal {
   }
 }
 
+/** The status for a failure that names none itself. */
+export function statusOf(error: unknown): number {
+  if (error instanceof Denied) return 403;
+  return error instanceof Excess ? 413 : 500;
+}
+
 export function requireMediaType(request: IncomingMessage, wanted: string, advice: string): void {
   const given = request.headers['content-type']?.split(';')[0]?.trim().toLowerCase();
   if (given === wanted) return;
@@ -53,7 +62,7 @@ export function requireMediaType(request: IncomingMessage, wanted: string, advic
 export function replyWith(response: ValueObject, pretty: Value): Reply {
   const failed = field(response, 'outcome') !== 'success';
   return {
-    status: failed ? 500 : 200,
+    status: failed ? (isDenial(response) ? 403 : 500) : 200,
     body: response,
     pretty: failed || pretty === true || pretty === 1 || pretty === 'true' || pretty === '1' || pretty === '',
   };

@@ -3,8 +3,12 @@ import type { IncomingHttpHeaders } from 'node:http';
 import { finished, Readable } from 'node:stream';
 import type { Busboy, FieldInfo, FileInfo, Limits } from 'busboy';
 import { messageOf, Refusal } from '../../errors.ts';
+import type { Announced } from '../../limits/content-size.ts';
 import { CutOff } from '../../rpc/chunks.ts';
 import { requireMediaType, type Exchange } from './exchange.ts';
+
+/** What a form may hold beside its files: an operation, and the headers of its parts. */
+const FORM_ROOM = 32 * 1024 * 1024;
 
 export interface Part {
   readonly name: string;
@@ -45,6 +49,12 @@ export async function* partsOf(exchange: Exchange, limits: Limits, advice: strin
     request.unpipe(form);
     form?.destroy();
   }
+}
+
+/** A form's files share one limit, so the length of the request tells at once of most that are too large. */
+export function announced(bytes: AsyncIterable<Uint8Array>, { request }: Exchange): Announced {
+  const leastSize = Number(request.headers['content-length'] ?? 0) - FORM_ROOM;
+  return { leastSize, [Symbol.asyncIterator]: () => bytes[Symbol.asyncIterator]() };
 }
 
 /** A parser that announces files and fields alike as `part`. */

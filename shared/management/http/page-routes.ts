@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import type { Caller } from '../../model/scope.ts';
 import type { MountedPage } from '../pages.ts';
 import { HttpRefusal, type Reply } from './exchange.ts';
 
@@ -13,14 +14,19 @@ export function findPage(pages: readonly MountedPage[], { pathname }: URL): Moun
     .sort((a, b) => b.path.length - a.path.length)[0];
 }
 
-export async function readPage(page: MountedPage, request: IncomingMessage, url: URL): Promise<Reply> {
+export async function readPage(
+  page: MountedPage,
+  request: IncomingMessage,
+  url: URL,
+  caller?: Caller,
+): Promise<Reply> {
   const { method = '', headers } = request;
   const allowed = { Allow: PAGE_METHODS.join(', ') };
   if (!PAGE_METHODS.includes(method)) {
     throw new HttpRefusal(405, `${url.pathname} takes ${allowed.Allow}, not ${method}.`, allowed);
   }
   const subpath = url.pathname.slice(page.path.length).replace(/\/$/, '').split('/').slice(1).map(decode);
-  const reply = await page.answer({ subpath, query: url.searchParams, headers });
+  const reply = await page.answer({ subpath, query: url.searchParams, headers, caller });
   return method === 'OPTIONS' ? { ...reply, headers: allowed } : reply;
 }
 

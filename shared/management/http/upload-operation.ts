@@ -3,7 +3,7 @@ import { toJson } from '../../values/json.ts';
 import { field, isList, isObject, type Value, type ValueObject } from '../../values/value.ts';
 import { DRY, mentionsDryRun } from '../dry-requests.ts';
 import { DMR_ENCODED, HttpRefusal, NO_DMR, PRETTY, type Exchange, type Reply } from './exchange.ts';
-import { partsOf } from './form.ts';
+import { announced, partsOf } from './form.ts';
 import { PendingFiles } from './pending-files.ts';
 import { gather, OPERATION_LIMIT, parseBody, runPosted } from './post-operation.ts';
 
@@ -16,7 +16,9 @@ const LIMITS = { parts: 1001, fieldSize: OPERATION_LIMIT + 1 };
 
 /** `POST /management-upload`: stores a form's files, and runs its operation with their hashes. A dry run stores none. */
 export async function uploadOperation(exchange: Exchange): Promise<Reply> {
-  const files = new PendingFiles((bytes) => exchange.management.addContent(bytes, exchange.caller));
+  const files = new PendingFiles((bytes) =>
+    exchange.management.addContent(announced(bytes, exchange), exchange.caller),
+  );
   let operation: ValueObject;
   try {
     operation = withHashes(await readForm(exchange, files), files.hashes);
