@@ -88,6 +88,7 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
     pages: standalone ? pages : [...pages, monitoring.page],
     arePagesOpen,
     allowAnonymous: flags.allowAnonymous,
+    allowPlainText: flags.allowPlainText,
     log,
   };
   const ports = await Promise.all(

@@ -4,7 +4,7 @@ import { codeOf, messageOf, Refusal } from '../../shared/errors.ts';
 import { type ManagementPort, openManagementPort, type PortOptions } from '../../shared/management/port.ts';
 import { endpointText } from '../../shared/security/endpoint.ts';
 import type { Listener } from '../../shared/spec/controller-settings.ts';
-import { endpointsOf, ListenFault, type SecuredListener } from '../../shared/tls/entrance.ts';
+import { endpointsOf, ListenFault } from '../../shared/tls/entrance.ts';
 import { checkStores } from '../../shared/tls/keyring.ts';
 
 /** Opens a management port, or says which flag would let it open. */
@@ -18,7 +18,7 @@ export async function listen(options: PortOptions, hostFile: string): Promise<Ma
 
 /** Refuses listeners that could not open once those that are `held` have closed. */
 export async function checkListeners(
-  wanted: readonly SecuredListener[],
+  wanted: readonly Listener[],
   held: readonly Listener[],
   hostFile: string,
 ): Promise<void> {

@@ -16,7 +16,6 @@ import {
 } from './attributes.ts';
 
 const NO_REMOTING = 'Reeve does not speak JBoss Remoting.';
-const NO_TLS = 'Reeve has no TLS, and does not start while this is set.';
 
 const PORT = port('The port to listen on.', { xml: movedSinceFirstSchema('socket/@port', '@port') });
 
@@ -77,9 +76,8 @@ export const HTTP_INTERFACE = managementInterface(
     }),
     'constant-headers': {
       type: 'LIST',
-      description: 'Headers that WildFly adds to its answers. They can be changed only in the file.',
+      description: 'Headers that are added to the answers of HTTP. They can be changed only in the file.',
       readOnly: true,
-      noEffect: 'Reeve adds no headers of yours to its answers.',
       xml: HEADERS_XML,
     },
     backlog: limit('How many connections may wait to be accepted.', 50),
@@ -90,13 +88,11 @@ export const HTTP_INTERFACE = managementInterface(
       default: true,
       noEffect: 'No console is served.',
     }),
-    'secure-port': port('The port for HTTPS.', {
+    'secure-port': port('A second port, for TLS, to which plain HTTP is redirected.', {
       xml: movedSinceFirstSchema('socket/@secure-port', '@secure-port'),
-      noEffect: NO_TLS,
     }),
-    'secure-interface': word('The interface for HTTPS.', {
+    'secure-interface': word('The interface of the secure port, where it has another.', {
       xml: 'socket/@secure-interface',
-      noEffect: 'Reeve has no TLS.',
     }),
   },
 );
@@ -132,7 +128,7 @@ function managementInterface(
       }),
       port: PORT,
       'security-realm': word('The security realm with the accounts.'),
-      'ssl-context': word('The Elytron context for TLS.', { noEffect: NO_TLS }),
+      'ssl-context': word('The Elytron context for TLS.'),
       'sasl-protocol': text('The protocol name that SASL is told.', {
         default: 'remote',
         noEffect: NO_REMOTING,

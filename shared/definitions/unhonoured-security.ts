@@ -4,8 +4,6 @@ import { itemsOf } from '../xml/codecs.ts';
 import { textOf } from '../xml/drafts.ts';
 
 const TLS_PROTOCOL = /remote\+tls|https-remoting|remote\+https/;
-const PROTECTIVE_HEADER =
-  /^(content-security-policy|strict-transport-security|x-frame-options|x-content-type-options|cross-origin-.*)$/i;
 
 /**
  * The security settings in a domain's or a host's tree that Reeve would have to ignore, each as a
@@ -42,31 +40,11 @@ function auditLog(management: Resource | undefined): string[] {
   ];
 }
 
-function protectiveHeaders(mappings: Value): string[] {
-  return itemsOf(mappings)
-    .flatMap((mapping) => itemsOf(field(mapping, 'headers')))
-    .map((header) => textOf(field(header, 'name')) ?? '')
-    .filter((name) => PROTECTIVE_HEADER.test(name))
-    .map(
-      (name) => `<constant-headers> has ${name}, which Reeve cannot send. Remove it, or have a proxy add it.`,
-    );
-}
-
 function ofListener(name: string, { attributes }: Resource, management: Resource | undefined): string[] {
-  const tls = ['ssl-context', 'secure-port']
-    .filter((setting) => field(attributes, setting) !== null)
-    .map(
-      (setting) =>
-        `<${name}> asks for TLS with ${setting}, which Reeve cannot serve. Remove it to do without.`,
-    );
   // A realm's certificate turns on TLS for the native port. The HTTP one needs a secure-port for it.
   const matters = (feature: string): boolean =>
     name === 'native-interface' || feature !== 'server-identities/ssl';
-  return [
-    ...tls,
-    ...protectiveHeaders(field(attributes, 'constant-headers')),
-    ...ofRealm(management, field(attributes, 'security-realm'), `<${name}>`, matters),
-  ];
+  return ofRealm(management, field(attributes, 'security-realm'), `<${name}>`, matters);
 }
 
 function ofMasterLink(host: Resource, management: Resource | undefined): string[] {

@@ -1,3 +1,6 @@
+import type { ConstantHeader } from '../management/constant-headers.ts';
+import type { TlsSettings } from '../tls/settings.ts';
+
 /** What a controller needs from `host.xml` to listen and to find its master, with expressions resolved. */
 export interface HostSettings {
   readonly name: string;
@@ -13,6 +16,8 @@ export interface Listener {
   /** The property that sets the port, such as `jboss.management.http.port`, where the file uses one. */
   readonly portProperty?: string;
   readonly realm: RealmSettings;
+  readonly tls?: TlsSettings;
+  readonly headers?: readonly ConstantHeader[];
   /** The origins of other sites whose pages may use the HTTP API. */
   readonly allowedOrigins?: readonly string[];
 }

@@ -1,4 +1,6 @@
+import { constantHeadersOf } from '../management/constant-headers.ts';
 import type { Resource } from '../model/resource.ts';
+import { tlsOf } from '../tls/read-settings.ts';
 import { Expression } from '../values/value.ts';
 import type { HostSettings, Listener } from './controller-settings.ts';
 import { hostNameOf, onController } from './host-name.ts';
@@ -23,29 +25,27 @@ export function hostSettings(host: Resource, machine: Machine): HostSettings {
   const listeners = LISTENERS.flatMap(([kind, standardPort]): Listener[] => {
     const source = model.child('core-service', 'management')?.child('management-interface', kind);
     if (!source) return [];
-    refuseTls(source);
-    const address = addressFor(source, model, machine);
+    const locate = (attribute: string): string => addressFor(source, attribute, model, machine);
+    const address = locate('interface');
     const realm = realmOf(source, model, paths);
-    return [{ kind, address, ...portOf(source, standardPort), realm, ...originsOf(source) }];
+    const tls = tlsOf(source, { host: model, paths, properties: machine.properties, addressOf: locate });
+    const headers = source.has('constant-headers') && { headers: constantHeadersOf(source) };
+    return [{ kind, address, ...portOf(source, standardPort), realm, tls, ...originsOf(source), ...headers }];
   });
   const master = masterOf(model, machine);
   return { name, listeners, ...(master && { master }) };
 }
 
-function refuseTls(listener: Resolved): void {
-  const setting = ['ssl-context', 'secure-port'].find((name) => listener.has(name));
-  if (setting === undefined) return;
-  throw listener.fault(setting, 'Reeve cannot serve TLS from this setting. Remove it to listen without TLS.');
-}
-
-function addressFor(listener: Resolved, host: Resolved, { nics, properties }: Machine): string {
-  const name = listener.required('interface');
+function addressFor(
+  listener: Resolved,
+  attribute: string,
+  host: Resolved,
+  { nics, properties }: Machine,
+): string {
+  const name = listener.required(attribute);
   const source = host.child('interface', name);
   if (!source) {
-    throw listener.fault(
-      'interface',
-      `This host has no interface ${name}. Add it to the host's <interfaces>.`,
-    );
+    throw listener.fault(attribute, `This host has no interface ${name}. Add it to the host's <interfaces>.`);
   }
   return addressOf(source, { hostName: host.name, nics, properties });
 }

@@ -5,6 +5,7 @@ import { hostSettings } from '../spec/host-settings.ts';
 import type { Machine } from '../spec/machine.ts';
 import type { Resolved } from '../spec/resolved.ts';
 import { MAX_PORT } from '../spec/sockets.ts';
+import type { Value } from '../values/value.ts';
 import { OWN, SERVER_NAME } from './names.ts';
 import { withChildren } from './projection.ts';
 import { resolvedServer } from './resolved-server.ts';
@@ -39,34 +40,48 @@ export function settingsOf(server: Resource, machine: Machine): HostSettings {
   });
   const host = withChildren({ ...server, attributes: MASTER }, { 'core-service': [['management', placed]] });
   const settings = hostSettings(host, own);
-  const listeners = settings.listeners.map((listener) => ({
-    ...listener,
-    port: listener.port + (sockets.get(listener.kind)?.offset ?? 0),
-  }));
+  const listeners = settings.listeners.map(({ tls, ...listener }) => {
+    const { offset = 0, secureOffset = 0 } = sockets.get(listener.kind) ?? {};
+    const secure = tls?.secure && { secure: { ...tls.secure, port: tls.secure.port + secureOffset } };
+    return { ...listener, port: listener.port + offset, tls: tls && { ...tls, ...secure } };
+  });
   return { ...settings, listeners };
 }
 
-/** A management interface in the form that a host has it, and what is to be added to its port. */
-function socketOf(listener: Resolved, root: Resolved): { listener: Resource; offset: number } {
-  if (listener.has('secure-socket-binding')) {
-    const problem = 'Reeve cannot serve TLS from this setting. Remove it to listen without TLS.';
-    throw listener.fault('secure-socket-binding', problem);
-  }
-  if (!listener.has('socket-binding') && listener.has('interface'))
-    return { listener: listener.resource, offset: 0 };
-  const name = listener.required('socket-binding');
+/** A management interface in the form that a host has it, and what is to be added to its ports. */
+function socketOf(
+  listener: Resolved,
+  root: Resolved,
+): { listener: Resource; offset?: number; secureOffset?: number } {
+  const isBound = listener.has('socket-binding') || !listener.has('interface');
+  const plain = isBound ? bindingOf(listener, 'socket-binding', root) : undefined;
+  const secure = listener.has('secure-socket-binding')
+    ? bindingOf(listener, 'secure-socket-binding', root)
+    : undefined;
+  const attributes = {
+    ...listener.resource.attributes,
+    ...(plain && { interface: plain.interface, port: plain.port }),
+    ...(secure && { 'secure-interface': secure.interface, 'secure-port': secure.port }),
+  };
+  return { listener: resource(attributes), offset: plain?.offset, secureOffset: secure?.offset };
+}
+
+function bindingOf(
+  listener: Resolved,
+  attribute: string,
+  root: Resolved,
+): { interface: Value; port: Value; offset: number } {
+  const name = listener.required(attribute);
   const [group] = root.children('socket-binding-group');
   const binding = group?.child('socket-binding', name);
   if (!group || !binding) {
-    throw listener.fault('socket-binding', `There is no socket binding ${name}. Add it, or choose another.`);
+    throw listener.fault(attribute, `There is no socket binding ${name}. Add it, or choose another.`);
   }
   const port = binding.integer('port', 0, MAX_PORT) ?? 0;
   const isFixed = port === 0 || binding.flag('fixed-port');
-  const attributes = {
-    ...listener.resource.attributes,
+  return {
     interface: binding.raw('interface') ?? group.raw('default-interface'),
     port: binding.raw('port') ?? 0,
+    offset: isFixed ? 0 : (group.integer('port-offset', 1 - port, MAX_PORT - port) ?? 0),
   };
-  const offset = isFixed ? 0 : (group.integer('port-offset', 1 - port, MAX_PORT - port) ?? 0);
-  return { listener: resource(attributes), offset };
 }

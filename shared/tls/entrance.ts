@@ -5,9 +5,6 @@ import { codeOf, messageOf } from '../errors.ts';
 import { endpointText, plainAddress } from '../security/endpoint.ts';
 import type { Listener } from '../spec/controller-settings.ts';
 import { Reception, type Serve } from './reception.ts';
-import type { TlsSettings } from './settings.ts';
-
-export type SecuredListener = Listener & { readonly tls?: TlsSettings };
 
 interface Endpoint {
   readonly address: string;
@@ -15,7 +12,7 @@ interface Endpoint {
 }
 
 export interface EntranceOptions {
-  readonly listener: SecuredListener;
+  readonly listener: Listener;
   readonly allowPlainText?: boolean;
   readonly patience: number;
   readonly log: Logger;
@@ -103,7 +100,7 @@ export class Entrance {
 }
 
 /** An interface's port, then its secure port where that is another. */
-export function endpointsOf({ address, port, tls }: SecuredListener): Endpoint[] {
+export function endpointsOf({ address, port, tls }: Listener): Endpoint[] {
   const secure = tls?.secure;
   const isOther = secure && (secure.port !== port || secure.address !== address);
   return [{ address, port }, ...(isOther ? [secure] : [])];

@@ -21,7 +21,8 @@ function onBinding(listener: ResourceDefinition): ResourceDefinition {
       ? ([name, { ...attribute, required: false, hidden: true }] as const)
       : ([name, attribute] as const),
   );
-  const secure = word('The socket binding for HTTPS. Reeve has no TLS, and refuses it.', {
+  const secure = word('The socket binding for TLS, to which plain HTTP is redirected.', {
+    restart: 'host',
     xml: 'socket-binding/@https',
   });
   return {

@@ -8,6 +8,7 @@ import { RealmDoorkeeper } from '../../security/realm-doorkeeper.ts';
 import { whenTokenEnds } from '../../security/tokens/ending.ts';
 import type { Listener } from '../../spec/controller-settings.ts';
 import { toJson } from '../../values/json.ts';
+import { withConstantHeaders } from '../constant-headers.ts';
 import { HOW_TO_ASK, resemblesDryRun } from '../dry-requests.ts';
 import type { Management } from '../management.ts';
 import type { MountedPage } from '../pages.ts';
@@ -92,7 +93,7 @@ export function httpApi(settings: HttpSettings): HttpApi {
   function serve(request: IncomingMessage, response: ServerResponse, inviteBody: () => void): void {
     responses.set(request, response);
     answer(request, inviteBody)
-      .then((reply) => send(reply, request, response, patience))
+      .then((reply) => send(reply, request, response, settings))
       .catch((error: unknown) => {
         log.error({ err: error }, `The answer to an HTTP request to ${request.url} could not be sent`);
         response.destroy();
@@ -134,10 +135,15 @@ function failure(error: unknown): Reply {
     : { status: 500, body };
 }
 
-function send(reply: Reply, request: IncomingMessage, response: ServerResponse, patience: number): void {
+function send(
+  reply: Reply,
+  request: IncomingMessage,
+  response: ServerResponse,
+  { patience, listener }: HttpSettings,
+): void {
   const body = Buffer.from(reply.body === undefined ? (reply.text ?? '') : toJson(reply.body, reply.pretty));
   const stream = request.method === 'GET' ? reply.stream : undefined;
-  response.writeHead(reply.status, {
+  const headers = {
     ...reply.headers,
     'Content-Type':
       reply.type ?? `${reply.body === undefined ? 'text/plain' : 'application/json'}; charset=utf-8`,
@@ -146,7 +152,8 @@ function send(reply: Reply, request: IncomingMessage, response: ServerResponse, 
     'Cache-Control': 'no-store',
     'X-Content-Type-Options': 'nosniff',
     'X-Frame-Options': 'SAMEORIGIN',
-  });
+  };
+  response.writeHead(reply.status, withConstantHeaders(headers, listener.headers, request.url));
   if (stream) {
     // A reader that left while it was being admitted has had its `close` already.
     if (request.socket.destroyed) return;

@@ -67,7 +67,7 @@ test.each([
   ['scan-interval=', 'scan-intervall=', /standalone.xml:\d+: .*scanner=default: .*scan-intervall/],
   ['relative-to="jboss.server.base.dir"', 'relative-to="nowhere"', /standalone.xml:\d+: .*no path nowhere/],
   ['http="management-http"', 'http="gone"', /standalone.xml:\d+: .*no socket binding gone/],
-  ['http="management-http"', '$& https="http"', /standalone.xml:\d+: .*cannot serve TLS/],
+  ['http="management-http"', '$& https="gone"', /standalone.xml:\d+: .*no socket binding gone/],
   ['<interfaces>', '<interfacs/>$&', /standalone.xml:\d+: .*Did you mean <interfaces>/],
   ['</management>', '<access-control provider="rbac"/>$&', /Reeve has no roles/],
 ])('a file in which %s becomes %s is refused', async (text, replacement, cause) => {

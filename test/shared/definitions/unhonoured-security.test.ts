@@ -27,8 +27,6 @@ test.each(['ldap', 'jaas', 'truststore', 'plug-in', 'kerberos', 'users'])(
 );
 
 test.each([
-  [{ interfaces: listener('http', 'ssl-context="c"') }, 'ssl-context'],
-  [{ interfaces: listener('http', '', 'secure-port="9993"') }, 'secure-port'],
   [{ realm: SSL, interfaces: listener('native') }, 'server-identities/ssl'],
   [{ role: '<remote host="dc" protocol="remote+https"/>' }, 'remote+https'],
   [{ realm: authentication('truststore'), role: '<remote host="dc" security-realm="R"/>' }, 'truststore'],
@@ -57,13 +55,4 @@ test.each([
   const logger = `<logger ${enabled}><handlers><handler name="file"/></handlers></logger>`;
   const host = readHost(hostXml(`<management><audit-log>${logger}</audit-log></management>`));
   expect(unhonouredSecurity(host.tree)).toHaveLength(count);
-});
-
-test('of constant headers, only one that protects counts', () => {
-  const headers = '<header name="X-Team" value="a"/><header name="x-frame-options" value="DENY"/>';
-  const interfaces = listener('http').replace(
-    '<socket',
-    `<constant-headers><header-mapping path="/">${headers}</header-mapping></constant-headers><socket`,
-  );
-  expect(faults({ interfaces })).toEqual([expect.stringContaining('x-frame-options')]);
 });

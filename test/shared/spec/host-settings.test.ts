@@ -43,6 +43,7 @@ describe('listeners', () => {
           kind: 'http-interface',
           address: '127.0.0.1',
           port: 19990,
+          tls: { folders: ['/base/configuration/tls', '/base/data/tls'] },
           portProperty: 'jboss.management.http.port',
           realm: { name: 'Realm', users: ACCOUNTS, local: false },
         },
@@ -50,6 +51,7 @@ describe('listeners', () => {
           kind: 'native-interface',
           address: '127.0.0.1',
           port: 9999,
+          tls: { folders: ['/base/configuration/tls', '/base/data/tls'] },
           realm: { name: 'ManagementRealm', local: true, unnamed: true },
         },
       ],
@@ -65,7 +67,6 @@ describe('listeners', () => {
     [{ ports }, 'no security realm Realm'],
     [{ ports, realm: '<authentication><ldap connection="c" base-dn="d"/></authentication>' }, '<ldap>'],
     [{ ports: `<http-interface ssl-context="tls">${SOCKET}</http-interface>` }, 'ssl-context of'],
-    [{ ports: '<http-interface interface="public" secure-port="9993"/>' }, 'secure-port of'],
     [{ ports: '<http-interface interface="nope" port="1"/>' }, 'no interface nope'],
     [
       {
