@@ -19,6 +19,8 @@ import type { KnownHosts } from '../shared/model/known-hosts.ts';
 import type { Resource } from '../shared/model/resource.ts';
 import type { Scope } from '../shared/model/scope.ts';
 import type { RolloutAccess } from '../shared/rollout/rollouts.ts';
+import type { Audit } from '../shared/security/audit.ts';
+import type { Tokens } from '../shared/security/tokens/tokens.ts';
 import type { StateFile } from '../shared/storage/state-file.ts';
 import type { TopologySource } from '../shared/topology/topology.ts';
 import { CatchUp } from './hosts/catch-up.ts';
@@ -40,6 +42,8 @@ export interface DomainControllerOptions extends Pick<
   /** Requests wait for this, so that none meets a controller that has half started. */
   readonly ready?: Promise<void>;
   readonly store: Store;
+  readonly audit?: Audit;
+  readonly tokens?: Tokens;
   /** Absent where no slave can join. */
   readonly rosterFile?: StateFile<SavedRoster>;
   readonly pulse: Pulse;

@@ -84,7 +84,10 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
   const portOptions = {
     management: standalone?.management ?? monitoring.management,
     authFolder: join(folders.temp, 'auth'),
-    services: controller.master && !standalone ? [serveHosts(domain, content, log)] : [],
+    services:
+      controller.master && !standalone
+        ? [serveHosts({ reception: domain, content, authority: parts.authority, log })]
+        : [],
     pages: standalone ? pages : [...pages, monitoring.page],
     arePagesOpen,
     allowAnonymous: flags.allowAnonymous,

@@ -12,12 +12,15 @@ import { HostController } from '../../host-controller/host-controller.ts';
 import { HOST_STATE_FORMAT, HostState } from '../../host-controller/host-state.ts';
 import { bootId } from '../../host-controller/process/system/processes.ts';
 import { adminServersOn } from '../../host-controller/wildfly/admin/servers.ts';
+import { RoleAuthority } from '../../shared/access/role-authority.ts';
 import { Activities } from '../../shared/activities.ts';
 import { SYSTEM_CLOCK } from '../../shared/clock.ts';
 import { Refusal } from '../../shared/errors.ts';
 import type { MasterEnd } from '../../shared/link/commands.ts';
 import { pulseOf } from '../../shared/link/pulse.ts';
 import type { ControllerAccess, Scope } from '../../shared/model/scope.ts';
+import type { Audit } from '../../shared/security/audit.ts';
+import { openTokens, type Tokens } from '../../shared/security/tokens/tokens.ts';
 import type { ConfigurationFile } from '../../shared/storage/configuration-file.ts';
 import { openStateFile } from '../../shared/storage/state-file.ts';
 import { isStandalone } from '../standalone/flags.ts';
@@ -28,6 +31,8 @@ export interface Identity {
   readonly file: ConfigurationFile;
   readonly controller: Scope['controller'];
   readonly control: ControllerAccess;
+  /** Absent where no port is opened. */
+  readonly audit?: Audit;
   /** Requests wait for this. */
   readonly ready?: Promise<void>;
   /** Adds to the store what the file does not hold. */
@@ -41,6 +46,9 @@ export interface Parts {
   readonly store: Store;
   readonly domainFile?: ConfigurationFile;
   readonly revisions?: RevisionLog;
+  readonly authority: RoleAuthority;
+  /** Present on a master. */
+  readonly tokens?: Tokens;
   /** Joins the two. On a master that starts the servers. */
   connect(): Promise<void>;
   /** Resolves once all that the next controller reads is on disk. */
@@ -49,7 +57,7 @@ export interface Parts {
 
 export async function openParts(setup: Setup, station: Station, identity: Identity): Promise<Parts> {
   const { content, runtime, log } = station;
-  const { file, controller, control, ready } = identity;
+  const { file, controller, control, ready, audit } = identity;
   const { folders } = setup;
   const [clock, newId, pulse] = [SYSTEM_CLOCK, randomUUID, pulseOf(setup.machine.properties)];
   const activities = new Activities(clock, newId);
@@ -64,6 +72,7 @@ export async function openParts(setup: Setup, station: Station, identity: Identi
   const { store: saved, domainFile, revisions } = await openStore(setup, station, host, controller.master);
   const store = (await identity.extend?.(saved)) ?? saved;
   const adminServers = controller.master ? adminServersOn(machine, folders.temp, log) : undefined;
+  const tokens = controller.master ? await openTokens(folders.data, log) : undefined;
   const domain = new DomainController({
     ...shared,
     store,
@@ -72,6 +81,8 @@ export async function openParts(setup: Setup, station: Station, identity: Identi
     pulse,
     ready,
     adminServers,
+    audit,
+    tokens,
   });
 
   return {
@@ -80,12 +91,15 @@ export async function openParts(setup: Setup, station: Station, identity: Identi
     store,
     domainFile,
     revisions,
+    authority: new RoleAuthority({ store, isMaster: controller.master, audit }),
+    tokens,
     async connect() {
       await host.recover((transaction) => store.hasCommitted(transaction));
       await joinOwnHost(domain, host, controller, station);
     },
     async close() {
       host.retire();
+      tokens?.close();
       await Promise.allSettled([domain.close(), store.close(), state.saved(), adminServers?.close()]);
     },
   };

@@ -7,6 +7,8 @@ import { hostsService } from '../../shared/link/service.ts';
 import type { Caller } from '../../shared/model/scope.ts';
 import { type Chunk, sendChunks } from '../../shared/rpc/chunks.ts';
 import type { Connection, GuardedService } from '../../shared/rpc/guard.ts';
+import type { Audit } from '../../shared/security/audit.ts';
+import type { Authority } from '../../shared/security/authority.ts';
 import type { ContentRepository } from '../../shared/storage/content.ts';
 import { type HostLine, type Reception, RemoteHost } from './remote-host.ts';
 
@@ -14,17 +16,35 @@ type Stream = ServerDuplexStream<HostMessage, MasterMessage>;
 
 const ENDINGS = ['end', 'cancelled', 'error'];
 
+export interface HostsOptions {
+  readonly reception: Reception;
+  readonly content: ContentRepository;
+  readonly authority: Authority;
+  readonly audit?: Audit;
+  readonly log: Logger;
+}
+
 /** The master's side of proto/hosts.proto. */
-export function serveHosts(reception: Reception, content: ContentRepository, log: Logger): GuardedService {
+export function serveHosts({ reception, content, authority, audit, log }: HostsOptions): GuardedService {
   return {
     definition: hostsService(),
     handlers: {
       Connect: (stream: Stream, caller: Caller, connection: Connection) => {
-        const host = new RemoteHost(lineOver(stream, caller, connection), reception, SYSTEM_CLOCK, log);
+        authority.require(caller, 'join');
+        const onRegistered = (name: string, refusal?: string): void =>
+          audit?.note({
+            caller,
+            what: `join as ${name}`,
+            outcome: refusal ? 'refused' : 'success',
+            detail: refusal,
+          });
+        const line = { ...lineOver(stream, caller, connection), onRegistered };
+        const host = new RemoteHost(line, reception, SYSTEM_CLOCK, log);
         stream.on('data', (message: HostMessage) => host.receive(message));
         for (const event of ENDINGS) stream.on(event, () => host.close());
       },
-      FetchContent: (call: ServerWritableStream<{ hash: string }, Chunk>) => {
+      FetchContent: (call: ServerWritableStream<{ hash: string }, Chunk>, caller: Caller) => {
+        authority.require(caller, 'join');
         const send = async (): Promise<void> => {
           const { hash } = call.request;
           if (!(await content.has(hash))) throw new Error(`the master's content repository lacks ${hash}`);
