@@ -99,8 +99,13 @@ export async function openParts(setup: Setup, station: Station, identity: Identi
     },
     async close() {
       host.retire();
-      tokens?.close();
-      await Promise.allSettled([domain.close(), store.close(), state.saved(), adminServers?.close()]);
+      await Promise.allSettled([
+        domain.close(),
+        store.close(),
+        state.saved(),
+        adminServers?.close(),
+        tokens?.close(),
+      ]);
     },
   };
 }
