@@ -7,6 +7,7 @@ import { describe, expect, test } from 'vitest';
 import { ZipFile } from 'yazl';
 import { unpack } from '../../../host-controller/process/content/unpack.ts';
 import { Unpacked } from '../../../host-controller/process/content/unpacked.ts';
+import { readZipEntries } from '../../../host-controller/process/content/zip-entries.ts';
 import { zip } from '../../support/archives.ts';
 import { scratchFolder } from '../../support/folders.ts';
 
@@ -79,6 +80,16 @@ describe.each([
     expect(readdirSync(folder).sort()).toEqual(['content', 'out']);
   });
 
+  test.each([
+    ['a link named like a folder', [{ path: 'door/.', link: '..' }], 'points outside its folder'],
+    ['a file behind a link', [{ path: 'door', link: 'lib' }, { path: 'door/file' }], 'behind its link door'],
+    ['folders that only names imply', [{ path: 'a/b/c/d/e/f' }], 'limit of 5 entries'],
+    ['deep nesting', [{ path: `${'a/'.repeat(100)}b` }], 'limit of 100 folders'],
+  ])('is refused for %s', async (_, entries, cause) => {
+    const { archive, out } = stage(await pack(entries));
+    await expect(unpack(archive, out, { entries: 5, bytes: 2 ** 20 })).rejects.toThrow(cause);
+  });
+
   test('is refused past its limits, and when it is cut short', async () => {
     const bytes = await pack([{ path: 'first', text: 'x'.repeat(2 ** 21) }, { path: 'second' }]);
     const { archive, out } = stage(bytes);
@@ -91,10 +102,41 @@ describe.each([
 
 test.each([
   [{ path: 'twin', type: 'Link', link: '../content' }, 'lies outside its folder'],
+  [{ path: 'twin', type: 'Link', link: '/content' }, 'lies outside its folder'],
+  [{ path: 'twin', type: 'Link', link: 'absent' }, 'which is no file in it'],
   [{ path: 'pipe', type: 'FIFO' }, 'is a FIFO'],
 ])('a tar entry like %o is refused', async (entry, cause) => {
   const { archive, out } = stage(tarGz([entry]));
   await expect(unpack(archive, out)).rejects.toThrow(cause);
+});
+
+test('an entry that says it is a bomb is refused before a byte of it is written', async () => {
+  const header = new Header({ path: 'bomb', type: 'File', size: 2 ** 30 });
+  header.encode();
+  const zipped = await zip({ bomb: 'x'.repeat(1000) });
+  zipped.writeUInt32LE(2 ** 30, zipped.indexOf('PK\x01\x02') + 24);
+  for (const bytes of [gzipSync(header.block), zipped]) {
+    const { archive, out } = stage(bytes);
+    await expect(unpack(archive, out)).rejects.toThrow('limit of 200 times its own size');
+    expect(readdirSync(out)).toEqual([]);
+  }
+});
+
+test('hard links count with their size, and a second layer of gzip is not opened', async () => {
+  const twins = [...'abcdefghij'].map((path) => ({ path, type: 'Link', link: 'file' }));
+  const bytes = tarGz([{ path: 'file', text: 'x'.repeat(2 ** 17) }, ...twins]);
+  const [once, twice] = [stage(bytes), stage(gzipSync(bytes))];
+  await expect(unpack(once.archive, once.out, { entries: 99, bytes: 2 ** 20 })).rejects.toThrow(
+    'limit of 1 MiB',
+  );
+  await expect(unpack(twice.archive, twice.out)).rejects.toThrow('compressed more than once');
+});
+
+test('the files that are read from archives inside an archive share one limit', async () => {
+  const { archive } = stage(await zip({ settings: 'ab' }));
+  const read = (spare) => readZipEntries(archive, /settings/, [Buffer.alloc(2 ** 24 - spare)]);
+  expect((await read(2)).get('settings').toString()).toBe('ab');
+  await expect(read(1)).rejects.toThrow('past the limit of 16 MiB');
 });
 
 test('a zip with a damaged file is refused', async () => {
