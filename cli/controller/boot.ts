@@ -4,9 +4,11 @@ import { dialMaster } from '../../host-controller/dial.ts';
 import { MasterLink } from '../../host-controller/master-link.ts';
 import { SYSTEM_CLOCK } from '../../shared/clock.ts';
 import { pulseOf } from '../../shared/link/pulse.ts';
+import type { Audit } from '../../shared/security/audit.ts';
 import { endpointText } from '../../shared/security/endpoint.ts';
 import { Attachment, standaloneStore } from '../standalone/attachment.ts';
 import { isStandalone } from '../standalone/flags.ts';
+import { startAuditing } from './auditing.ts';
 import { openBackup } from './backup.ts';
 import { startCleanUp } from './clean-up.ts';
 import { Control, type Ending, type Running } from './control.ts';
@@ -45,7 +47,9 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
   let open = (): void => undefined;
   const ready = new Promise<void>((resolve) => (open = resolve));
   const extend = isStandalone(flags) ? standaloneStore(setup, station) : undefined;
-  const parts = await openParts(setup, station, { file, controller, control, ready, extend });
+  // Nothing is noted before the ports open.
+  const early: Audit = { note: (incident) => audit.note(incident) };
+  const parts = await openParts(setup, station, { file, controller, control, ready, extend, audit: early });
   const standalone = isStandalone(flags)
     ? new Attachment(setup, station, parts, { file, settings })
     : undefined;
@@ -68,6 +72,7 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
   };
   await host.fleet.adopt();
   const monitoring = await startMonitoring(setup, station, parts, controller);
+  const audit = startAuditing(setup, station, parts, controller);
   const backup = await openBackup(setup, station, parts, settings);
   const cleanUp = startCleanUp(setup, station, parts, file);
 
@@ -82,11 +87,13 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
     hasMaster: () => link?.isJoined ?? false,
   });
   const portOptions = {
-    management: standalone?.management ?? monitoring.management,
+    management: audit.wrap(standalone?.management ?? monitoring.management),
+    audit,
+    tokens: parts.tokens,
     authFolder: join(folders.temp, 'auth'),
     services:
       controller.master && !standalone
-        ? [serveHosts({ reception: domain, content, authority: parts.authority, log })]
+        ? [serveHosts({ reception: domain, content, authority: parts.authority, audit, log })]
         : [],
     pages: standalone ? pages : [...pages, monitoring.page],
     arePagesOpen,
@@ -128,7 +135,7 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
       await Promise.allSettled([...closed, ...ports.map((port) => port.close())]);
       const servers = keepServers ? host.fleet.release() : [];
       if (!keepServers) await host.fleet.close('stop', timeLeft);
-      await Promise.all([monitoring.close(), keepServers || registrar?.leave()]);
+      await Promise.all([monitoring.close(), audit.close(), keepServers || registrar?.leave()]);
       return { servers, hosts };
     },
   };

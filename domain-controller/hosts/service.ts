@@ -34,9 +34,9 @@ export function serveHosts({ reception, content, authority, audit, log }: HostsO
         const onRegistered = (name: string, refusal?: string): void =>
           audit?.note({
             caller,
-            what: `join as ${name}`,
+            what: 'join',
             outcome: refusal ? 'refused' : 'success',
-            detail: refusal,
+            detail: refusal ?? `As host ${name}.`,
           });
         const line = { ...lineOver(stream, caller, connection), onRegistered };
         const host = new RemoteHost(line, reception, SYSTEM_CLOCK, log);

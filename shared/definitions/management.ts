@@ -1,8 +1,8 @@
 import type { ResourceDefinition } from '../model/definition.ts';
 import { MANAGEMENT_OPERATIONS } from '../operations/active-operations.ts';
-import { elementAt, elementsAt } from '../xml/element.ts';
 import type { XmlCodec } from '../xml/mapping.ts';
 import { integer, truth, word } from './attributes.ts';
+import { AUDIT_LOG } from './audit-log.ts';
 import { HTTP_INTERFACE, NATIVE_INTERFACE } from './management-interface.ts';
 import { SECURITY_REALM } from './security-realm.ts';
 
@@ -34,17 +34,6 @@ const CONFIGURATION_CHANGES: ResourceDefinition = {
   xml: { path: 'management/configuration-changes' },
 };
 
-/** A logger is on unless it says otherwise, and writes nothing without a handler. */
-const AUDITED_XML: XmlCodec = {
-  covers: [],
-  read(host) {
-    const logger = elementAt(host, 'management/audit-log/logger');
-    if (!logger || elementsAt(logger, 'handlers/handler').length === 0) return null;
-    return logger.attributes.get('enabled')?.trim().toLowerCase() !== 'false' || null;
-  },
-  write: (host) => host,
-};
-
 /** `<local>` came with schema 1.3. Before it, no realm could turn local users away. */
 const ALWAYS_LOCAL_XML: XmlCodec = {
   covers: [],
@@ -58,11 +47,11 @@ export const MANAGEMENT: ResourceDefinition = {
   description: "This host's management ports, and who may use them.",
   fixed: true,
   attributes: {
-    audited: truth('Whether the file turns an audit log on.', { hidden: true, xml: AUDITED_XML }),
     'always-local': truth('Whether every realm admits local users.', { hidden: true, xml: ALWAYS_LOCAL_XML }),
   },
   children: [
     IDENTITY,
+    AUDIT_LOG,
     CONFIGURATION_CHANGES,
     MANAGEMENT_OPERATIONS,
     SECURITY_REALM,

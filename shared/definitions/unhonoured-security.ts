@@ -15,7 +15,6 @@ export function unhonouredSecurity(tree: Resource): string[] {
   const listeners = [...childrenOf(management, 'management-interface')];
   return [
     ...accessControl(management),
-    ...auditLog(management),
     ...listeners.flatMap(([name, listener]) => ofListener(name, listener, management)),
     ...ofMasterLink(tree, management),
     ...[...childrenOf(tree, 'host').values()].flatMap(unhonouredSecurity),
@@ -29,14 +28,6 @@ function accessControl(management: Resource | undefined): string[] {
   return [
     `<access-control> has provider="${provider}", and Reeve has no roles. ` +
       'Set provider="simple" if every account may do everything.',
-  ];
-}
-
-function auditLog(management: Resource | undefined): string[] {
-  if (field(management?.attributes, 'audited') === null) return [];
-  return [
-    '<audit-log> has its <logger> on, and Reeve cannot write to its handlers. ' +
-      'Set enabled="false" if the journal in the data folder, which records every change, will do.',
   ];
 }
 

@@ -46,13 +46,3 @@ test('roles cannot be honoured', () => {
   expect(faultsWith('rbac')).toEqual([expect.stringContaining('provider="rbac"')]);
   expect(faultsWith('simple')).toEqual([]);
 });
-
-test.each([
-  ['', 1],
-  ['enabled="true"', 1],
-  ['enabled="false"', 0],
-])('an audit logger with %j gives %i faults', (enabled, count) => {
-  const logger = `<logger ${enabled}><handlers><handler name="file"/></handlers></logger>`;
-  const host = readHost(hostXml(`<management><audit-log>${logger}</audit-log></management>`));
-  expect(unhonouredSecurity(host.tree)).toHaveLength(count);
-});
