@@ -51,7 +51,7 @@ function runOf({ run }: Command, wholeName: string): Command['run'] {
 }
 
 function isDomainsOwn(wholeName: string): boolean {
-  return /^(rollout|revisions|diff|revert|apply)\b/.test(wholeName);
+  return /^(rollout|revisions|diff|revert|apply|token)\b/.test(wholeName);
 }
 
 function onServer(given: Arguments): Arguments {

@@ -1,11 +1,10 @@
+import { policyOf, roleNamed } from '../../access/policy.ts';
 import type { OperationDefinition, Place, ValueDefinition } from '../../model/definition.ts';
 import { OperationError } from '../../model/operation.ts';
 import type { Scope } from '../../model/scope.ts';
 import { isList, type Value } from '../../values/value.ts';
 import { EXPIRY_FORM, parseExpiry } from './expiry.ts';
 import type { Tokens } from './tokens.ts';
-
-const STANDARD_ROLES = 'Monitor Operator Maintainer Deployer Administrator Auditor SuperUser'.split(' ');
 
 const NAME: ValueDefinition = {
   type: 'STRING',
@@ -19,6 +18,8 @@ export const TOKEN_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
   'create-token': {
     description: 'Makes an API token. Its text is in the reply, and can never be read again.',
     kind: 'runtime',
+    // Whoever had less could make a token with more than they have.
+    access: 'superuser',
     parameters: {
       name: NAME,
       roles: {
@@ -40,7 +41,7 @@ export const TOKEN_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
     async run(root, { name, roles = null, expires }) {
       const made = await tokensOf(root).create({
         name: textIn(name),
-        roles: [...new Set(grantable(isList(roles) ? roles.map(textIn) : []))],
+        roles: [...new Set(knownRoles(root, isList(roles) ? roles.map(textIn) : []))],
         maker: root.scope.caller.user,
         lasts: parseExpiry(textIn(expires)) ?? 0,
       });
@@ -50,6 +51,7 @@ export const TOKEN_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
   'list-tokens': {
     description: 'Lists the API tokens, without their text.',
     kind: 'read',
+    access: 'read-sensitive',
     runtimeOnly: true,
     reply: {
       type: 'LIST',
@@ -65,6 +67,7 @@ export const TOKEN_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
   'revoke-token': {
     description: 'Ends an API token, and the connections that use it.',
     kind: 'runtime',
+    access: 'configure-sensitive',
     parameters: { name: NAME },
     async run(root, { name }) {
       await tokensOf(root).revoke(textIn(name));
@@ -80,11 +83,13 @@ function tokensOf({ scope }: Place): Tokens {
   throw new OperationError('Only the running master of a domain keeps tokens. Send the operation there.');
 }
 
-function grantable(roles: readonly string[]): string[] {
-  return roles.map((role) => {
-    const known = STANDARD_ROLES.find((name) => name.toLowerCase() === role.toLowerCase());
-    if (known) return known;
-    throw new OperationError(`There is no role ${role}. Choose from ${STANDARD_ROLES.join(', ')}.`);
+function knownRoles({ tree }: Place, names: readonly string[]): string[] {
+  const policy = policyOf(tree);
+  return names.map((name) => {
+    const role = roleNamed(policy, name);
+    if (role) return role.name;
+    const all = policy.roles.map((each) => each.name).join(', ');
+    throw new OperationError(`There is no role ${name}. Choose from ${all}.`);
   });
 }
 
