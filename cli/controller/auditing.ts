@@ -19,7 +19,7 @@ import { Paths } from '../../shared/spec/paths.ts';
 import { overlay } from '../../shared/spec/resolved.ts';
 import { serverIn } from '../../shared/standalone/projection.ts';
 import { resolvedServer } from '../../shared/standalone/resolved-server.ts';
-import { field, sameValue } from '../../shared/values/value.ts';
+import { field, isList, sameValue, type Value } from '../../shared/values/value.ts';
 import { isStandalone } from '../standalone/flags.ts';
 import type { Parts } from './parts.ts';
 import type { Setup } from './setup.ts';
@@ -28,6 +28,8 @@ import type { Station } from './station.ts';
 export interface Auditing extends Audit {
   /** For the ports. It goes around every other wrapper, so that it sees what those refuse. */
   wrap(management: Management): Management;
+  /** For a standalone server's scanners, which come by no port. */
+  wrapScans(domain: Management): Management;
   close(): Promise<void>;
 }
 
@@ -64,8 +66,15 @@ export function startAuditing(
   return {
     note: (incident) => audit.note(incident),
     wrap: (management) => witness.watched(withContentLimit(management, contentLimit)),
+    wrapScans: (domain) => witness.watched(domain, uncarried),
     close: () => audit.close(),
   };
+}
+
+/** A scanner sends each of the server's operations inside one of the domain's. */
+function uncarried(request: Value): Value {
+  const steps = field(request, 'steps');
+  return isList(steps) ? { operation: 'composite', steps: steps.map(uncarried) } : field(request, 'request');
 }
 
 function followedSettings({ flags, machine }: Setup, parts: Parts, hostName: string): () => AuditSettings {

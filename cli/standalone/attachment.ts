@@ -29,6 +29,8 @@ export function standaloneStore(
 
 export class Attachment {
   readonly management: Management;
+  /** Where the scanners send their changes. */
+  scans: Management;
   readonly #scanners: Scanners;
   /** For each domain, whether the controller would start otherwise from it. */
   readonly #differs = new WeakMap<Resource, boolean>();
@@ -41,7 +43,10 @@ export class Attachment {
     { file, settings }: HostFile,
   ) {
     const { management: domain } = parts.domain;
-    const deployer = new Deployer(domain, () => serverIn(parts.store.current().tree));
+    this.scans = domain;
+    const deployer = new Deployer({ execute: (...given) => this.scans.execute(...given) }, () =>
+      serverIn(parts.store.current().tree),
+    );
     const scanners = new Scanners({
       deployer,
       machine: setup.machine,

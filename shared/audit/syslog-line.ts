@@ -1,6 +1,7 @@
 import { lookup } from 'node:dns/promises';
 import { once } from 'node:events';
 import { connect, isIP, type Socket } from 'node:net';
+import { loadIdentity, loadTrust } from '../tls/stores.ts';
 import type { SyslogSettings } from './settings.ts';
 
 const CONNECT_TIME = 10_000;
@@ -55,11 +56,13 @@ async function openStream(settings: SyslogSettings, onBreak: (error: Error) => v
 /** The stores are read for each connection, so renewed ones need no restart. */
 async function connectSecurely({ host, port, trust, identity }: SyslogSettings): Promise<Socket> {
   const tls = await import('node:tls');
-  if (trust || identity) throw new Error('Reeve cannot read its key stores');
+  const own = identity && (await loadIdentity(identity));
   return tls.connect({
     host,
     port,
     rejectUnauthorized: true,
     ...(!isIP(host) && { servername: host }),
+    ...(trust && { ca: (await loadTrust(trust)).map(String) }),
+    ...(own && { key: own.key, cert: own.cert }),
   });
 }

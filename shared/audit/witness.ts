@@ -2,7 +2,7 @@ import type { Logger } from 'pino';
 import { maskedSettings } from '../diff/masking.ts';
 import { messageOf } from '../errors.ts';
 import { Excess } from '../limits/content-size.ts';
-import type { Management, Progress, Start } from '../management/management.ts';
+import type { Management, Start } from '../management/management.ts';
 import type { ResourceDefinition } from '../model/definition.ts';
 import type { Caller } from '../model/scope.ts';
 import type { RolloutAccess, RolloutStatus } from '../rollout/rollouts.ts';
@@ -39,20 +39,25 @@ export class Witness {
     rollouts.onEnd((status) => this.#ended(status));
   }
 
-  watched(management: Management): Management {
+  /** `plain` gives a request as a user would have written it. */
+  watched(management: Management, plain = (request: Value): Value => request): Management {
     return {
-      execute: (...given) => this.#execute(management, ...given),
+      execute: (request, caller, onProgress, onStart) =>
+        this.#execute(plain(request), caller, (hear) =>
+          management.execute(request, caller, onProgress, (start) => {
+            hear(start);
+            onStart?.(start);
+          }),
+        ),
       addContent: (bytes, caller) => this.#upload(management, bytes, caller),
       openPage: management.openPage?.bind(management),
     };
   }
 
   async #execute(
-    management: Management,
     request: Value,
     caller: Caller,
-    onProgress?: (progress: Progress) => void,
-    onStart?: (start: Start) => void,
+    run: (onStart: (start: Start) => void) => Promise<ValueObject>,
   ): Promise<ValueObject> {
     const { audit, root, isStandalone } = this.options;
     const open: Open = { caller, request, isAnswered: false };
@@ -76,12 +81,11 @@ export class Witness {
       });
     let outcome: Outcome = 'failed';
     try {
-      const response = await management.execute(request, caller, onProgress, (begun) => {
+      const response = await run((begun) => {
         start = begun;
         this.#open.set(begun.id, open);
         // It has had no effect yet, so no crash can leave one without a trace.
         tell('begun');
-        onStart?.(begun);
       });
       outcome = outcomeOf(response);
       tell(outcome, field(response, 'failure-description'));

@@ -14,7 +14,7 @@ import type { Placed } from './markers.ts';
 /** Makes a scanner's changes as any client would, so that each is tried on the server and undone if it fails. */
 export class Deployer {
   constructor(
-    private readonly domain: Management,
+    private readonly domain: Pick<Management, 'execute'>,
     /** The committed model. */
     readonly server: () => Resource,
   ) {}
