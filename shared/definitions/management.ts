@@ -1,5 +1,6 @@
 import type { ResourceDefinition } from '../model/definition.ts';
 import { MANAGEMENT_OPERATIONS } from '../operations/active-operations.ts';
+import { LDAP_CONNECTION } from '../security/ldap/definitions.ts';
 import type { XmlCodec } from '../xml/mapping.ts';
 import { integer, truth, word } from './attributes.ts';
 import { AUDIT_LOG } from './audit-log.ts';
@@ -55,6 +56,7 @@ export const MANAGEMENT: ResourceDefinition = {
     CONFIGURATION_CHANGES,
     MANAGEMENT_OPERATIONS,
     SECURITY_REALM,
+    LDAP_CONNECTION,
     NATIVE_INTERFACE,
     HTTP_INTERFACE,
   ],
