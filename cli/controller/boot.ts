@@ -73,6 +73,7 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
   await host.fleet.adopt();
   const monitoring = await startMonitoring(setup, station, parts, controller);
   const audit = startAuditing(setup, station, parts, controller);
+  if (standalone) standalone.scans = audit.wrapScans(standalone.scans);
   const backup = await openBackup(setup, station, parts, settings);
   const cleanUp = startCleanUp(setup, station, parts, file);
 
