@@ -3,9 +3,11 @@ import { messageOf } from '../errors.ts';
 import type { GuardedService } from '../rpc/guard.ts';
 import { serveConnection } from '../rpc/serve-connection.ts';
 import { Accounts } from '../security/accounts.ts';
+import type { Audit } from '../security/audit.ts';
 import { ChallengeFile } from '../security/challenge-file.ts';
 import { endpointText } from '../security/endpoint.ts';
-import { opennessOf } from '../security/openness.ts';
+import { RealmDoorkeeper } from '../security/realm-doorkeeper.ts';
+import type { TokenSource } from '../security/sources.ts';
 import type { Listener } from '../spec/controller-settings.ts';
 import { Entrance } from '../tls/entrance.ts';
 import { httpApi } from './http/api.ts';
@@ -25,6 +27,8 @@ export interface PortOptions {
   /** Lets anyone read the pages that otherwise need an account. */
   readonly arePagesOpen?: boolean;
   readonly log: Logger;
+  readonly audit?: Audit;
+  readonly tokens?: TokenSource;
   /** Opens an interface that names no realm to anyone. One with a realm is never opened. */
   readonly allowAnonymous?: boolean;
   /** Lets other machines speak gRPC without TLS. */
@@ -42,13 +46,14 @@ export interface ManagementPort {
 export async function openManagementPort(options: PortOptions): Promise<ManagementPort> {
   const { listener, management, authFolder, log, patience = 20_000 } = options;
   const endpoint = endpointText(listener.address, listener.port);
-  const accounts = new Accounts(listener.realm, log);
+  const doorkeeper = new RealmDoorkeeper({ ...options, realm: listener.realm });
   const challengeFile = listener.realm.local ? new ChallengeFile(authFolder, endpoint) : undefined;
   const services = [managementService(management), ...(options.services ?? [])];
-  const openness = opennessOf(listener.realm, options.allowAnonymous ?? false);
-  const rpc = { services, realm: { accounts, challengeFile, openness }, patience, log };
+  const accounts = new Accounts(listener.realm, log);
+  const realm = { doorkeeper, challengeFile, accounts, openness: doorkeeper.openness };
+  const rpc = { services, realm, patience, log };
 
-  const http = httpApi({ ...options, accounts, openness, patience });
+  const http = httpApi({ ...options, doorkeeper, patience });
   const entrance = new Entrance({ ...options, patience }, (protocol, socket) => {
     if (protocol === 'grpc') serveConnection(socket, rpc);
     else http.serve(socket);
@@ -57,7 +62,7 @@ export async function openManagementPort(options: PortOptions): Promise<Manageme
     http.close();
     throw error;
   });
-  if (openness === 'anyone') {
+  if (doorkeeper.openness === 'anyone') {
     log.warn(
       `${endpoint} has no realm and --allow-anonymous is set: whoever reaches it can run any program on every host.`,
     );
@@ -69,7 +74,7 @@ export async function openManagementPort(options: PortOptions): Promise<Manageme
   return {
     async close() {
       http.close();
-      await Promise.all([entrance.close(), challengeFile?.remove()]);
+      await Promise.all([entrance.close(), challengeFile?.remove(), doorkeeper.close()]);
     },
   };
 }

@@ -2,9 +2,14 @@ import { once } from 'node:events';
 import { createServer, type Server, type Socket } from 'node:net';
 import type { Logger } from 'pino';
 import { codeOf, messageOf } from '../errors.ts';
+import { LOBBY } from '../limits/lobby.ts';
+import type { Audit } from '../security/audit.ts';
 import { endpointText, plainAddress } from '../security/endpoint.ts';
 import type { Listener } from '../spec/controller-settings.ts';
 import { Reception, type Serve } from './reception.ts';
+
+/** A whole fleet may come back at once. */
+const BACKLOG = 2048;
 
 interface Endpoint {
   readonly address: string;
@@ -14,6 +19,7 @@ interface Endpoint {
 export interface EntranceOptions {
   readonly listener: Listener;
   readonly allowPlainText?: boolean;
+  readonly audit?: Audit;
   readonly patience: number;
   readonly log: Logger;
 }
@@ -85,17 +91,23 @@ export class Entrance {
       { noDelay: true, keepAlive: true, keepAliveInitialDelay: 30_000 },
       (socket) => {
         this.sockets.add(socket);
+        LOBBY.enter(socket, (origin) => this.noteCrowding(origin));
         socket.on('error', () => socket.destroy()).once('close', () => this.sockets.delete(socket));
         this.reception.receive(socket, this.serve, isSecure);
       },
     );
-    await once(server.listen(port, address), 'listening');
+    await once(server.listen({ port, host: address, backlog: BACKLOG }), 'listening');
     server.on('error', (error) => {
       this.options.log.error(
         `Cannot accept a connection on ${endpointText(address, port)}: ${error.message}`,
       );
     });
     this.servers.push(server);
+  }
+
+  private noteCrowding(origin: string): void {
+    const detail = 'Too many connections wait to log in.';
+    this.options.audit?.note({ caller: { origin }, what: 'connection', outcome: 'refused', detail });
   }
 }
 

@@ -20,6 +20,7 @@ export async function openController({
   execute,
   realm,
   allowedOrigins,
+  tls,
   address = '127.0.0.1',
   port,
   ...options
@@ -41,6 +42,7 @@ export async function openController({
       port,
       realm: { name: 'ManagementRealm', local: true, users, ...realm },
       allowedOrigins,
+      tls,
     },
     management: {
       async execute(request, caller, onProgress) {
