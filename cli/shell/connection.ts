@@ -1,12 +1,12 @@
 import { Refusal } from '../../shared/errors.ts';
 import type { ManagementClient } from '../../shared/management/client.ts';
-import type { Credentials } from '../../shared/security/log-in.ts';
 import type { Value } from '../../shared/values/value.ts';
 import { addressOf, type Controller } from './controller.ts';
 import { DryRun } from './dry-run/dry-run.ts';
 import type { EmbeddedController } from './embedded/controller.ts';
 import type { Flags } from './flags.ts';
 import { interruptible } from './interruptible.ts';
+import type { Streams } from './terminal/output.ts';
 import type { Prompter } from './terminal/prompter.ts';
 
 /** The operator has pressed Ctrl-C. */
@@ -24,6 +24,7 @@ export class Connection {
   constructor(
     readonly flags: Flags,
     readonly prompter?: Prompter,
+    readonly env: Streams['env'] = {},
   ) {}
 
   get controller(): Controller | undefined {
@@ -103,27 +104,7 @@ export class Connection {
 
   private async logIn(controller: Controller): Promise<ManagementClient> {
     // gRPC takes longer to load than all the rest, and help has no use for it.
-    const [{ connect }, { NotAuthenticated }] = await Promise.all([
-      import('../../shared/management/client.ts'),
-      import('../../shared/rpc/session.ts'),
-    ]);
-    const { user, password, timeout } = this.flags;
-    const target = { address: addressOf(controller), port: controller.port, timeout };
-    if (user === undefined && password === undefined) {
-      try {
-        return await connect(target);
-      } catch (error) {
-        if (!(error instanceof NotAuthenticated && this.prompter)) throw error;
-      }
-    }
-    return connect({ ...target, credentials: await this.credentials() });
-  }
-
-  private async credentials(): Promise<Credentials> {
-    const user = this.flags.user ?? (await this.prompter?.ask('Username: '));
-    if (!user) throw new Refusal('A user name is needed. Give it with --user.');
-    const password = this.flags.password ?? (await this.prompter?.secret('Password: '));
-    if (!password) throw new Refusal(`The password of ${user} is needed. Give it with --password.`);
-    return { user, password };
+    const { logIn } = await import('./login.ts');
+    return logIn(controller, this);
   }
 }

@@ -5,19 +5,24 @@ export interface Controller {
   /** As the operator wrote it. */
   readonly host: string;
   readonly port: number;
+  /** The scheme asks for TLS, which is otherwise left out on loopback. */
+  readonly alwaysTls?: true;
 }
 
 export const DEFAULT_CONTROLLER: Controller = { host: 'localhost', port: 9990 };
 
-// Every management port speaks gRPC, so a scheme only picks the default port.
+// Every management port speaks gRPC, so a scheme picks only the default port, and TLS on loopback.
 const PORT_BY_SCHEME = new Map([
   ['remote+http', 9990],
   ['http-remoting', 9990],
   ['http', 9990],
   ['remote', 9999],
   ['remoting', 9999],
+  ['remote+https', 9993],
+  ['https-remoting', 9993],
+  ['https', 9993],
+  ['remote+tls', 9999],
 ]);
-const TLS_SCHEMES = ['remote+https', 'https-remoting', 'https', 'remote+tls'];
 
 /** Reads `[SCHEME://][HOST][:PORT]`. */
 export function parseController(text: string): Controller {
@@ -30,7 +35,11 @@ export function parseController(text: string): Controller {
   const usualPort = defaultPort(scheme.toLowerCase());
   const number = Number(port ?? usualPort);
   if (number < 1 || number > 65535) throw new Refusal(`The port in '${text}' must be from 1 to 65535.`);
-  return { host: host || DEFAULT_CONTROLLER.host, port: number };
+  return {
+    host: host || DEFAULT_CONTROLLER.host,
+    port: number,
+    ...(/https|tls/i.test(scheme) && { alwaysTls: true }),
+  };
 }
 
 /** Controllers listen on 127.0.0.1 by default, while `localhost` may resolve to `::1` alone. */
@@ -41,11 +50,5 @@ export function addressOf({ host }: Controller): string {
 function defaultPort(scheme: string): number {
   const port = PORT_BY_SCHEME.get(scheme);
   if (port !== undefined) return port;
-  if (TLS_SCHEMES.includes(scheme)) {
-    throw new Refusal(
-      `${scheme}:// asks for TLS, which Reeve's management port does not speak. ` +
-        'Use remote+http://, through an SSH tunnel where the network is not trusted.',
-    );
-  }
   throw new Refusal(`${scheme}:// is not known. Use one of: ${[...PORT_BY_SCHEME.keys()].join(', ')}.`);
 }

@@ -11,6 +11,14 @@ export interface Flags {
   readonly file?: string;
   readonly user?: string;
   readonly password?: string;
+  readonly token?: string;
+  readonly localUser?: string;
+  /** Each may hold several. */
+  readonly pins: readonly string[];
+  readonly caFile?: string;
+  readonly certificate?: string;
+  readonly key?: string;
+  readonly allowPlainText: boolean;
   readonly json: boolean;
   readonly dry: boolean;
   /** Milliseconds for connecting and logging in. */
@@ -23,7 +31,7 @@ export interface Flags {
   readonly resolvesValues: boolean;
   readonly echoesCommands: boolean;
   readonly validates: boolean;
-  /** Whether a terminal may be asked for an account. */
+  /** Whether a terminal may be asked for an account, or about a certificate. */
   readonly asks: boolean;
   readonly warnings: readonly string[];
   readonly version: boolean;
@@ -40,6 +48,17 @@ const OPTIONS: readonly Option[] = [
   { name: '--file', value: 'FILE', description: 'Run a script, up to the first failure.' },
   { name: '--user', alias: '-u', value: 'NAME', description: 'The account, if not a local user.' },
   { name: '--password', alias: '-p', value: 'PASSWORD', description: 'Asked for if left out.' },
+  {
+    name: '--token',
+    value: 'TOKEN',
+    description: 'An API token, in place of an account. Or set REEVE_TOKEN.',
+  },
+  { name: '--local-user', value: 'NAME', description: 'The name to go by as a local user.' },
+  { name: '--pin', value: 'sha256:HEX', description: "The controller's pin. Or set REEVE_PIN." },
+  { name: '--ca-file', value: 'FILE', description: 'Authorities that vouch for it. Or set REEVE_CA_FILE.' },
+  { name: '--certificate', value: 'FILE', description: 'A client certificate, as PEM, PKCS#12 or JKS.' },
+  { name: '--key', value: 'FILE', description: 'Its key, if that is in a PEM file of its own.' },
+  { name: '--allow-plain-text', description: 'Do without TLS where a controller has none.' },
   { name: '--dry-run', description: 'Show what each change would do, and change nothing.' },
   { name: '--output-json', description: 'Print responses as JSON.' },
   { name: '--timeout', value: 'MILLISECONDS', description: 'How long connecting may take.' },
@@ -48,8 +67,8 @@ const OPTIONS: readonly Option[] = [
   { name: '--resolve-parameter-values', description: 'Resolve ${NAME} in values too, before they are sent.' },
   { name: '--echo-command', description: 'Print each line of a script behind the prompt.' },
   { name: '--no-operation-validation', description: 'Leave the checking of parameters to the controller.' },
-  { name: '--error-on-interact', description: 'Fail rather than ask for an account.' },
-  { name: '--no-local-auth', description: 'Never log in as the local user. Needs --user.' },
+  { name: '--error-on-interact', description: 'Ask for no account, and about no certificate.' },
+  { name: '--no-local-auth', description: 'Never log in as the local user. Needs --user or --token.' },
   { name: '--no-color-output', description: 'Use no colours.' },
   { name: '--no-output-paging', description: 'Has no effect: output is never paged.' },
   { name: '--no-character-highlight', description: 'Has no effect: brackets are never highlighted.' },
@@ -66,8 +85,7 @@ export function parseFlags(words: readonly string[]): Flags {
     throw new Refusal('Only one argument may hold commands. Quote it, with commas between the commands.');
   }
   if (all('--file').length > 1) throw new Refusal('--file is given twice.');
-  if (given.has('--no-local-auth') && !given.has('--user'))
-    throw new Refusal('--no-local-auth needs --user=NAME.');
+  checkLogin(given);
   const [source, rival] = ['--command', '--commands', '--file'].filter((name) => given.has(name));
   if (rival) throw new Refusal(`${source} and ${rival} cannot be used together.`);
   const controller = given.get('--controller');
@@ -79,6 +97,13 @@ export function parseFlags(words: readonly string[]): Flags {
     file: given.get('--file'),
     user: given.get('--user'),
     password: given.get('--password'),
+    token: given.get('--token'),
+    localUser: given.get('--local-user'),
+    pins: all('--pin'),
+    caFile: given.get('--ca-file'),
+    certificate: given.get('--certificate'),
+    key: given.get('--key'),
+    allowPlainText: given.has('--allow-plain-text'),
     json: given.has('--output-json'),
     dry: given.has('--dry-run'),
     timeout: parseTimeout(given.get('--timeout')),
@@ -116,6 +141,15 @@ export function parseDefinition(word: string): [name: string, value: string] {
 export function parseSeconds(text: string): number {
   if (/^\d{1,6}$/.test(text)) return Number(text);
   throw new Refusal(`A command timeout is a number of seconds from 0 to 999999, not '${text}'.`);
+}
+
+function checkLogin(given: ReadonlyMap<string, string>): void {
+  if (given.has('--no-local-auth') && !given.has('--user') && !given.has('--token'))
+    throw new Refusal('--no-local-auth needs --user=NAME.');
+  const account = given.has('--user') ? '--user' : '--password';
+  const [login, rival] = [account, '--token', '--local-user'].filter((name) => given.has(name));
+  if (rival) throw new Refusal(`${login} and ${rival} cannot be used together.`);
+  if (given.has('--key') && !given.has('--certificate')) throw new Refusal('--key needs --certificate=FILE.');
 }
 
 function readWords(words: readonly string[]): [name: string, value: string][] {

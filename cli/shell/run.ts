@@ -46,7 +46,7 @@ async function runShell(flags: Flags, output: Output, streams: Streams): Promise
     echoesCommands: flags.echoesCommands && (script !== undefined || !prompter),
   };
   const shell = new Shell(
-    new Connection(flags, flags.asks ? prompter : undefined),
+    new Connection(flags, flags.asks ? prompter : undefined, streams.env),
     output,
     settings,
     LANGUAGE,

@@ -26,12 +26,12 @@ export interface ManagementClient {
 const UNKNOWN_OUTCOME = 'The operation may still take effect: check before you repeat it.';
 
 /**
- * Rejects with `Unreachable` or `NotAuthenticated`. After a break, the next request logs in anew; a
- * request that was already sent is never repeated.
+ * Rejects with `Unreachable`, `Unverified` or `NotAuthenticated`. After a break, the next request logs in
+ * anew; a request that was already sent is never repeated.
  */
 export async function connect(given: SessionOptions): Promise<ManagementClient> {
   // Whoever gives credentials is owed the controller's proof that it knows them.
-  const options = { allowAnonymous: !given.credentials, ...given };
+  const options = { allowAnonymous: !(given.credentials ?? given.token ?? given.localUser), ...given };
   let session = await openSession(options);
   let reopening: Promise<void> | undefined;
   let closed = false;

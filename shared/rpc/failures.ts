@@ -1,5 +1,6 @@
 import { status, type StatusObject } from '@grpc/grpc-js';
 import { messageOf, Refusal } from '../errors.ts';
+import { Denied } from '../security/authority.ts';
 
 /** No controller answers at the address, or the connection to it was lost. */
 export class Unreachable extends Refusal {}
@@ -9,6 +10,12 @@ export class Unanswered extends Unreachable {}
 
 /** The controller did not accept the client's proof, or could not give its own. */
 export class NotAuthenticated extends Refusal {}
+
+/** What answers cannot be taken for the controller, or not for what the login needs. It was sent no secret. */
+export class Unverified extends Refusal {}
+
+/** The port did not answer TLS with TLS. */
+export class NoTls extends Unreachable {}
 
 type Status = Pick<StatusObject, 'code' | 'details'>;
 
@@ -24,6 +31,7 @@ const SYSTEM_CAUSES = new Map([
 /** How a handler's failure goes to the client. */
 export function statusFor(error: unknown): Status {
   if (error instanceof NotAuthenticated) return { code: status.UNAUTHENTICATED, details: sendable(error) };
+  if (error instanceof Denied) return { code: status.PERMISSION_DENIED, details: sendable(error) };
   return {
     code: error instanceof Refusal ? status.FAILED_PRECONDITION : status.UNKNOWN,
     details: sendable(error),
@@ -31,13 +39,21 @@ export function statusFor(error: unknown): Status {
 }
 
 /** What a failed login means to the operator. */
-export function loginFailure(error: unknown, controller: string, connected: boolean): unknown {
+export function loginFailure(
+  error: unknown,
+  controller: string,
+  connected: boolean,
+  isEncrypted: boolean,
+): unknown {
   if (!isStatus(error)) return error;
   if (error.code === status.UNAUTHENTICATED) {
     return new NotAuthenticated(`The controller at ${controller} refused the login. ${error.details}`);
   }
   const Failure = connected && error.code === status.DEADLINE_EXCEEDED ? Unanswered : Unreachable;
-  return new Failure(`Cannot reach a controller at ${controller}: ${causeOf(error)}.`);
+  // In TLS 1.3 a port that refuses a client's certificate can only hang up.
+  const hint =
+    isEncrypted && Failure === Unreachable ? ' It may need a client certificate that it trusts.' : '';
+  return new Failure(`Cannot reach a controller at ${controller}: ${causeOf(error)}.${hint}`);
 }
 
 /** What a failed call means to the operator. `advice` follows the news of a lost connection. */
@@ -50,6 +66,7 @@ export function callFailure(error: unknown, controller: string, advice: string):
     case status.CANCELLED:
       return new Unreachable(`The connection to the controller at ${controller} was lost. ${advice}`);
     case status.FAILED_PRECONDITION:
+    case status.PERMISSION_DENIED:
       return new Refusal(error.details);
     default:
       return new Refusal(`The call to the controller at ${controller} failed: ${error.details}`);

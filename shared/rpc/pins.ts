@@ -57,5 +57,5 @@ export function signerOf({ certificate, issuer }: Shown): X509Certificate | unde
 
 /** A controller's own authority signs for that controller alone, at whatever address it has. */
 function isOwnAuthority({ subject }: X509Certificate): boolean {
-  return /^(O=Reeve|CN=Reeve\b.*)$/m.test(subject);
+  return /^CN=Reeve authority [0-9a-f]+$/m.test(subject);
 }

@@ -1,13 +1,14 @@
 import type { Socket } from 'node:net';
-import { setImmediate as nextTurn } from 'node:timers/promises';
 import { Server, ServerCredentials, type Metadata } from '@grpc/grpc-js';
 import type { Logger } from 'pino';
-import { messageOf, Refusal } from '../errors.ts';
+import { Refusal } from '../errors.ts';
+import { LOBBY } from '../limits/lobby.ts';
 import type { Caller } from '../model/scope.ts';
 import { admit, type Admission, type LoginCall, type Realm } from '../security/admit.ts';
 import { plainAddress } from '../security/endpoint.ts';
 import { SESSION_KEY } from '../security/login-messages.ts';
 import { sameSecret } from '../security/proof.ts';
+import { whenTokenEnds } from '../security/tokens/ending.ts';
 import { NotAuthenticated, statusFor } from './failures.ts';
 import { guard, type GuardedService } from './guard.ts';
 import { MESSAGE_LIMIT, SERVER_OPTIONS } from './options.ts';
@@ -35,17 +36,20 @@ export function serveConnection(socket: Socket, { services, realm, patience, log
       if (attempted) throw new NotAuthenticated('A connection has one login. Connect again.');
       attempted = true;
       admission = await admit(call, socket, realm);
+      if (socket.destroyed) return;
       clearTimeout(deadline);
+      LOBBY.admit(socket);
+      socket.once(
+        'close',
+        whenTokenEnds(admission.caller, () => socket.destroy()),
+      );
       // grpc-js reads its options anew for each call.
       options['grpc.max_receive_message_length'] = MESSAGE_LIMIT;
       call.write({ welcome: admission.welcome });
       call.end();
     } catch (error) {
-      // A client that has given up looks at first like one that sent no proof.
-      await nextTurn();
       if (call.cancelled || !socket.writable) return;
-      if (error instanceof Refusal) log.warn(`Refused a login from ${origin}: ${messageOf(error)}`);
-      else log.error({ err: error }, `A login from ${origin} failed`);
+      if (!(error instanceof Refusal)) log.error({ err: error }, `A login from ${origin} failed`);
       call.emit('error', statusFor(error));
     }
   }

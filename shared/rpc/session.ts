@@ -6,23 +6,22 @@ import {
   type ClientWritableStream,
   type ServiceDefinition,
 } from '@grpc/grpc-js';
-import { logIn, type Credentials } from '../security/log-in.ts';
+import { logIn, type Proofs } from '../security/log-in.ts';
 import { SESSION_KEY, type LoginRequest, type LoginResponse } from '../security/login-messages.ts';
 import { endpointText } from '../security/endpoint.ts';
-import { loginFailure, Unreachable } from './failures.ts';
+import { loginFailure, NoTls, Unreachable } from './failures.ts';
 import { CHANNEL_OPTIONS, KEEPALIVE_OPTIONS } from './options.ts';
 import { loadService, methodOf } from './protos.ts';
 import { SingleConnection } from './single-connection.ts';
+import { Transport } from './transport.ts';
+import type { Trust } from './trust.ts';
 
-export { NotAuthenticated, Unreachable } from './failures.ts';
+export { NotAuthenticated, Unreachable, Unverified } from './failures.ts';
 
-export interface SessionOptions {
+export interface SessionOptions extends Proofs {
   readonly address: string;
   readonly port: number;
-  /** Without them the client proves itself through the file system. */
-  readonly credentials?: Credentials;
-  /** Also takes a controller that admits anyone, and so cannot prove that it is the right one. */
-  readonly allowAnonymous?: boolean;
+  readonly trust?: Trust;
   /** Milliseconds for connecting and logging in. Calls have no deadline. */
   readonly timeout?: number;
   /** The caller notices a silent controller itself, and gRPC is not to hang up on one. */
@@ -31,14 +30,28 @@ export interface SessionOptions {
 
 const DEFAULT_TIMEOUT = 10_000;
 
-/** Connects and logs in. Rejects with `Unreachable` or `NotAuthenticated`. */
+/** Connects and logs in. Rejects with `Unreachable`, `Unverified` or `NotAuthenticated`. */
 export async function openSession(options: SessionOptions): Promise<Session> {
-  const session = new Session(options);
+  const transport = await Transport.prepare(options.address, options.port, options.trust ?? {});
   try {
-    await session.logIn(options);
+    return await openOn(transport, options);
+  } catch (error) {
+    if (!(error instanceof NoTls && transport.mayBePlain)) throw error;
+    return openOn(transport.plain(), options);
+  }
+}
+
+async function openOn(transport: Transport, options: SessionOptions): Promise<Session> {
+  const connection = new SingleConnection(transport);
+  const session = new Session(connection, options);
+  try {
+    const isProved = await session.logIn(options);
+    if (isProved) await transport.noteProof();
     return session;
   } catch (error) {
-    const failure = loginFailure(error, session.controller, session.connected);
+    const { isEncrypted } = connection;
+    const failure =
+      connection.failure ?? loginFailure(error, session.controller, session.connected, isEncrypted);
     session.close();
     throw failure;
   }
@@ -48,12 +61,14 @@ export async function openSession(options: SessionOptions): Promise<Session> {
 class Session {
   /** The address and port, for messages. */
   readonly controller: string;
-  private readonly connection = new SingleConnection();
   private readonly metadata = new Metadata();
   private readonly client: Client;
   private closed = false;
 
-  constructor({ address, port, hasHeartbeat }: SessionOptions) {
+  constructor(
+    private readonly connection: SingleConnection,
+    { address, port, hasHeartbeat }: SessionOptions,
+  ) {
     this.controller = endpointText(address, port);
     const options = hasHeartbeat ? CHANNEL_OPTIONS : { ...CHANNEL_OPTIONS, ...KEEPALIVE_OPTIONS };
     this.client = new Client(`dns:///${this.controller}`, this.connection, options);
@@ -68,14 +83,14 @@ class Session {
     return this.connection.socket?.bytesRead ?? 0;
   }
 
-  async logIn({ credentials, allowAnonymous, timeout = DEFAULT_TIMEOUT }: SessionOptions): Promise<void> {
+  /** Says whether the controller has proved that it knows the client's key. */
+  async logIn({ timeout = DEFAULT_TIMEOUT, ...proofs }: SessionOptions): Promise<boolean> {
     const service = loadService('authentication.proto', 'Authentication');
     const call = this.stream<LoginRequest, LoginResponse>(service, 'Login', Date.now() + timeout);
-    const dialled = (): string => {
-      const { remoteAddress = '', remotePort = 0 } = this.connection.socket ?? {};
-      return endpointText(remoteAddress, remotePort);
-    };
-    this.metadata.set(SESSION_KEY, await logIn(call, credentials, dialled, allowAnonymous));
+    const { hasCertificate } = this.connection.transport;
+    const login = await logIn(call, { ...proofs, hasCertificate }, () => this.connection.line);
+    this.metadata.set(SESSION_KEY, login.session);
+    return login.isProved;
   }
 
   /** Starts a call that streams both ways. */

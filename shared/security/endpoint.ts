@@ -11,9 +11,13 @@ export function plainAddress(address: string): string {
   return address.replace(/^\[(.*)\]$/, '$1').replace(/^::ffff:(?=\d+\.)/i, '');
 }
 
+export function isLoopback(address: string): boolean {
+  return /^(::1|127(\.\d+){3})$/.test(withoutZone(plainAddress(address)));
+}
+
 export function isOwnAddress(address: string): boolean {
+  if (isLoopback(address)) return true;
   const plain = withoutZone(plainAddress(address));
-  if (plain === '::1' || plain.startsWith('127.')) return true;
   return Object.values(networkInterfaces()).some((owned) => owned?.some((own) => own.address === plain));
 }
 

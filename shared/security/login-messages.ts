@@ -1,7 +1,7 @@
 /** The messages of proto/authentication.proto. */
 export interface LoginRequest {
   readonly hello?: Hello;
-  readonly proof?: { readonly signature: Uint8Array };
+  readonly proof?: { readonly signature: Uint8Array; readonly secret?: string };
 }
 
 export interface LoginResponse {
@@ -14,6 +14,7 @@ export interface Hello {
   readonly nonce: Uint8Array;
   readonly user: string;
   readonly anonymous?: boolean;
+  readonly offers?: readonly string[];
 }
 
 export interface Challenge {
@@ -22,6 +23,7 @@ export interface Challenge {
   readonly realm: string;
   readonly file: string;
   readonly anonymous?: boolean;
+  readonly demand?: string;
 }
 
 export interface Welcome {
@@ -29,6 +31,7 @@ export interface Welcome {
   readonly session: string;
 }
 
-export const LOGIN_VERSION = 1;
+export const LOGIN_VERSION = 2;
+export const OLDEST_LOGIN_VERSION = 1;
 export const NONCE_LENGTH = 32;
 export const SESSION_KEY = 'reeve-session';

@@ -6,8 +6,7 @@ export interface Transcript {
   readonly hello: Hello;
   readonly challenge: Challenge;
   /**
-   * What each end sees of the connection for itself, and never sends. For a local login it is the
-   * controller's address and port. For an account it is empty, since those differ behind NAT.
+   * What each end sees of the connection for itself, and never sends. See `bindingOf`.
    */
   readonly channelBinding: string;
 }
@@ -25,10 +24,20 @@ export function sign(role: 'client' | 'controller', key: string, transcript: Tra
     challenge.realm,
     challenge.file,
     channelBinding,
+    ...(challenge.version > 1 ? [challenge.demand ?? '', ...(hello.offers ?? [])] : []),
   ];
   const hmac = createHmac('sha256', key);
   for (const part of parts) hmac.update(`${Buffer.byteLength(part)}:`).update(part);
   return hmac.digest();
+}
+
+/**
+ * Over TLS a proof covers the controller's certificate, after RFC 5929, so one that was made for a relay's
+ * is of no use to the relay. A local login also covers the endpoint, which for others differs behind NAT.
+ */
+export function bindingOf(certificate: Uint8Array | undefined, endpoint = ''): string {
+  if (!certificate) return endpoint;
+  return `tls-server-end-point:${createHash('sha256').update(certificate).digest('hex')} ${endpoint}`;
 }
 
 /** An account's hash, as `mgmt-users.properties` holds it and as HTTP Digest uses it. */

@@ -16,7 +16,7 @@ const BASE64 = /^(?:[A-Za-z0-9+/]{4})*(?:[A-Za-z0-9+/]{2}(?:==)?|[A-Za-z0-9+/]{3
 const CONTEXTS = 'authentication-client/authentication-context';
 const CONFIGURATIONS = 'authentication-client/authentication-configuration';
 
-/** What a slave logs in with. Without a password it can join only a master on its own machine. */
+/** What a slave logs in with. Without a password it needs a certificate, or a master on its own machine. */
 export function credentialsOf(
   remote: Resolved,
   host: Resolved,
@@ -50,11 +50,21 @@ function fromBase64(text: string): string | undefined {
   return BASE64.test(text) && isUtf8(bytes) ? bytes.toString() : undefined;
 }
 
-function elytronLogin(remote: Resolved, elytron: ElytronElement, masters: Addresses): Login {
-  const rule = withParents(elytron.namedBy(remote, 'authentication-context', CONTEXTS), elytron, CONTEXTS)
+/** The first rule of the authentication context of `<remote>` that fits a master and has the attribute. */
+export function matchRuleWith(
+  attribute: string,
+  remote: Resolved,
+  elytron: ElytronElement,
+  masters: Addresses,
+): Resolved | undefined {
+  return withParents(elytron.namedBy(remote, 'authentication-context', CONTEXTS), elytron, CONTEXTS)
     .flatMap((context) => context.at('match-rule'))
     .map(({ settings }) => settings)
-    .find((candidate) => candidate.has('authentication-configuration') && applies(candidate, masters));
+    .find((candidate) => candidate.has(attribute) && applies(candidate, masters));
+}
+
+function elytronLogin(remote: Resolved, elytron: ElytronElement, masters: Addresses): Login {
+  const rule = matchRuleWith('authentication-configuration', remote, elytron, masters);
   if (!rule) return {};
   const own = elytron.namedBy(rule, 'authentication-configuration', CONFIGURATIONS);
   const configurations = withParents(own, elytron, CONFIGURATIONS);

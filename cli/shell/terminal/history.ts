@@ -1,6 +1,7 @@
 import { appendFileSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
-import { dirname, isAbsolute, join } from 'node:path';
+import { dirname } from 'node:path';
 import { codeOf, messageOf, Refusal } from '../../../shared/errors.ts';
+import { stateFile } from '../state-folder.ts';
 import type { Streams } from './output.ts';
 
 const HEADING = '# Reeve command history, format 1';
@@ -19,7 +20,7 @@ export class History {
     env: Streams['env'],
     private readonly warn: (text: string) => void,
   ) {
-    this.file = historyFile(env);
+    this.file = stateFile(env, 'cli-history');
   }
 
   /** The oldest first. */
@@ -55,12 +56,6 @@ export class History {
       return undefined;
     }
   }
-}
-
-function historyFile({ XDG_STATE_HOME, HOME }: Streams['env']): string | undefined {
-  const usual = HOME ? join(HOME, '.local', 'state') : undefined;
-  const folder = XDG_STATE_HOME && isAbsolute(XDG_STATE_HOME) ? XDG_STATE_HOME : usual;
-  return folder && join(folder, 'reeve', 'cli-history');
 }
 
 function readCommands(file: string): string[] {

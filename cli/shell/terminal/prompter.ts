@@ -38,6 +38,11 @@ export class Prompter {
     return typeof answer === 'string' ? answer : undefined;
   }
 
+  /** Says something that a question is about. */
+  tell(lines: readonly string[]): void {
+    this.streams.stderr.write(lines.map((line) => `${harmlessLine(line)}\n`).join(''));
+  }
+
   secret(question: string): Promise<string | undefined> {
     return this.ask(question, { hidden: true });
   }

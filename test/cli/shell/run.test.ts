@@ -18,6 +18,7 @@ test.each([
   ['::1', '::1', 9990],
   ['remote+http://example:80', 'example', 80],
   ['remote://example', 'example', 9999],
+  ['remote+https://example', 'example', 9993],
 ])('--controller=%s means %s, port %d', (typed, address, port) => {
   const parsed = parseController(typed);
   expect([addressOf(parsed), parsed.port]).toEqual([address, port]);
@@ -25,7 +26,9 @@ test.each([
 
 test.each([
   [['--conect'], 'Did you mean --connect?'],
-  [['--controller=remote+https://example'], 'asks for TLS'],
+  [['--controller=ftp://example'], 'is not known'],
+  [['--token=t', '--user=u'], 'cannot be used together'],
+  [['-c', '--pin=sha256:12'], 'is not a pin'],
   [['--controller=example:70000'], 'from 1 to 65535'],
   [['--timeout=soon'], 'milliseconds'],
   [['--file'], '--file needs a value'],

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { createHmac, randomBytes } from 'node:crypto';
 import { once } from 'node:events';
 import { appendFileSync, mkdirSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
@@ -35,7 +35,12 @@ function bareClient(port) {
     call.resume().end(message);
     return (await new Promise((resolve) => call.on('status', resolve))).code;
   }
-  return { start, statusOf, logIn: (account) => logIn(start(AUTHENTICATION.Login), account, () => '') };
+  return {
+    start,
+    statusOf,
+    logIn: async (account) =>
+      (await logIn(start(AUTHENTICATION.Login), { credentials: account }, () => ({}))).session,
+  };
 }
 
 /** Another port that passes every byte on to the controller, and keeps a copy. */
@@ -76,6 +81,7 @@ test('a local user needs no account, by any address of the machine', async () =>
     user: '$local',
     realm: 'ManagementRealm',
     origin: '127.0.0.1',
+    mechanism: 'local',
   });
 });
 
@@ -182,7 +188,47 @@ test('a connection has one attempt, and only small messages before it', async ()
 test('a newer client is offered the version that the controller speaks', async () => {
   const call = bareClient((await openController()).port).start(AUTHENTICATION.Login);
   call.on('error', () => {}).write({ hello: { version: 7, nonce: randomBytes(32), user: 'admin' } });
-  expect((await once(call, 'data'))[0].challenge.version).toBe(1);
+  expect((await once(call, 'data'))[0].challenge.version).toBe(2);
+});
+
+test('a client of version 1 still logs in', async () => {
+  const call = bareClient((await openController()).port).start(AUTHENTICATION.Login);
+  const nonce = randomBytes(32);
+  call.on('error', () => {}).write({ hello: { version: 1, nonce, user: 'admin' } });
+  const [{ challenge }] = await once(call, 'data');
+  function signature(role) {
+    const hmac = createHmac('sha256', accountLine(ADMIN).trim().split('=')[1]);
+    const parts = [
+      `reeve login ${role}`,
+      '1',
+      nonce,
+      'admin',
+      '1',
+      challenge.nonce,
+      'ManagementRealm',
+      '',
+      '',
+    ];
+    for (const part of parts) hmac.update(`${part.length}:`).update(part);
+    return hmac.digest();
+  }
+  call.write({ proof: { signature: signature('client') } });
+  expect(challenge.version).toBe(1);
+  expect((await once(call, 'data'))[0].welcome.signature).toEqual(signature('controller'));
+});
+
+test('a local user may go by a name that the realm allows', async () => {
+  const localUsers = { defaultUser: '$local', allowed: ['alice'], loadsGroups: false };
+  const { whoami } = await openController({ realm: { localUsers } });
+  expect(await whoami({ localUser: 'alice' })).toMatchObject({ user: 'alice', mechanism: 'local' });
+  expect(await refusal(whoami({ localUser: 'admin' }))).toContain('allowed-users');
+});
+
+test('a slave gives its password to nobody who merely holds a port on loopback', async () => {
+  const master = await falseMaster({ version: 2, demand: 'password' });
+  const attempt = openSession({ ...master, credentials: ADMIN, distrustsLoopback: true });
+  await expect(attempt).rejects.toThrow('It asks for the password itself, which was not sent');
+  expect(master.proofs).toEqual([]);
 });
 
 test('a session never dials whoever holds the port next', async () => {
