@@ -1,4 +1,5 @@
 import { constantHeadersOf } from '../management/constant-headers.ts';
+import { auditSettings } from '../audit/settings.ts';
 import type { Resource } from '../model/resource.ts';
 import { tlsOf } from '../tls/read-settings.ts';
 import { Expression } from '../values/value.ts';
@@ -22,6 +23,8 @@ export function hostSettings(host: Resource, machine: Machine): HostSettings {
   const name = hostNameOf(host, machine);
   const model = onController(host, name, machine);
   const paths = new Paths(overlay([model], 'path'), machine.properties, name);
+  // The audit log reads these itself. Here a fault in them refuses a write, a reload or a check.
+  auditSettings(model, paths);
   const listeners = LISTENERS.flatMap(([kind, standardPort]): Listener[] => {
     const source = model.child('core-service', 'management')?.child('management-interface', kind);
     if (!source) return [];
