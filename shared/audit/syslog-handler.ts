@@ -1,4 +1,5 @@
 import { hostname } from 'node:os';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { pause } from '../clock.ts';
 import { endpointText } from '../security/endpoint.ts';
 import { Backlog, type Surroundings, type Waiting } from './backlog.ts';
@@ -80,6 +81,8 @@ export class SyslogHandler implements Handler {
     if (this.#isClosed) throw new Error('The handler is closed.');
     await line.send(bytes);
     await pause(this.surroundings.clock, PROBATION, new AbortController().signal);
+    // After a stall, timers run before sockets are read.
+    await nextTurn();
     isOnProbation = false;
     return this.#line === line;
   }
