@@ -23,7 +23,7 @@ Starts a host controller. Its host file makes it the master or a slave.
   --allow-plain-text           let gRPC to or from other machines do without TLS, during an upgrade
   --tls-certificate=FILE       a PEM chain for the management port, in place of its own certificate
   --tls-key=FILE               its private key, where that is not in the same file
-  --tls-client-ca=FILE         ask clients for a certificate from these authorities
+  --tls-client-ca=FILE         admit TLS clients only with a certificate from these authorities
   --tls-names=NAME,...         further names and addresses for its own certificate
   --check [FILE...]            validate the files, or else the configured ones, and start nothing
   -v, --version                print the version

@@ -19,7 +19,7 @@ Runs one server from one file. With JBOSS_HOME set, a file with WildFly's subsys
   --allow-plain-text           let an older CLI on another machine do without TLS
   --tls-certificate=FILE       a PEM chain for the management port, in place of its own certificate
   --tls-key=FILE               its private key, where that is not in the same file
-  --tls-client-ca=FILE         ask clients for a certificate from these authorities
+  --tls-client-ca=FILE         admit TLS clients only with a certificate from these authorities
   --tls-names=NAME,...         further names and addresses for its own certificate
   --check [FILE...]            validate the files, or else the configured one, and start nothing
   -v, --version                print the version

@@ -72,7 +72,7 @@ function ofProperties(properties: Properties): Serving {
   }
   return {
     ...(file && { identity: { file, ...(keyFile && { keyFile }) } }),
-    ...(clientCa && { trust: { file: clientCa } }),
+    ...(clientCa && { trust: { file: clientCa }, needsClientCertificate: true }),
     ...(names && { names }),
   };
 }
