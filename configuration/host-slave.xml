@@ -1,7 +1,8 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <!--
-    A slave that runs one server. Start it with -Djboss.domain.master.address=ADDRESS.
-    The host is named after its machine, unless -Djboss.host.name says otherwise.
+    A slave that runs one server. Start it by the line that bin/add-user.sh prints for a host on the
+    master, which sets REEVE_JOIN, or with -Djboss.domain.master.address=ADDRESS.
+    The host is named as that line says, or else after its machine, unless -Djboss.host.name says otherwise.
 -->
 <host xmlns="urn:jboss:domain:16.0">
     <management>
@@ -9,7 +10,7 @@
             <security-realm name="ManagementRealm">
                 <!--
                     The password of this host's account on the master, in Base64, as bin/add-user.sh
-                    prints it there. On the master's own machine it may stay empty.
+                    prints it there. With REEVE_JOIN, or on the master's own machine, it may stay empty.
                 -->
                 <server-identities>
                     <secret value="${reeve.secret,env.REEVE_SECRET:}"/>

@@ -4,6 +4,7 @@ import { pause, SYSTEM_CLOCK } from '../../shared/clock.ts';
 import type { SessionOptions } from '../../shared/rpc/session.ts';
 import type { HostSettings } from '../../shared/spec/controller-settings.ts';
 import { CachedBoot } from './cached-boot.ts';
+import { masterTargets } from './master-targets.ts';
 import type { Parts } from './parts.ts';
 import { copyPath, finishPromotion, keepsCopy } from './promotion.ts';
 import type { Setup } from './setup.ts';
@@ -30,9 +31,7 @@ export async function openBackup(
   if (domainFile) await finishPromotion(setup, domainFile, log);
   if (!master || !keepsCopy(flags)) return undefined;
 
-  const { addresses, credentials } = master;
-  const login = { credentials, allowAnonymous: flags.allowAnonymous, timeout: PATIENCE };
-  const targets = addresses.map((address) => ({ ...address, ...login }));
+  const targets = masterTargets(master, setup, log).map((target) => ({ ...target, timeout: PATIENCE }));
   const source = new Masters(targets, content);
   const keeper = new Keeper({ path: copyPath(folders), source, content, clock: SYSTEM_CLOCK, log });
   const cachedBoot = flags.cachedDc ? new CachedBoot(setup, station, host) : undefined;

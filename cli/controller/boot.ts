@@ -13,6 +13,7 @@ import { openBackup } from './backup.ts';
 import { startCleanUp } from './clean-up.ts';
 import { Control, type Ending, type Running } from './control.ts';
 import { listen } from './listen.ts';
+import { masterTargets } from './master-targets.ts';
 import { startMonitoring } from './monitoring.ts';
 import { openParts, type Parts } from './parts.ts';
 import { pagesOf, publishingOf, startRegistrar } from './publishing.ts';
@@ -143,17 +144,15 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
 }
 
 function linkTo(
-  { addresses, credentials }: MasterSettings,
-  { flags: { allowAnonymous }, machine }: Setup,
+  master: MasterSettings,
+  setup: Setup,
   { log }: Station,
   { host }: Parts,
   onUnreachable: () => void,
 ): MasterLink {
   return new MasterLink({
-    dials: addresses.map(
-      (target) => (timeout) => dialMaster({ ...target, credentials, allowAnonymous, timeout }),
-    ),
-    pulse: pulseOf(machine.properties),
+    dials: masterTargets(master, setup, log).map((target) => (timeout) => dialMaster({ ...target, timeout })),
+    pulse: pulseOf(setup.machine.properties),
     host,
     onUnreachable,
     clock: SYSTEM_CLOCK,

@@ -12,7 +12,7 @@ import { optionAddresses, optionResources } from './discovery.ts';
 const ROLES = ['local', 'remote'];
 
 const PROTOCOL = text(
-  'How WildFly reaches the master. Reeve speaks gRPC to that port, and refuses the TLS forms.',
+  'Picks the usual port. The link is TLS whenever it leaves loopback, and with a TLS form on loopback too.',
   {
     default: 'remote',
     allowed: ['remote', 'remote+tls', 'remote+http', 'http-remoting', 'https-remoting', 'remote+https'],

@@ -3,8 +3,6 @@ import { field, type Value } from '../values/value.ts';
 import { itemsOf } from '../xml/codecs.ts';
 import { textOf } from '../xml/drafts.ts';
 
-const TLS_PROTOCOL = /remote\+tls|https-remoting|remote\+https/;
-
 /**
  * The security settings in a domain's or a host's tree that Reeve would have to ignore, each as a
  * sentence. A controller must not start while there are any. A realm that nothing uses does not count,
@@ -41,19 +39,9 @@ function ofListener(name: string, { attributes }: Resource, management: Resource
 function ofMasterLink(host: Resource, management: Resource | undefined): string[] {
   const remote = field(field(host.attributes, 'domain-controller'), 'remote');
   if (remote === null) return [];
-  const options = itemsOf(
-    field(resourceAt(host, [['core-service', 'discovery-options']])?.attributes, 'options'),
-  );
-  const tls = [remote, ...options.map((option) => field(option, 'static-discovery'))]
-    .map((place) => textOf(field(place, 'protocol')) ?? '')
-    .filter((protocol) => TLS_PROTOCOL.test(protocol))
-    .map(
-      (protocol) =>
-        `The master is to be reached by ${protocol}, and Reeve has no TLS. Use remote+http to do without.`,
-    );
   // Towards its master a host uses its own identity and its trust store, never the realm's accounts.
   const matters = (feature: string): boolean => /^server-identities|truststore$/.test(feature);
-  return [...tls, ...ofRealm(management, field(remote, 'security-realm'), '<remote>', matters)];
+  return ofRealm(management, field(remote, 'security-realm'), '<remote>', matters);
 }
 
 function ofRealm(

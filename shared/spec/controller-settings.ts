@@ -1,5 +1,6 @@
 import type { ConstantHeader } from '../management/constant-headers.ts';
 import type { TlsSettings } from '../tls/settings.ts';
+import type { MasterTrust } from './master-trust.ts';
 
 /** What a controller needs from `host.xml` to listen and to find its master, with expressions resolved. */
 export interface HostSettings {
@@ -35,6 +36,11 @@ export interface RealmSettings {
 
 export interface MasterSettings {
   /** Tried in turn. */
-  readonly addresses: readonly { readonly address: string; readonly port: number }[];
+  readonly addresses: readonly {
+    readonly address: string;
+    readonly port: number;
+    readonly alwaysTls?: true;
+  }[];
+  readonly trust?: MasterTrust;
   readonly credentials?: { readonly user: string; readonly password: string };
 }

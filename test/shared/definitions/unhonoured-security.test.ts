@@ -28,7 +28,6 @@ test.each(['ldap', 'jaas', 'truststore', 'plug-in', 'kerberos', 'users'])(
 
 test.each([
   [{ realm: SSL, interfaces: listener('native') }, 'server-identities/ssl'],
-  [{ role: '<remote host="dc" protocol="remote+https"/>' }, 'remote+https'],
   [{ realm: authentication('truststore'), role: '<remote host="dc" security-realm="R"/>' }, 'truststore'],
 ])('TLS is never dropped silently (%#)', (host, named) => {
   expect(faults(host)).toEqual([expect.stringContaining(named)]);

@@ -140,11 +140,54 @@ describe('the master', () => {
     expect(addresses).toEqual([{ address: 'm', port: 9990 }]);
   });
 
-  test('a TLS protocol is refused', () => {
-    expect(() => settingsOf({ role: '<remote host="a" port="1" protocol="remote+https"/>' })).toThrow(
-      'remote+https',
+  test('a TLS protocol asks for TLS on loopback too', () => {
+    const { addresses } = settingsOf({ role: '<remote host="a" protocol="remote+https"/>' }).master;
+    expect(addresses).toEqual([{ address: 'a', port: 9993, alwaysTls: true }]);
+  });
+});
+
+describe('the join line', () => {
+  const [A, B] = ['a', 'b'].map((digit) => `sha256:${digit.repeat(64)}`);
+  const environment = { REEVE_JOIN: `reeve://web1:${btoa('secret')}@dc:9991?pin=${A}` };
+  const role = `<remote><discovery-options>
+    <static-discovery name="primary" host="\${jboss.domain.primary.address}" port="9990"/>
+    <static-discovery name="backup" host="backup" port="9990"/>
+  </discovery-options></remote>`;
+
+  test('gives the name, the account, the first address and a pin', () => {
+    expect(settingsOf({ role, attributes: '', environment: { ...environment, REEVE_PIN: B } })).toMatchObject(
+      {
+        name: 'web1',
+        master: {
+          addresses: [
+            { address: 'dc', port: 9991 },
+            { address: 'backup', port: 9990 },
+          ],
+          credentials: { user: 'web1', password: 'secret' },
+          trust: { pins: [A, B] },
+        },
+      },
     );
   });
+
+  test('yields to flags', () => {
+    const given = { 'jboss.host.name': 'web2', 'jboss.domain.master.address': 'nat' };
+    const { name, master } = settingsOf({ role: '<remote/>', attributes: '', environment, given });
+    expect([name, master.addresses]).toEqual(['web2', [{ address: 'nat', port: 9991 }]]);
+  });
+});
+
+test("a slave takes its stores from Elytron's client-ssl-context", () => {
+  const store = (name) => `<key-store name="${name}"><file path="/${name}.p12"/></key-store>`;
+  const elytron = `<authentication-client><authentication-context name="c"><match-rule ssl-context="s"/></authentication-context></authentication-client>
+    <tls>
+      <key-stores>${store('own')}${store('trusted')}</key-stores>
+      <key-managers><key-manager name="k" key-store="own"/></key-managers>
+      <trust-managers><trust-manager name="t" key-store="trusted"/></trust-managers>
+      <client-ssl-contexts><client-ssl-context name="s" key-manager="k" trust-manager="t"/></client-ssl-contexts>
+    </tls>`;
+  const { trust } = settingsOf({ elytron, role: '<remote host="dc" authentication-context="c"/>' }).master;
+  expect(trust).toMatchObject({ identity: { file: '/own.p12' }, authorities: { file: '/trusted.p12' } });
 });
 
 describe('credentials', () => {
