@@ -44,8 +44,8 @@ export function copyTemplates(folders: Folders): void {
     const copy = join(config, name);
     if (existsSync(copy)) continue;
     copyFileSync(template, copy, constants.COPYFILE_EXCL);
-    // A host file may come to hold a secret, and an installed template may be read-only.
-    chmodSync(copy, name === 'domain.xml' ? 0o644 : 0o600);
+    // Any of them may come to hold a secret, and an installed template may be read-only.
+    chmodSync(copy, 0o600);
   }
 }
 

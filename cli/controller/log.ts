@@ -10,6 +10,8 @@ import {
 } from 'node:fs';
 import { join } from 'node:path';
 import { type DestinationStream, type Logger, pino } from 'pino';
+import { MASK, namesSecret } from '../../shared/diff/masking.ts';
+import { scrubbed } from '../../shared/secrets/scrubbing.ts';
 
 const MAX_BYTES = 20 * 1024 * 1024;
 const COLOURS: Readonly<Record<string, number>> = { warn: 33, error: 31, fatal: 31 };
@@ -38,11 +40,18 @@ export function openLog(folder: string, reword?: (message: string) => string): L
     },
     {
       write(json: string): void {
-        file.write(json);
-        process.stdout.write(readable(JSON.parse(json) as Line, colour));
+        const line = JSON.parse(json, withoutSecrets) as Line;
+        file.write(`${JSON.stringify(line)}\n`);
+        process.stdout.write(readable(line, colour));
       },
     },
   );
+}
+
+/** The last net: a message should have been cleaned where the secret's value was known. */
+function withoutSecrets(name: string, value: unknown): unknown {
+  if (typeof value !== 'string') return value;
+  return namesSecret(name) ? MASK : scrubbed(value);
 }
 
 /** Further lines are indented and control characters spelt out, so no message can pass for another. */

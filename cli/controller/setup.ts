@@ -20,6 +20,7 @@ import { readServerFile } from '../standalone/server-file.ts';
 import { type Folders, foldersOf } from './base-folder.ts';
 import type { Flags } from './flags.ts';
 import { type FileKind, originOf, withSource } from './origin.ts';
+import { tighten, warnIfOpen } from './privacy.ts';
 import { checkPromotion, promotedOrigin } from './promotion.ts';
 import { explodedDeployments, noticesOn, review, within } from './review.ts';
 
@@ -53,8 +54,10 @@ export function flaggedSetup(flags: Flags, reading = { withStages: true }): Setu
 }
 
 export async function readHostFile(setup: Setup, log: Logger): Promise<HostFile> {
+  tighten(setup.folders);
   if (isStandalone(setup.flags)) {
     const { asHost, settings } = await readServerFile(historyOf(setup, 'host', log), setup, log);
+    warnIfOpen(asHost, log);
     return { file: asHost, settings };
   }
   const file = await ConfigurationFile.read(historyOf(setup, 'host', log), HOST);
@@ -62,6 +65,7 @@ export async function readHostFile(setup: Setup, log: Logger): Promise<HostFile>
   review({ path: file.origin.source, tree: file.tree, notices }, log);
   const settings = within(file, HOST, () => hostSettings(file.tree, setup.machine));
   checkHostName(settings.name);
+  warnIfOpen(file, log);
   return { file, settings };
 }
 
@@ -73,6 +77,7 @@ export async function readDomainFile(setup: Setup, log: Logger): Promise<Configu
   await checkPromotion(setup);
   const file = await ConfigurationFile.read(historyOf(setup, 'domain', log), DOMAIN);
   review({ path: file.origin.source, tree: file.tree, notices: noticesOn(setup.machine, file) }, log);
+  warnIfOpen(file, log);
   for (const warning of explodedDeployments(file.tree)) log.warn(warning);
   within(file, DOMAIN, () => validateTree(DOMAIN, file.tree));
   return file;

@@ -53,11 +53,12 @@ export function addressWord({ address, port }: SocketAddress): string {
   return word(`${address}:${port}`);
 }
 
-function globals({ maxConnections }: HaproxySpec, mark: string): string[] {
+function globals({ maxConnections, user }: HaproxySpec, mark: string): string[] {
   return [
     'global',
     `description ${mark}`,
     `maxconn ${maxConnections}`,
+    ...(user ? [`uid ${user.uid}`, `gid ${user.gid}`] : []),
     'no strict-limits',
     // Else a second HAProxy could bind the same port, and get half of the requests.
     'noreuseport',
@@ -86,12 +87,12 @@ function defaults({ responseTimeout }: HaproxySpec): string[] {
  * A worker that is replaced keeps each idle connection for one more request, since closing it could lose
  * one. It can no longer be told of servers, so it relays that request to its successor.
  */
-function frontend({ http, https, routes, accessLog }: HaproxySpec): string[] {
+function frontend({ http, https, routes, accessLog, user }: HaproxySpec): string[] {
   return [
     'frontend requests',
     `bind ${addressWord(http)} id 1`,
     ...(https ? [`bind ${addressWord(https)} id 2 ssl crt ${word(https.certificate)} alpn h2,http/1.1`] : []),
-    `bind unix@relay.sock id ${RELAY_ID} mode 600`,
+    `bind unix@relay.sock id ${RELAY_ID} mode 600${user ? ` uid ${user.uid}` : ''}`,
     'log stdout format raw daemon',
     'option httplog',
     'option dontlognull',

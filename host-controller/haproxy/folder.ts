@@ -1,11 +1,12 @@
 // The files that a HAProxy has in its own folder.
-import { chmod, mkdir, readFile } from 'node:fs/promises';
+import { chmod, chown, mkdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Refusal } from '../../shared/errors.ts';
 import type { HaproxySpec } from '../../shared/spec/haproxy.ts';
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
 import { writeAtomically } from '../../shared/storage/atomic-file.ts';
 import { writeFault } from '../../shared/storage/disk-full.ts';
+import { refusePlanted } from '../servers/account/guarded-file.ts';
 import { configurationOf, digest, markOf } from './configuration.ts';
 import type { Members } from './members.ts';
 
@@ -24,7 +25,10 @@ export async function makeFolder(spec: ServerSpec): Promise<void> {
   try {
     await mkdir(spec.folders.data, { recursive: true });
     await mkdir(folder, { recursive: true, mode: 0o700 });
-    await chmod(folder, 0o700);
+    refusePlanted(folder);
+    // A worker of another user must reach the one socket that is its own.
+    if (spec.user) await chown(folder, 0, spec.user.gid);
+    await chmod(folder, spec.user ? 0o710 : 0o700);
   } catch (error) {
     throw new Refusal(`${folder} cannot be written: ${writeFault(error)}`);
   }

@@ -3,7 +3,7 @@ import { accessSync, constants, readFileSync, statSync } from 'node:fs';
 import { rm } from 'node:fs/promises';
 import { isAbsolute, join } from 'node:path';
 import { Refusal } from '../../shared/errors.ts';
-import type { Environment } from '../process/launch/environment.ts';
+import { type Environment, inheritedBy } from '../process/launch/environment.ts';
 import type { Launch } from '../process/launch/launch.ts';
 import { type BalancerSpec, CONFIGURATION_FILE, folderOf, writeIn } from './folder.ts';
 import { MASTER_SOCKET } from './master-socket.ts';
@@ -27,8 +27,8 @@ export function launchOf(spec: BalancerSpec, inherited: Environment): Launch {
         '"apt-get install haproxy" or "dnf install haproxy", or set binary in the runtime subsystem to its path',
     );
   }
-  const variables = Object.entries(inherited).flatMap(([name, value]) =>
-    value === undefined || /^(REEVE|HAPROXY)_/.test(name) ? [] : [[name, value] as const],
+  const variables = Object.entries(inheritedBy(spec, inherited)).flatMap(([name, value]) =>
+    value === undefined || name.startsWith('HAPROXY_') ? [] : [[name, value] as const],
   );
   return {
     prefix: [],

@@ -7,6 +7,7 @@ export function isSameLaunch(a: ServerSpec, b: ServerSpec): boolean {
     group,
     folders,
     haproxy?.binary,
+    haproxy?.user,
     [haproxy?.http, haproxy?.https].map((listener) => listener && [listener.address, listener.port]),
   ];
   return isDeepStrictEqual(inputsOf(a), inputsOf(b));

@@ -10,6 +10,7 @@ import { checkCarried, checkGuestsOpened } from './guests.ts';
 import { requireFreePort } from './health/port.ts';
 import { checkLaunch } from './launch/check.ts';
 import { bindingOf, type Environment, withheldNames } from './launch/environment.ts';
+import { handedOver } from './launch/handover.ts';
 import { makeWorkspace } from './launch/jars/workspace.ts';
 import type { Launch } from './launch/launch.ts';
 import { furnish, loadSpawn, type Spawned } from './launch/spawn.ts';
@@ -55,7 +56,8 @@ export async function ready(
   const [spawn] = await Promise.all([loadSpawn(), furnish(spec)]);
   const { binding = bindingOf(spec, deployment), claims = [], workspace } = launch.fitting ?? {};
   for (const claim of binding ? [binding, ...claims] : claims) await requireFreePort(claim);
-  if (workspace) await makeWorkspace(workspace);
+  if (workspace) await makeWorkspace(workspace, spec);
+  const handed = await handedOver(launch, spec, deployment.name);
   const withheld = withheldNames(spec).join(', ');
   if (withheld)
     host.log.warn(`${spec.name} does not get these as variables, whose names are reserved: ${withheld}`);
@@ -67,7 +69,7 @@ export async function ready(
     spawn: () => {
       const descriptor = output.open(spec.folders.log);
       try {
-        return spawn(launch, token, descriptor);
+        return spawn(handed, token, descriptor);
       } finally {
         closeSync(descriptor);
       }

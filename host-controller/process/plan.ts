@@ -154,6 +154,8 @@ function inputsOf(plan: ProcessPlan, name: string): unknown {
     filesOf(deployment),
     plan.contents.get(name)?.hash,
     deployment.process.command,
-    launch ? [launch, settings, plan.spec.folders] : carrierOf(plan, deployment)?.name,
+    launch
+      ? [launch, settings, plan.spec.folders, ...(plan.spec.user ? [plan.spec.user] : [])]
+      : carrierOf(plan, deployment)?.name,
   ];
 }

@@ -1,4 +1,5 @@
 import { stripVTControlCharacters } from 'node:util';
+import { scrubbed, secretsOfSpec } from '../../shared/secrets/scrubbing.ts';
 import type { ServerSpec } from '../../shared/spec/server-spec.ts';
 
 const MAX_LINES = 8;
@@ -10,8 +11,11 @@ const NOISE = /^(Node\.js v\d|NOTE: Picked up JDK_JAVA_OPTIONS|\s*\^*\s*$)/;
 
 /** Says what failed, where and why, with the most telling lines of its last output. */
 export function describeFailure(deployment: string, spec: ServerSpec, cause: string, output = ''): string {
-  const headline = harmless(`${deployment} failed on ${spec.host}/${spec.name}: ${cause}`);
-  const lines = tellingLines(output).map((line) => `  | ${line}`);
+  const secrets = secretsOfSpec(spec);
+  const headline = harmless(`${deployment} failed on ${spec.host}/${spec.name}: ${scrubbed(cause, secrets)}`);
+  const lines = tellingLines(scrubbed(stripVTControlCharacters(output), secrets)).map(
+    (line) => `  | ${line}`,
+  );
   return [/[.?]$/.test(headline) ? headline : `${headline}.`, ...lines].join('\n');
 }
 

@@ -1,4 +1,3 @@
-import { readFile } from 'node:fs/promises';
 import { request } from 'node:http';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
@@ -10,8 +9,10 @@ import { field, isList, isObject, type Value, type ValueObject } from '../../sha
 import { Ownership } from '../process/health/ownership.ts';
 import type { ProcessGroup } from '../process/system/group.ts';
 import { type Listener, listeners } from '../process/system/listeners.ts';
+import { readGuarded } from '../servers/account/guarded-file.ts';
 import { step } from './differences.ts';
 import { ENDPOINT_ADDRESS, USER, USERS_FILE } from './endpoint.ts';
+import { SecretExchange } from './secrets.ts';
 
 /** No answer has come, so an operation may or may not have been carried out. */
 export class NoAnswer extends Refusal {}
@@ -42,6 +43,7 @@ export class Connection {
   constructor(
     group: ProcessGroup,
     private readonly configurationFolder: string,
+    private readonly secrets = new SecretExchange(),
   ) {
     this.#ownership = new Ownership(group);
   }
@@ -54,11 +56,12 @@ export class Connection {
   async send(operation: ValueObject, timeout: number, encoding = AS_JSON): Promise<ValueObject> {
     const port = this.listeners().find(({ address }) => address === ENDPOINT_ADDRESS)?.port;
     if (port === undefined) throw new NoAnswer('its management endpoint is not open');
+    const sent = encoding.write(this.secrets.outgoing(operation));
     try {
-      const auth = `${USER}:${await passwordIn(this.configurationFolder)}`;
-      const { status, body } = await post(port, auth, encoding.type, encoding.write(operation), timeout);
+      const auth = `${USER}:${passwordIn(this.configurationFolder)}`;
+      const { status, body } = await post(port, auth, encoding.type, sent, timeout);
       const response = encoding.read(body);
-      if (isObject(response)) return response;
+      if (isObject(response)) return this.secrets.incoming(response, operation, encoding === TYPED);
       throw new Error(`status ${status}`);
     } catch (error) {
       const cause =
@@ -87,8 +90,8 @@ export class Connection {
   }
 }
 
-export async function passwordIn(configurationFolder: string): Promise<string> {
-  const users = await readFile(join(configurationFolder, USERS_FILE), 'utf8');
+export function passwordIn(configurationFolder: string): string {
+  const users = readGuarded(join(configurationFolder, USERS_FILE));
   return new RegExp(`^${USER}=(\\w+)$`, 'm').exec(users)?.[1] ?? '';
 }
 

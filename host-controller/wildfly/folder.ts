@@ -1,13 +1,15 @@
 // The files that a WildFly server needs in its own folder.
 import { randomBytes } from 'node:crypto';
-import { copyFile, link, mkdir, rename, rm, stat, symlink } from 'node:fs/promises';
-import { dirname, join } from 'node:path';
+import { constants, copyFile, link, lstat, mkdir, rename, rm, symlink } from 'node:fs/promises';
+import { join } from 'node:path';
 import { Refusal } from '../../shared/errors.ts';
 import { overlayOf } from '../../shared/spec/overlays.ts';
-import type { ServerFolders, ServerSpec } from '../../shared/spec/server-spec.ts';
-import { writeAtomically } from '../../shared/storage/atomic-file.ts';
+import type { OsAccount, ServerFolders, ServerSpec } from '../../shared/spec/server-spec.ts';
 import { writeFault } from '../../shared/storage/disk-full.ts';
 import { enabled } from '../process/plan.ts';
+import { refusePlanted, writePrivate } from '../servers/account/guarded-file.ts';
+import { below, removeTree } from '../servers/account/pinned-folder.ts';
+import { makeFolder, refuseWritableWay } from '../servers/account/shared-folders.ts';
 import { PRIVATE_FOLDER, USER, USERS_FILE } from './endpoint.ts';
 
 export const CONFIGURATION_FILE = 'standalone.xml';
@@ -24,22 +26,27 @@ formatter.BOOT.properties=pattern
 formatter.BOOT.pattern=%d{HH:mm:ss,SSS} %-5p [%c] %s%e%n
 `;
 
-/** It has the endpoint's password, and those of the profile, so only the controller's user may look in. */
+/** It has the endpoint's password, and those of the profile, so only the server's user may look in. */
 export function configurationFolder({ data }: ServerFolders): string {
   return join(data, PRIVATE_FOLDER);
 }
 
-export async function furnish(folders: ServerFolders, standaloneXml: string): Promise<void> {
+export async function furnish(
+  folders: ServerFolders,
+  standaloneXml: string,
+  user?: OsAccount,
+): Promise<void> {
   const folder = configurationFolder(folders);
   try {
     await Promise.all(
       [folders.base, folders.log, folders.data, folders.tmp].map((path) => mkdir(path, { recursive: true })),
     );
     await mkdir(folder, { recursive: true, mode: 0o700 });
-    await rm(join(folder, 'standalone_xml_history'), { recursive: true, force: true });
-    await writeAtomically(join(folder, USERS_FILE), `${USER}=${randomBytes(24).toString('hex')}\n`, 0o600);
-    await writeAtomically(join(folder, LOGGING_FILE), BOOT_LOGGING, 0o600);
-    await writeAtomically(join(folder, CONFIGURATION_FILE), standaloneXml, 0o600);
+    await makeFolder(folder, user);
+    await removeTree(join(folder, 'standalone_xml_history'));
+    await writePrivate(join(folder, USERS_FILE), `${USER}=${randomBytes(24).toString('hex')}\n`, user);
+    await writePrivate(join(folder, LOGGING_FILE), BOOT_LOGGING, user);
+    await writePrivate(join(folder, CONFIGURATION_FILE), standaloneXml, user);
   } catch (error) {
     throw new Refusal(`${folder} cannot be written: ${writeFault(error)}`);
   }
@@ -63,9 +70,15 @@ export function configurationLink({ name, paths, folders }: ServerSpec): Configu
 export async function linkConfiguration(spec: ServerSpec): Promise<void> {
   const { folder, name } = configurationLink(spec);
   try {
+    if (spec.user) await refuseWritableWay(folder, spec.user);
     await mkdir(folder, { recursive: true });
+    refusePlanted(folder);
     await rm(join(folder, name), { force: true });
     await symlink(configurationFolder(spec.folders), join(folder, name));
+    if (!spec.user) return;
+    // Where WildFly may not write to that folder, it keeps the history below its temporary one.
+    await removeTree(join(spec.folders.tmp, name));
+    await symlink(configurationFolder(spec.folders), join(spec.folders.tmp, name));
   } catch (error) {
     throw new Refusal(`${join(folder, name)} cannot be written: ${writeFault(error)}`);
   }
@@ -81,19 +94,23 @@ export async function provideContent(spec: ServerSpec, pathOf: (hash: string) =>
     ...overlayOf(deployment).map(({ hash }) => hash),
   ]);
   const repository = spec.properties['jboss.server.content.dir'] ?? join(spec.folders.data, 'content');
+  await makeFolder(repository, spec.user, true);
   for (const hash of new Set(hashes)) {
-    const target = join(repository, hash.slice(0, 2), hash.slice(2), 'content');
-    if (await stat(target).catch(() => undefined)) continue;
-    await place(pathOf(hash), target).catch((error: unknown) => {
-      throw new Refusal(`${pathOf(hash)} cannot be put at ${target}: ${writeFault(error)}`);
-    });
+    const way = [hash.slice(0, 2), hash.slice(2)];
+    const target = join(repository, ...way, 'content');
+    await below(repository, way, spec.user, (folder) => place(pathOf(hash), join(folder, 'content'))).catch(
+      (error: unknown) => {
+        throw new Refusal(`${pathOf(hash)} cannot be put at ${target}: ${writeFault(error)}`);
+      },
+    );
   }
 }
 
 async function place(source: string, target: string): Promise<void> {
-  await mkdir(dirname(target), { recursive: true });
+  if (await lstat(target).catch(() => undefined)) return;
   await link(source, target).catch(async () => {
-    await copyFile(source, `${target}.staged`);
+    await rm(`${target}.staged`, { force: true });
+    await copyFile(source, `${target}.staged`, constants.COPYFILE_EXCL);
     await rename(`${target}.staged`, target);
   });
 }

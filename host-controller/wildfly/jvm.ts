@@ -14,6 +14,7 @@ import { configurationFolder } from './folder.ts';
 import { askPath } from './health.ts';
 import { askBound, type Bound, boundIn } from './listeners.ts';
 import type { WildFlyServerSpec } from './resources.ts';
+import { SecretExchange } from './secrets.ts';
 
 /** What a server last said of itself. */
 export interface Sight {
@@ -56,7 +57,7 @@ export class Jvm implements Watcher {
   ) {
     this.wasKnown = loaded !== undefined;
     this.bound = boundIn(loaded ?? spec());
-    this.connection = new Connection(group, configurationFolder(spec().folders));
+    this.connection = new Connection(group, configurationFolder(spec().folders), new SecretExchange(spec));
   }
 
   get isAlive(): boolean {

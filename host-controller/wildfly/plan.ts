@@ -33,8 +33,10 @@ export function takenOf(from: WildFlyServerSpec, to: WildFlyServerSpec, change: 
   const { subsystems } = (hasSameSubsystems(from, to) || isForwarded(from, change) ? to : from).wildfly;
   const isBehind = subsystems !== to.wildfly.subsystems;
   const resources = [...to.wildfly.resources, ...(isBehind ? stillNeeded(from, to) : [])];
+  const { user, ...rest } = to;
   return {
-    ...to,
+    ...rest,
+    ...((user ?? from.user) && { user: from.user }),
     jvm: from.jvm,
     folders: from.folders,
     settings: isBehind ? from.settings : to.settings,

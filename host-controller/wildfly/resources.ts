@@ -1,6 +1,7 @@
 // What a WildFly server holds beside its subsystems, in one form for its file and for live changes.
 import { createHash } from 'node:crypto';
 import type { Address } from '../../shared/model/address.ts';
+import { isWildFlySecret, replaceSealed } from '../../shared/secrets/sealed.ts';
 import { overlayOf } from '../../shared/spec/overlays.ts';
 import type { DeploymentSpec, ServerSpec, WildFlySpec } from '../../shared/spec/server-spec.ts';
 import { isList, isObject, type Value, type ValueObject } from '../../shared/values/value.ts';
@@ -49,8 +50,18 @@ export function launchInputsOf({
   profile,
   folders,
   sockets,
+  user,
 }: WildFlyServerSpec): unknown {
-  return [wildfly.installation, wildfly.launchProperties, jvm, group, profile, folders, sockets.group];
+  const inputs = [
+    wildfly.installation,
+    wildfly.launchProperties,
+    jvm,
+    group,
+    profile,
+    folders,
+    sockets.group,
+  ];
+  return user ? [...inputs, user] : inputs;
 }
 
 export function subsystemDigests({ wildfly }: WildFlyServerSpec): string[] {
@@ -83,9 +94,10 @@ function overlayResources(deployment: DeploymentSpec): ModelResource[] {
   ];
 }
 
-/** A spec's text is resolved already. In text that looks like an expression, WildFly reads `$$` as `$`. */
+/** A spec's text is resolved already, but for its secrets. In text that looks like an expression, WildFly reads `$$` as `$`. */
 export function literal(text: string): string {
-  return /\$\{.*\}/s.test(text) ? text.replaceAll('$', '$$$$') : text;
+  if (isWildFlySecret(text) || !/\$\{.*\}/s.test(replaceSealed(text, () => ''))) return text;
+  return text.replace(/\$(?!\{SEALED::)/g, '$$$$');
 }
 
 function literals(attributes: ValueObject): ValueObject {

@@ -44,6 +44,10 @@ export const RUNTIME_SUBSYSTEM: ResourceDefinition = {
         "What runs the deployments. Left out, it is wildfly for a profile with WildFly's subsystems on a host with JBOSS_HOME.",
         { allowed: ['process', 'wildfly', 'haproxy'] },
       ),
+      user: text(
+        "The OS user that servers run as. Left out or empty, it is the controller's, which must otherwise be root.",
+        { min: 0, check: userFault },
+      ),
       ...PROCESS_ATTRIBUTES,
       'drain-timeout': duration(
         'How long requests in flight get to finish before a planned stop. 0 turns draining off.',
@@ -79,6 +83,12 @@ function duration(description: string, fallback: string, least = 0): AttributeDe
     return milliseconds < least ? 'it must be more than 0' : undefined;
   };
   return text(description, { default: fallback, check });
+}
+
+function userFault(value: Value): string | undefined {
+  return typeof value === 'string' && /^(\w[\w.@$-]*)?$/.test(value)
+    ? undefined
+    : "it must be a user's name or number";
 }
 
 function sizeFault(value: Value): string | undefined {

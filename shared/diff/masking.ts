@@ -23,6 +23,9 @@ const SECRET_IN_VALUE = new RegExp(`(${SETTING})(?:${QUOTED}|\\S+)`, 'gi');
 const SECRET_IN_XML = new RegExp(`(${SETTING})[^\\s"'<][^\\s"<]*`, 'gi');
 const SECRET_IN_URL = /(:\/\/[^\s/:@"<]*:)[^\s/"<]+(?=@)/g;
 
+/** What advice puts where a secret belongs. */
+const PLACEHOLDER = /^"?(VALUE|PASSWORD|SECRET|TOKEN|…|\$\{[\w.]+\})"?[.,]?$/;
+
 /** A property such as `db.password` is declared like any other. */
 export function namesSecret(name: string): boolean {
   return SECRET_NAME.test(name);
@@ -67,7 +70,9 @@ export function maskedXml(xml: string): string {
 
 /** Free text, such as a message or a line of output, with what looks like a secret's setting masked. */
 export function maskedSettings(text: string): string {
-  return maskedText(text, SECRET_IN_VALUE);
+  const masked = (whole: string, lead: string): string =>
+    PLACEHOLDER.test(whole.slice(lead.length)) ? whole : lead + MASK;
+  return text.replace(SECRET_IN_URL, masked).replace(SECRET_IN_VALUE, masked);
 }
 
 /** What `maskedSettings` would hide. */

@@ -1,9 +1,11 @@
 import { OperationError } from '../model/operation.ts';
 import { resource, type Resource } from '../model/resource.ts';
+import { accountOf, withKeys } from './confinement.ts';
 import { datasourcesOf } from './datasources.ts';
 import { deploymentsOf } from './deployments.ts';
 import { foldersOf } from './folders.ts';
 import { haproxyOf } from './haproxy.ts';
+import { hostCredentialsOf } from './host-credentials.ts';
 import { hostNameOf } from './host-name.ts';
 import { jvmOf } from './jvm.ts';
 import { LayeredProperties } from './layered-properties.ts';
@@ -40,7 +42,8 @@ export function serverSpec(
       new Resolved(host, [['host', hostName]], properties.resolve),
       server,
     );
-    return specOf(levels, properties, defineStage(properties, defineProperties(properties, levels)));
+    const staging = defineStage(properties, defineProperties(properties, levels));
+    return withKeys(specOf(levels, properties, staging), machine);
   } catch (error) {
     if (!(error instanceof OperationError)) throw error;
     throw new OperationError(`Server ${hostName}/${server} cannot run. ${error.message}`);
@@ -80,13 +83,15 @@ function specOf(levels: Levels, properties: LayeredProperties, staging: Staging)
   const subsystems = subsystemsOf(domain, profile);
   const runtimeName = runtimeOf(domain.resource, profile.name, properties.machine);
   requireKnownStage(staging, properties.machine, runtimeName);
-  const systemProperties = systemPropertiesOf(properties);
+  const credentials = hostCredentialsOf(host.resource, properties.machine);
+  const systemProperties = systemPropertiesOf(properties, credentials.properties);
   const runtime = new RuntimeSettings(domain, profile, runtimeName);
   const paths = new Paths(overlay([domain, host, server], 'path'), properties, host.name);
   const network = { hostName: host.name, nics: properties.machine.nics, properties };
   const { interfaces, sockets } = socketsOf(levels, network);
   const folders = foldersOf(properties);
   const datasources = datasourcesOf(subsystems.get('datasources'));
+  const user = accountOf(host, runtime, properties.machine);
 
   const spec: ServerSpec = {
     name: server.name,
@@ -95,6 +100,8 @@ function specOf(levels: Levels, properties: LayeredProperties, staging: Staging)
     profile: profile.name,
     runtime: runtimeName,
     ...(runtime.drain && { drain: runtime.drain }),
+    ...(user && { user }),
+    ...(credentials.variables.length > 0 && { withheld: credentials.variables }),
     folders,
     properties: systemProperties,
     ...(staging.stage && { stage: staging.stage }),

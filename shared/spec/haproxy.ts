@@ -2,7 +2,7 @@ import { resolve } from 'node:path';
 import { matchOf, ROUTE, sameRequests } from '../definitions/routes.ts';
 import { type Resolved, SettingError } from './resolved.ts';
 import type { RuntimeSettings } from './runtime-settings.ts';
-import type { BindingSpec, ProcessSpec, ServerSpec } from './server-spec.ts';
+import type { BindingSpec, OsAccount, ProcessSpec, ServerSpec } from './server-spec.ts';
 
 /** The name of a balancer's one process. */
 export const HAPROXY = 'HAProxy';
@@ -10,6 +10,8 @@ export const HAPROXY = 'HAProxy';
 export interface HaproxySpec {
   /** A path, or a name to look for. */
   readonly binary: string;
+  /** Of its workers. The master stays the controller's, to bind ports and read the certificate. */
+  readonly user?: OsAccount;
   readonly http: BindingSpec;
   /** `certificate` is the absolute path of a PEM file. */
   readonly https?: BindingSpec & { readonly certificate: string };
@@ -42,6 +44,7 @@ export function haproxyOf(host: Resolved, runtime: RuntimeSettings, spec: Server
   const located = (path: string): string => resolve(spec.paths['jboss.domain.config.dir'] ?? '', path);
   return {
     binary: binary.includes('/') ? located(binary) : binary,
+    ...(spec.user && { user: spec.user }),
     http: bindingOf(spec, rules.binding ?? 'http'),
     ...(certificate && { https: { ...bindingOf(spec, 'https'), certificate: located(certificate) } }),
     routes: routesOf(runtime.routes),

@@ -1,6 +1,7 @@
 import { folderNameFault } from '../definitions/folder-name.ts';
 import { OperationError } from '../model/operation.ts';
 import type { Resource } from '../model/resource.ts';
+import { unsealed } from '../secrets/sealed.ts';
 import { resolveExpression } from '../values/expressions.ts';
 import type { Machine } from './machine.ts';
 import { joinOf } from './master-trust.ts';
@@ -26,6 +27,8 @@ export function hostNameOf(host: Resource, machine: Machine): string {
  * are for servers alone, so one of them cannot move a management port off loopback.
  */
 export function onController(host: Resource, name: string, machine: Machine): Resolved {
-  const { properties, environment } = machine;
-  return new Resolved(host, [['host', name]], (text) => resolveExpression(text, properties, environment));
+  const { properties, environment, keys } = machine;
+  return new Resolved(host, [['host', name]], (text) =>
+    unsealed(resolveExpression(text, properties, environment), keys),
+  );
 }

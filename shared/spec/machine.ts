@@ -1,5 +1,6 @@
+import type { Keys } from '../secrets/sealed.ts';
 import type { HostStages } from '../stages/host-stages.ts';
-import type { Installation, RuntimeName } from './server-spec.ts';
+import type { Installation, OsAccount, RuntimeName } from './server-spec.ts';
 
 /** The facts of a host's machine that a spec depends on. They are passed in, so that specs are pure. */
 export interface Machine {
@@ -14,6 +15,10 @@ export interface Machine {
   readonly nics: readonly Nic[];
   /** The WildFly in `JBOSS_HOME`. */
   readonly installation?: Installation;
+  /** The keys of encrypted expressions. */
+  readonly keys?: Keys;
+  /** Gives nothing for the controller's own user. Throws an OperationError for one that it cannot become. */
+  readonly accountOf?: (name: string) => OsAccount | undefined;
   /** What this host first ran each profile on. */
   readonly runtimes?: ReadonlyMap<string, RuntimeName>;
 }

@@ -2,10 +2,12 @@ import { readFileSync } from 'node:fs';
 import { homedir, hostname, networkInterfaces, release, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { defaultBaseFolder, HOME } from '../installation.ts';
+import { KeyFile, keyFileOf } from '../secrets/key-file.ts';
 import { spellingsOf, STAGE_FILE } from '../stages/choice.ts';
 import { hostLayers, readHostStages } from '../stages/host-stages.ts';
 import { merged } from '../stages/sheet.ts';
 import type { Machine, Nic } from './machine.ts';
+import { accountReader } from './read-account.ts';
 import { type Mode, readConf } from './read-installation.ts';
 
 /** From Linux's `if.h`. */
@@ -61,6 +63,8 @@ export function readMachine(
     ),
     environment,
     nics: readNics(),
+    keys: new KeyFile(keyFileOf(new Map([...given, ...places]))),
+    accountOf: accountReader(),
     ...(conf && { installation: conf.installation }),
   };
 }

@@ -1,3 +1,4 @@
+import { maskedSettings, namesSecret } from '../diff/masking.ts';
 import { type Address, formatAddress } from '../model/address.ts';
 import { OperationError } from '../model/operation.ts';
 import { childrenOf, type Resource } from '../model/resource.ts';
@@ -99,7 +100,9 @@ export class Resolved {
     if (result !== undefined) return result;
     const raw = this.raw(attribute);
     const origin = raw instanceof Expression ? `, from ${raw.text},` : '';
-    throw this.fault(attribute, `${JSON.stringify(text)}${origin} must be ${expected}.`);
+    const names = [attribute, ...(raw instanceof Expression ? raw.text.split(/[{},:]/) : [])];
+    if (names.some(namesSecret)) throw this.fault(attribute, `Its value must be ${expected}.`);
+    throw this.fault(attribute, `${JSON.stringify(maskedSettings(text))}${origin} must be ${expected}.`);
   }
 
   /** Resolves text that belongs to this resource, where `setting` says what part of it. */

@@ -4,7 +4,7 @@ import type { HaproxySpec } from './haproxy.ts';
 
 export type RuntimeName = 'process' | 'wildfly' | 'haproxy';
 
-/** All that one server needs to run. Every expression is resolved, and the whole is plain JSON. */
+/** All that one server needs to run. It is plain JSON, and every expression is resolved but the encrypted ones. */
 export interface ServerSpec {
   readonly name: string;
   readonly host: string;
@@ -16,6 +16,12 @@ export interface ServerSpec {
   readonly haproxy?: HaproxySpec;
   /** Absent where the profile says nothing of it. */
   readonly drain?: DrainSpec;
+  /** Absent where it runs as the controller's user. */
+  readonly user?: OsAccount;
+  /** The file that opens its encrypted expressions. Absent where it has none, and is no WildFly, which may be sent one. */
+  readonly keyFile?: string;
+  /** The controller's variables that its host's secrets refer to. Absent where there are none. */
+  readonly withheld?: readonly string[];
   readonly folders: ServerFolders;
   readonly properties: Readonly<Record<string, string>>;
   /** Absent where there is neither a stage nor a property from a stage file. */
@@ -36,6 +42,13 @@ export interface ServerSpec {
 }
 
 export type Json = null | boolean | number | string | readonly Json[] | { readonly [key: string]: Json };
+
+export interface OsAccount {
+  readonly name: string;
+  readonly uid: number;
+  readonly gid: number;
+  readonly home: string;
+}
 
 export interface WildFlySpec {
   readonly installation: Installation;

@@ -1,4 +1,6 @@
 import { FORWARD_PROPERTY } from '../forwarding/collector.ts';
+import { isWildFlySecret } from '../secrets/sealed.ts';
+import { Expression } from '../values/value.ts';
 import { defineFolders } from './folders.ts';
 import type { LayeredProperties } from './layered-properties.ts';
 import type { Resolved } from './resolved.ts';
@@ -7,7 +9,7 @@ import type { Resolved } from './resolved.ts';
 const EXCLUDED = 'jboss.host.server-excluded-properties';
 
 /** Among a server's properties, a change to one of these would have every server restarted. */
-const CONTROLLERS_OWN = /^reeve\.(consul|metrics|monitoring)\./;
+const CONTROLLERS_OWN = /^reeve\.((consul|metrics|monitoring)\.|secret-keys$)/;
 
 /** Lays a server's standard properties, then each level's, over the host's `-D`. Gives the levels, weakest first. */
 export function defineProperties(
@@ -22,22 +24,31 @@ export function defineProperties(
   const levels = [domain, group ?? [], host, server].flat();
   for (const level of levels) {
     for (const property of level.children('system-property')) {
-      properties.define(property.name, () => property.text('value') ?? '');
+      properties.define(property.name, () => valueOf(property));
     }
   }
   defineFolders(properties, host, server);
   return levels;
 }
 
+/** One with a secret of WildFly's is left to WildFly whole. */
+function valueOf(property: Resolved): string {
+  const raw = property.raw('value');
+  return raw instanceof Expression && isWildFlySecret(raw.text) ? raw.text : (property.text('value') ?? '');
+}
+
 /**
  * What a server is given, by name. Of the machine's own properties only its name is among them: one
  * such as `user.dir` would change every spec when a controller is restarted from another folder.
  */
-export function systemPropertiesOf(properties: LayeredProperties): Record<string, string> {
+export function systemPropertiesOf(
+  properties: LayeredProperties,
+  withheld: ReadonlySet<string>,
+): Record<string, string> {
   const { machine } = properties;
   const excluded = (machine.properties.get(EXCLUDED) ?? '').split(',').map((name) => name.trim());
   const inherited = [...machine.given, ...properties.underlaid(), 'jboss.host.name'].filter(
-    (name) => !excluded.includes(name) && !CONTROLLERS_OWN.test(name),
+    (name) => !excluded.includes(name) && !withheld.has(name) && !CONTROLLERS_OWN.test(name),
   );
   const values = [...new Set([...inherited, ...properties.defined()])].flatMap((name): [string, string][] => {
     const value = properties.get(name);

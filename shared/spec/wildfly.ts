@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { SUBSYSTEMS } from '../definitions/subsystems/subsystems.ts';
 import type { Resource } from '../model/resource.ts';
+import { isWildFlySecret } from '../secrets/sealed.ts';
 import { toJson } from '../values/json.ts';
 import { renderSubsystem } from '../xml/render.ts';
 import type { Levels } from './levels.ts';
@@ -49,7 +50,7 @@ export function wildflyOf(
       ...Object.entries(spec.paths).filter(([name]) => name.startsWith('jboss.domain.')),
       ...properties.filter((property) => !live.includes(property)),
     ]),
-    bootProperties: live.map(([name]) => name).filter(isAtBoot),
+    bootProperties: live.flatMap(([name, value]) => (isAtBoot(name) && !isWildFlySecret(value) ? name : [])),
     resources: [
       ...domain
         .children('extension')

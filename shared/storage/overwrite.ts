@@ -24,9 +24,10 @@ export async function saveEvenIfFull(path: string, json: string, mode?: number):
  * so first and by spaces, so that a failure leaves the old JSON as good as it was.
  */
 export async function overwrite(path: string, text: string): Promise<void> {
-  const file = await open(path, constants.O_WRONLY | constants.O_NOFOLLOW);
+  const file = await open(path, constants.O_WRONLY | constants.O_NOFOLLOW | constants.O_NONBLOCK);
   try {
-    const { size } = await file.stat();
+    const { size, nlink } = await file.stat();
+    if (nlink > 1) throw new Error(`${path} has a second name, which may be another's file`);
     const padded = Buffer.alloc(Math.max(size, Buffer.byteLength(text)), ' ');
     for (let end = size; end < padded.length;) {
       end += (await file.write(padded, end, padded.length - end, end)).bytesWritten;

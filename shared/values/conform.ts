@@ -1,3 +1,4 @@
+import { namesSecret, shown } from '../diff/masking.ts';
 import type { ValueDefinition } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
 import { toJson } from './json.ts';
@@ -28,7 +29,7 @@ export function conform(value: Value, definition: ValueDefinition, name: string)
   }
   if (definition.type === 'UNDEFINED' || definition.unconverted) return value;
   const refuse = (fault: string): never => {
-    throw new OperationError(`${quote(value, definition)} is not valid for '${name}': ${fault}.`);
+    throw new OperationError(`${quote(value, name, definition)} is not valid for '${name}': ${fault}.`);
   };
 
   const expression = asExpression(value, definition);
@@ -196,9 +197,10 @@ function expected({ type, allowed }: ValueDefinition): string {
 }
 
 /** Messages reach logs, so they hold no secret and no long value. */
-function quote(value: Value, definition: ValueDefinition): string {
-  if (holdsSecret(definition)) return 'The value';
-  const text = toJson(value instanceof Expression ? value.text : value);
+function quote(value: Value, name: string, definition: ValueDefinition): string {
+  if (holdsSecret(definition) || namesSecret(name)) return 'The value';
+  const plain = value instanceof Expression ? value.text : value;
+  const text = toJson(plain instanceof Uint8Array ? plain : shown(plain, name, definition));
   return text.length > 80 ? `${text.slice(0, 80)}…` : text;
 }
 

@@ -1,4 +1,5 @@
 import { OperationError } from '../model/operation.ts';
+import { SEALED_PREFIX } from '../secrets/sealed.ts';
 
 export type Properties = Pick<ReadonlyMap<string, string>, 'get'>;
 export type Environment = Readonly<Record<string, string | undefined>>;
@@ -22,7 +23,8 @@ interface Resolution {
 
 /**
  * Replaces each `${name,other:default}` and `$$`. A name is looked for among the properties, then in
- * the environment: `app.db-url` as `APP_DB_URL`, and `env.X` as `X`. Throws an OperationError.
+ * the environment: `app.db-url` as `APP_DB_URL`, and `env.X` as `X`. An encrypted expression stays as it
+ * is. Throws an OperationError.
  */
 export function resolveExpression(text: string, properties: Properties, environment: Environment): string {
   const result = expand(text, { properties, environment, open: [], lookups: 0 }, 0);
@@ -56,6 +58,7 @@ function expand(text: string, resolution: Resolution, depth: number): string | U
 
 /** `body` is what stands between the braces. A part that is not needed is not looked at. */
 function evaluate(body: string, resolution: Resolution, depth: number): string | Unresolved {
+  if (body.startsWith(SEALED_PREFIX)) return `\${${body}}`;
   refuseEncrypted(body);
   let first: string | Unresolved | undefined;
   let end = -1;
@@ -121,7 +124,7 @@ function refuseEncrypted(body: string): void {
   const kind = prefix === 'VAULT' ? 'a vault expression' : 'an encrypted expression';
   throw new OperationError(
     `\${${prefix}::…} is ${kind}, which Reeve cannot decrypt. ` +
-      'Pass the secret in the environment, and write ${env.NAME}.',
+      'Encrypt the secret with bin/encrypt.sh, or pass it in the environment and write ${env.NAME}.',
   );
 }
 

@@ -1,5 +1,6 @@
 import { accessSync, constants } from 'node:fs';
 import { resolve } from 'node:path';
+import { maskedSettings } from '../../../shared/diff/masking.ts';
 import { Refusal } from '../../../shared/errors.ts';
 import type { Launch } from './launch.ts';
 
@@ -13,7 +14,7 @@ export function checkLaunch(launch: Launch): void {
     checkString(`its variable ${name}`, `${name}=${value}`);
   }
   for (const word of [...launch.prefix, ...launch.command]) {
-    checkString(`its argument ${word.slice(0, 40)}`, word);
+    checkString(`its argument ${maskedSettings(word.slice(0, 40)).replace(/=.*/s, '=…')}`, word);
   }
   const [wrapper] = launch.prefix;
   const [program = ''] = launch.command;

@@ -14,6 +14,22 @@ const SYSTEM = new Set([
   ...['JAVA_TOOL_OPTIONS', 'JDK_JAVA_OPTIONS', '_JAVA_OPTIONS'],
 ]);
 
+/** The controller's own settings and credentials. */
+const CONTROLLERS_OWN = /^(REEVE_|CONSUL_HTTP_(TOKEN|TOKEN_FILE|AUTH)$)/;
+
+/** What a server may have of the controller's variables. */
+export function inheritedBy<Text>(
+  { withheld = [] }: Pick<ServerSpec, 'withheld'>,
+  environment: Readonly<Record<string, Text>>,
+): Record<string, Text> {
+  const isPassedOn = (name: string): boolean => !CONTROLLERS_OWN.test(name) && !withheld.includes(name);
+  return Object.fromEntries(Object.entries(environment).filter(([name]) => isPassedOn(name)));
+}
+
+export function userVariables({ user }: ServerSpec): Environment {
+  return user ? { USER: user.name, LOGNAME: user.name, HOME: user.home } : {};
+}
+
 /** The variables that every kind of process gets. Each source wins over those before it. */
 export function environmentOf(
   spec: ServerSpec,
@@ -24,7 +40,8 @@ export function environmentOf(
   const offer = (name: string, value: string | undefined): void => {
     if (value !== undefined && !OWN.test(name)) variables.set(name, value);
   };
-  for (const [name, value] of Object.entries(inherited)) offer(name, value);
+  for (const [name, value] of Object.entries(inheritedBy(spec, inherited))) offer(name, value);
+  for (const [name, value] of Object.entries(userVariables(spec))) offer(name, value);
   offer('LOG_LEVEL', spec.log.level);
   for (const [name, { url, user, password }] of sortedByName(spec.datasources ?? {})) {
     offer(`${variableName(name)}_URL`, url);

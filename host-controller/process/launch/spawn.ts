@@ -1,12 +1,13 @@
-import { mkdir, readFile } from 'node:fs/promises';
 import type { Options, Result } from 'execa';
 import { Refusal } from '../../../shared/errors.ts';
 import type { ServerSpec } from '../../../shared/spec/server-spec.ts';
-import { writeAtomically } from '../../../shared/storage/atomic-file.ts';
 import { writeFault } from '../../../shared/storage/disk-full.ts';
+import { writePrivate } from '../../servers/account/guarded-file.ts';
+import { makeFolders } from '../../servers/account/shared-folders.ts';
 import { ProcessGroup } from '../system/group.ts';
 import { factsOf, TOKEN_VARIABLE } from '../system/processes.ts';
 import { configFile } from './environment.ts';
+import { openedFor } from './handover.ts';
 import type { Launch } from './launch.ts';
 
 export interface Spawned {
@@ -45,13 +46,11 @@ export async function loadSpawn(): Promise<Spawn> {
 
 /** Makes the server's folders and its `REEVE_CONFIG` file. */
 export async function furnish(spec: ServerSpec): Promise<void> {
-  const { log, data, tmp } = spec.folders;
-  await Promise.all([log, data, tmp].map((folder) => mkdir(folder, { recursive: true })));
-  const text = `${JSON.stringify({ format: 1, subsystems: spec.settings }, undefined, 2)}\n`;
-  // Writing only a change lets a process respawn on a full disk.
-  const before = await readFile(configFile(spec), 'utf8').catch(() => undefined);
-  if (text === before) return;
-  await writeAtomically(configFile(spec), text, 0o600).catch((error: unknown) => {
+  await makeFolders(spec);
+  const open = (_: string, value: unknown): unknown =>
+    typeof value === 'string' ? openedFor(spec, value) : value;
+  const text = `${JSON.stringify({ format: 1, subsystems: spec.settings }, open, 2)}\n`;
+  await writePrivate(configFile(spec), text, spec.user).catch((error: unknown) => {
     throw new Refusal(`${configFile(spec)} cannot be written: ${writeFault(error)}`);
   });
 }

@@ -3,6 +3,7 @@ import type { ServerSpec } from '../../../shared/spec/server-spec.ts';
 import { unknownStage } from '../../../shared/stages/choice.ts';
 import { layersOf, merged, type Setting, stagesIn } from '../../../shared/stages/sheet.ts';
 import { type Environment, resolveExpression } from '../../../shared/values/expressions.ts';
+import { inheritedBy } from '../launch/environment.ts';
 import type { ArchiveStages } from './archive-stages.ts';
 
 /**
@@ -46,7 +47,7 @@ function missingStage(spec: ServerSpec, all: readonly (ArchiveStages | undefined
 }
 
 function overlaid(
-  { properties, stage, jvm }: ServerSpec,
+  { properties, stage, jvm, withheld }: ServerSpec,
   { sheets, readsItself }: ArchiveStages,
   inherited: Environment,
 ): { properties: Record<string, string>; faults: string[] } {
@@ -67,7 +68,7 @@ function overlaid(
   const texts = new Map([...Array.from(filed, ([name, { value }]) => [name, value] as const), ...hosts]);
   const result = new Map(texts);
   const faults: string[] = [];
-  const environment = { ...inherited, ...jvm.environment };
+  const environment = { ...inheritedBy({ withheld }, inherited), ...jvm.environment };
   for (const { name, value, place } of filed.values()) {
     if (place === '' || hosts.has(name)) continue;
     // It finds these by itself, and as system properties they would win over all that it is told.

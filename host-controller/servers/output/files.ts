@@ -1,8 +1,9 @@
-import { existsSync, readFileSync, statSync } from 'node:fs';
-import { open, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { existsSync, statSync } from 'node:fs';
+import { rename, rm, stat, writeFile } from 'node:fs/promises';
 import { basename, join } from 'node:path';
 import { isDiskFull } from '../../../shared/storage/disk-full.ts';
 import { overwrite } from '../../../shared/storage/overwrite.ts';
+import { openGuarded, readGuarded, refusePlanted } from '../account/guarded-file.ts';
 
 // A position counts bytes from the first that a server ever wrote, so rotation does not change it.
 // Only the live file's name and the position at which it starts are stored: the backups lie end to end
@@ -28,6 +29,7 @@ export function outputFile(folder: string, number = 0): string {
 }
 
 export async function liveSegment(folder: string): Promise<Segment> {
+  refusePlanted(folder);
   const path = outputFile(folder);
   const { start } = readPosition(folder);
   return { path, start, end: start + ((await sizeOf(path)) ?? 0) };
@@ -56,7 +58,7 @@ export async function readRange(segments: readonly Segment[], from: number, to: 
     const first = Math.max(from, start);
     const length = Math.min(to, end) - first;
     if (length <= 0) continue;
-    const file = await open(path);
+    const file = await openGuarded(path);
     try {
       const { buffer, bytesRead } = await file.read(Buffer.allocUnsafe(length), 0, length, first - start);
       parts.push(buffer.subarray(0, bytesRead));
@@ -72,7 +74,8 @@ export async function writePosition(folder: string, change: Partial<Position>): 
   const path = positionFile(folder);
   const json = JSON.stringify({ format: 1, ...readPosition(folder), ...change });
   try {
-    await writeFile(`${path}.new`, json);
+    await rm(`${path}.new`, { force: true });
+    await writeFile(`${path}.new`, json, { flag: 'wx' });
     await rename(`${path}.new`, path);
   } catch (error) {
     await rm(`${path}.new`, { force: true });
@@ -83,9 +86,7 @@ export async function writePosition(folder: string, change: Partial<Position>): 
 
 function readPosition(folder: string): Position {
   try {
-    const { start, file = STANDARD_NAME } = JSON.parse(
-      readFileSync(positionFile(folder), 'utf8'),
-    ) as Position;
+    const { start, file = STANDARD_NAME } = JSON.parse(readGuarded(positionFile(folder))) as Position;
     return { start: Number.isSafeInteger(start) ? start : 0, file: basename(file) };
   } catch {
     return { start: 0, file: STANDARD_NAME };

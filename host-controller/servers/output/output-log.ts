@@ -1,9 +1,10 @@
-import { mkdirSync, openSync } from 'node:fs';
+import { mkdirSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import type { Logger } from 'pino';
 import type { LogSpec } from '../../../shared/spec/server-spec.ts';
 import type { LogChunk, LogRequest } from '../../../shared/spec/server-status.ts';
 import { writeFault } from '../../../shared/storage/disk-full.ts';
+import { APPEND, openGuardedSync } from '../account/guarded-file.ts';
 import { liveSegment, outputFile, STANDARD_NAME } from './files.ts';
 import { watchGrowth } from './growth.ts';
 import { readChunk, readSince } from './read.ts';
@@ -24,7 +25,7 @@ export class OutputLog {
   /** A descriptor for a process, which the caller closes. */
   open(folder: string): number {
     mkdirSync(folder, { recursive: true });
-    return openSync(outputFile(folder), 'a', 0o640);
+    return openGuardedSync(outputFile(folder), APPEND, 0o640);
   }
 
   /** Gives the file its name, and keeps it near its cap until `release`. */

@@ -1,12 +1,13 @@
-import { appendFileSync, mkdirSync, type Stats } from 'node:fs';
+import { closeSync, mkdirSync, type Stats } from 'node:fs';
 import { rename, stat } from 'node:fs/promises';
 import { join } from 'node:path';
+import { APPEND, openGuardedSync } from '../account/guarded-file.ts';
 import { backupSegments, liveSegment, writePosition } from './files.ts';
 
 /** Checks ask for a server's log as soon as it has started, even if it has no process to write one. */
 export function createOutput(folder: string, file: string): void {
   mkdirSync(folder, { recursive: true });
-  appendFileSync(join(folder, file), '', { mode: 0o640 });
+  closeSync(openGuardedSync(join(folder, file), APPEND, 0o640));
 }
 
 /** Moves the live file and its backups to another name. Running processes follow, by their descriptor. */

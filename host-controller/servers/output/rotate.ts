@@ -1,6 +1,7 @@
 import { ftruncateSync, readSync, writeSync } from 'node:fs';
-import { appendFile, type FileHandle, open, rename, rm } from 'node:fs/promises';
+import { type FileHandle, rename, rm } from 'node:fs/promises';
 import type { LogSpec } from '../../../shared/spec/server-spec.ts';
+import { APPEND, openGuarded, READ_AND_APPEND } from '../account/guarded-file.ts';
 import { backupSegments, liveSegment, outputFile, type Segment, writePosition } from './files.ts';
 import { FloodGuard } from './flood-guard.ts';
 
@@ -19,7 +20,7 @@ export async function rotate(folder: string, { maxBytes, backups }: LogSpec): Pr
   if (size < maxBytes) return;
   const pieces = Math.min(backups, Math.floor(size / maxBytes));
   const block = Buffer.allocUnsafe(BLOCK);
-  const file = await open(live.path, 'a+');
+  const file = await openGuarded(live.path, READ_AND_APPEND, 0o640);
   const guard = new FloodGuard(file.fd, size, maxBytes);
   try {
     let fault: Error | undefined;
@@ -33,7 +34,7 @@ export async function rotate(folder: string, { maxBytes, backups }: LogSpec): Pr
       guard.dropped === 0 ? empty(file, size, spare, fault ? LOSS_MARKER : MARKER) : Buffer.alloc(0);
     const emptied = guard.dropped === 0 ? size + late.length : 0;
     if (emptied > 0) guard.emptied();
-    if (pieces > 0 && !fault) await appendFile(outputFile(folder, 1), late).catch(note);
+    if (pieces > 0 && !fault) await append(outputFile(folder, 1), late).catch(note);
     await writePosition(folder, { start: live.start + emptied + guard.dropped });
     if (fault) throw fault;
   } finally {
@@ -80,7 +81,8 @@ async function copy(
   block: Buffer,
   guard: FloodGuard,
 ): Promise<void> {
-  const backup = await open(to, 'w', 0o640);
+  await rm(to, { force: true });
+  const backup = await openGuarded(to, APPEND, 0o640);
   try {
     for (let position = start; position < end; position += BLOCK) {
       const { bytesRead } = await file.read(block, 0, Math.min(BLOCK, end - position), position);
@@ -90,6 +92,11 @@ async function copy(
   } finally {
     await backup.close();
   }
+}
+
+async function append(path: string, bytes: Buffer): Promise<void> {
+  const file = await openGuarded(path, APPEND, 0o640);
+  await file.writeFile(bytes).finally(() => file.close());
 }
 
 /** Returns what came during the copy. Synchronous, to keep the moment in which a line is lost short. */

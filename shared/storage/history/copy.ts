@@ -1,4 +1,4 @@
-import { mkdir, open, realpath, rename, rm, stat } from 'node:fs/promises';
+import { mkdir, open, rename, rm } from 'node:fs/promises';
 import { basename, dirname, join } from 'node:path';
 import { moveIntoPlace } from '../atomic-file.ts';
 import { stagedPathOf } from '../staged-names.ts';
@@ -7,7 +7,7 @@ import type { Origin } from './layout.ts';
 const PRIVATE = 0o600;
 
 /**
- * Writes a whole file into the history, readable by nobody who cannot read the original. Only a
+ * Writes a whole file into the history, readable by the controller's user alone. Only a
  * `durable` copy waits for the disk, so that the others add next to nothing to a change.
  */
 export async function writeCopy(
@@ -22,7 +22,6 @@ export async function writeCopy(
   const file = await open(partial, 'wx', PRIVATE);
   try {
     await file.writeFile(bytes);
-    await file.chmod(await modeFor(origin, (await file.stat()).gid));
     if (durable) await file.sync();
     await (durable ? moveIntoPlace : rename)(partial, path);
   } catch (error) {
@@ -30,16 +29,5 @@ export async function writeCopy(
     throw error;
   } finally {
     await file.close();
-  }
-}
-
-async function modeFor({ main, historyFolder }: Origin, group: number): Promise<number> {
-  try {
-    const [original, parent] = await Promise.all([realpath(main), realpath(dirname(historyFolder))]);
-    const { mode, gid } = await stat(original);
-    // A file elsewhere may owe its privacy to its folder, and another group has other members.
-    return dirname(original) === parent && gid === group ? PRIVATE | (mode & 0o044) : PRIVATE;
-  } catch {
-    return PRIVATE;
   }
 }

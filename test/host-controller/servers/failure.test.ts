@@ -1,7 +1,20 @@
 import { expect, test } from 'vitest';
 import { describeFailure } from '../../../host-controller/servers/failure.ts';
 
-const describe = (output) => describeFailure('shop.zip', { host: 'host2', name: 'web-3' }, 'exited', output);
+const describe = (output) =>
+  describeFailure(
+    'shop.zip',
+    {
+      host: 'host2',
+      name: 'web-3',
+      properties: {},
+      jvm: { environment: {}, options: [] },
+      settings: {},
+      deployments: [],
+    },
+    'exited',
+    output,
+  );
 
 test('a failure shows the error line and the top of its stack', () => {
   const output = `Error: DATABASE_URL is not set\n${'    at load (db.js:1:1)\n'.repeat(50)}\nNode.js v20.1.0\n`;

@@ -1,12 +1,14 @@
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
-import { mkdir, rm, symlink, writeFile } from 'node:fs/promises';
+import { mkdir, symlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Refusal } from '../../../../shared/errors.ts';
 import type { DeploymentSpec, ServerSpec } from '../../../../shared/spec/server-spec.ts';
 import { isDiskFull, writeFault } from '../../../../shared/storage/disk-full.ts';
+import { giveTree, removeTree } from '../../../servers/account/pinned-folder.ts';
 import { repackJar } from '../../content/repack-jar.ts';
 import { bindingOf } from '../environment.ts';
+import { openedFor } from '../handover.ts';
 import type { Guest } from './fitting.ts';
 
 /** A folder that a JAR has to itself, made anew for each launch. */
@@ -28,17 +30,22 @@ export function workspaceFolder(spec: ServerSpec, deployment: DeploymentSpec): s
 }
 
 /** The process that used it last must be gone. */
-export async function makeWorkspace({ folder, guests, namesContexts, texts = {} }: Workspace): Promise<void> {
+export async function makeWorkspace(
+  { folder, guests, namesContexts, texts = {} }: Workspace,
+  spec: ServerSpec,
+): Promise<void> {
   try {
-    await rm(folder, { recursive: true, force: true });
-    await mkdir(folder, { recursive: true });
-    for (const [name, text] of Object.entries(texts)) await writeFile(join(folder, name), text);
+    await removeTree(folder);
+    await mkdir(folder, 0o700);
+    for (const [name, text] of Object.entries(texts))
+      await writeFile(join(folder, name), openedFor(spec, text));
     for (const guest of guests) {
       const file = join(folder, guest.name);
       const added = namesContexts ? contextFile(guest) : undefined;
       if (added || guest.path === guest.folder) await repackJar(guest.folder, file, added);
       else await symlink(guest.path, file);
     }
+    if (spec.user) await giveTree(folder, spec.user);
   } catch (error) {
     if (!isDiskFull(error)) throw error;
     throw new Refusal(`${folder} cannot be written: ${writeFault(error)}`);
