@@ -9,9 +9,12 @@
             <security-realm name="ManagementRealm">
                 <!-- Users on this machine need no password. Others need an account from bin/add-user.sh. -->
                 <authentication>
-                    <local/>
+                    <local skip-group-loading="true"/>
                     <properties path="mgmt-users.properties" relative-to="jboss.domain.config.dir"/>
                 </authentication>
+                <authorization map-groups-to-roles="false">
+                    <properties path="mgmt-groups.properties" relative-to="jboss.domain.config.dir"/>
+                </authorization>
             </security-realm>
         </security-realms>
         <management-interfaces>

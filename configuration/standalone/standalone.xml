@@ -9,9 +9,12 @@
             <security-realm name="ManagementRealm">
                 <!-- Users on this machine need no password. Others need an account from bin/add-user.sh. -->
                 <authentication>
-                    <local/>
+                    <local skip-group-loading="true"/>
                     <properties path="mgmt-users.properties" relative-to="jboss.server.config.dir"/>
                 </authentication>
+                <authorization map-groups-to-roles="false">
+                    <properties path="mgmt-groups.properties" relative-to="jboss.server.config.dir"/>
+                </authorization>
             </security-realm>
         </security-realms>
         <management-interfaces>
@@ -19,6 +22,16 @@
                 <socket-binding http="management-http"/>
             </http-interface>
         </management-interfaces>
+        <!-- Every account may do everything. With provider="rbac", each has only its roles. See docs/roles.md. -->
+        <access-control provider="simple">
+            <role-mapping>
+                <role name="SuperUser">
+                    <include>
+                        <user name="$local"/>
+                    </include>
+                </role>
+            </role-mapping>
+        </access-control>
     </management>
 
     <profile>

@@ -1,19 +1,14 @@
 import type { ResourceDefinition } from '../model/definition.ts';
+import { LDAP_AUTHENTICATION, LDAP_AUTHORIZATION } from '../security/ldap/definitions.ts';
 import { objectAt, presence } from '../xml/codecs.ts';
 import { restarting, text, truth, word } from './attributes.ts';
-
-const NO_GROUPS = 'Reeve has no groups of users.';
-const ONE_LOCAL_USER = 'Every local user is $local.';
+import { REALM_SOURCES } from './realm-sources.ts';
+import { SSL_IDENTITY, TRUSTSTORE } from './realm-stores.ts';
 
 const UNSUPPORTED = [
-  'server-identities/ssl',
   'server-identities/kerberos',
-  'authentication/truststore',
   'authentication/kerberos',
   'authentication/jaas',
-  'authentication/ldap',
-  'authentication/users',
-  'authentication/plug-in',
 ];
 
 const CREDENTIAL = {
@@ -40,37 +35,15 @@ const SECRET: ResourceDefinition = {
   xml: { path: 'server-identities/secret' },
 };
 
-const LOCAL: ResourceDefinition = {
-  type: 'authentication',
-  name: 'local',
-  description: 'Admits users on this machine, who prove themselves through the file system.',
-  attributes: {
-    'default-user': text('The name of a local user who gives none.', { noEffect: ONE_LOCAL_USER }),
-    'allowed-users': text('The names that a local user may give.', { noEffect: ONE_LOCAL_USER }),
-    'skip-group-loading': truth("Whether a local user's groups are left out.", {
-      default: false,
-      noEffect: NO_GROUPS,
-    }),
-  },
-  xml: { path: 'authentication/local' },
-};
-
-const PROPERTIES: ResourceDefinition = {
-  type: 'authentication',
-  name: 'properties',
-  description: 'Admits the accounts in a properties file.',
-  attributes: restarting('host', {
-    path: text('The file.', { required: true }),
-    'relative-to': word('The named path that it lies below.'),
-    'plain-text': truth('Whether it holds passwords instead of hashes.', { default: false }),
-  }),
-  xml: { path: 'authentication/properties' },
-};
-
 export const SECURITY_REALM: ResourceDefinition = {
   type: 'security-realm',
   description: 'Who may use a management port, and how this host proves itself to its master.',
   attributes: {
+    'map-groups-to-roles': truth("Whether a user's groups are also the roles of its identity.", {
+      default: true,
+      restart: 'host',
+      xml: 'authorization/@map-groups-to-roles',
+    }),
     unsupported: {
       type: 'LIST',
       description: 'The security features in its element that Reeve does not have.',
@@ -78,7 +51,7 @@ export const SECURITY_REALM: ResourceDefinition = {
       xml: presence(UNSUPPORTED),
     },
   },
-  children: [SECRET, LOCAL, PROPERTIES],
+  children: [SECRET, SSL_IDENTITY, TRUSTSTORE, ...REALM_SOURCES, LDAP_AUTHENTICATION, LDAP_AUTHORIZATION],
   xml: {
     path: 'management/security-realms/security-realm',
     order: [
@@ -91,7 +64,10 @@ export const SECURITY_REALM: ResourceDefinition = {
       'truststore',
       'local',
       'kerberos',
+      'ldap',
       'properties',
+      'users',
+      'plug-in',
     ],
   },
 };

@@ -107,7 +107,9 @@ export class RealmDoorkeeper implements Doorkeeper {
         `A local user may not go by that name. Give its password, or add it to allowed-users of <local>.`,
       );
     }
-    return loadsGroups ? this.withGroups(user, name) : { user, realm: name };
+    // A directory or a plug-in that is down must not keep out the one user who can mend it.
+    const asksForGroups = loadsGroups && (user !== LOCAL_USER || this.realm.groupsFile !== undefined);
+    return asksForGroups ? this.withGroups(user, name) : { user, realm: name };
   }
 
   private async account(claim: AccountClaim): Promise<Identity> {
@@ -160,12 +162,15 @@ export class RealmDoorkeeper implements Doorkeeper {
     if (user === '' || user === LOCAL_USER) {
       throw new NotAuthenticated(`The subject ${JSON.stringify(userOf(certificate))} names no user.`);
     }
-    return this.withGroups(user, name);
+    if ((await this.sources.certificates?.has(certificate)) === false) {
+      throw new NotAuthenticated(`The certificate of ${JSON.stringify(user)} is not in the realm's key store.`);
+    }
+    return certificates.groupless ? { user, realm: name } : this.withGroups(user, name);
   }
 
   private async withGroups(user: string, realm: string): Promise<Identity> {
     const groups = (await this.sources.groups?.groupsOf(user)) ?? [];
     if (groups.length === 0) return { user, realm };
-    return { user, realm, groups };
+    return { user, realm, groups, ...(this.realm.mapsGroupsToRoles && { realmRoles: groups }) };
   }
 }

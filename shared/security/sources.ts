@@ -1,3 +1,4 @@
+import type { X509Certificate } from 'node:crypto';
 import type { Caller } from '../model/scope.ts';
 import type { AccountList } from './accounts.ts';
 
@@ -27,5 +28,7 @@ export interface TokenSource {
 export interface Sources {
   readonly users?: HashSource | PasswordSource;
   readonly groups?: GroupSource;
+  /** Present where only some of the certificates that the port trusts are users. */
+  readonly certificates?: { has(certificate: X509Certificate): Promise<boolean> };
   readonly close?: () => Promise<void>;
 }

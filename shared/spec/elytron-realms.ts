@@ -1,12 +1,26 @@
-import type { RealmSettings } from './controller-settings.ts';
+import { isDeepStrictEqual } from 'node:util';
+import { checkDomain, decoderOf } from './elytron-domain.ts';
+import { certificatesIn, passwordsIn, type RealmPart } from './elytron-sources.ts';
 import { ElytronElement } from './elytron.ts';
 import type { Paths } from './paths.ts';
+import { type HttpScheme, LOCAL_USER, type RealmSettings } from './realm-settings.ts';
 import type { Resolved } from './resolved.ts';
 
 const HTTP_FACTORY = 'http-authentication-factory';
 const SASL_FACTORY = 'sasl-authentication-factory';
 const LOCAL_MECHANISM = 'JBOSS-LOCAL-USER';
 const PASSWORD_MECHANISM = /^(DIGEST|SCRAM|BASIC|PLAIN|FORM)/;
+const CERTIFICATE_MECHANISM = /^(CLIENT_CERT|EXTERNAL)$/;
+
+/** The ways in that one factory offers. */
+interface Offer {
+  readonly passwords: readonly RealmPart[];
+  readonly certificates: readonly RealmPart[];
+  /** The name of a local user, where those are admitted. */
+  readonly localUser?: string;
+  /** Empty where it offers every mechanism. */
+  readonly mechanisms: readonly string[];
+}
 
 /** The realm behind a management interface's authentication factories, if it names any. */
 export function elytronRealm(listener: Resolved, host: Resolved, paths: Paths): RealmSettings | undefined {
@@ -15,70 +29,88 @@ export function elytronRealm(listener: Resolved, host: Resolved, paths: Paths): 
   if (!saslSource && !listener.has(HTTP_FACTORY)) return undefined;
 
   const elytron = ElytronElement.of(host);
-  const behind = (source: Resolved, attribute: string, section: string): RealmSettings =>
-    realmBehind(elytron.namedBy(source, attribute, `${section}/${attribute}`), elytron, paths);
+  const behind = (source: Resolved, attribute: string, section: string): Offer =>
+    offerOf(elytron.namedBy(source, attribute, `${section}/${attribute}`), elytron, paths);
   const http = listener.has(HTTP_FACTORY) ? behind(listener, HTTP_FACTORY, 'http') : undefined;
   const sasl = saslSource && behind(saslSource, SASL_FACTORY, 'sasl');
-  if (!http || !sasl) return http ?? sasl;
-  if (http.users && sasl.users && http.users.file !== sasl.users.file) {
-    const problem =
-      'It has other accounts than the SASL factory, and a port has one set. Give both one realm.';
-    throw listener.fault(HTTP_FACTORY, problem);
-  }
-  return { ...(http.users ? http : sasl), local: sasl.local };
-}
-
-function realmBehind(factory: ElytronElement, elytron: ElytronElement, paths: Paths): RealmSettings {
-  const domain = elytron.namedBy(factory.settings, 'security-domain', 'security-domains/security-domain');
-  const realms = realmsOf(domain, elytron);
-  const { passwords, local } = mechanismsOf(factory, domain);
-  const admitsLocal = local && realms.some(({ kind }) => kind === 'identity-realm');
-  const chosen = domain.settings.text('default-realm') ?? realms[0]?.settings.name;
-  const realm = realms.find(({ kind, settings }) => kind === 'properties-realm' && settings.name === chosen);
-  const file = realm?.at('users-properties')[0]?.settings;
-  if (!file || !passwords) return { name: 'ManagementRealm', local: admitsLocal };
-
-  if ((realm.settings.text('hash-encoding') ?? 'hex').toLowerCase() !== 'hex') {
-    throw realm.settings.fault('hash-encoding', 'Reeve reads only hex. Remove it, and run bin/add-user.sh.');
-  }
-  const announced = factory.at('mechanism-configuration/mechanism/mechanism-realm')[0]?.settings;
+  const agreed = (kind: 'passwords' | 'certificates'): RealmPart | undefined => {
+    const [first, ...rest] = [http, sasl].flatMap((offer) => offer?.[kind] ?? []);
+    if (rest.every((part) => isDeepStrictEqual({ ...part, name: '' }, { ...first, name: '' }))) return first;
+    const problem = 'Its mechanisms lead to different accounts, and a port has one set. Give them one realm.';
+    throw listener.fault(http ? HTTP_FACTORY : SASL_FACTORY, problem);
+  };
+  const { localUser } = sasl ?? http ?? {};
+  const httpSchemes = http && schemesOf(http);
   return {
-    name: file.text('digest-realm-name') ?? announced?.text('realm-name') ?? realm.settings.name,
-    users: { file: paths.locate(file), plainText: file.flag('plain-text') ?? false },
-    local: admitsLocal,
+    name: 'ManagementRealm',
+    ...joined(agreed('passwords'), agreed('certificates'), listener),
+    ...(httpSchemes && { httpSchemes }),
+    local: localUser !== undefined,
+    ...(localUser !== undefined &&
+      localUser !== LOCAL_USER && { localUsers: { defaultUser: localUser, allowed: [], loadsGroups: false } }),
   };
 }
 
-function realmsOf(domain: ElytronElement, elytron: ElytronElement): ElytronElement[] {
-  return domain.at('realm').map(({ settings }) => {
-    const realm = elytron.namedBy(settings, 'name', 'security-realms/*');
-    if (realm.kind === 'properties-realm' || realm.kind === 'identity-realm') return realm;
-    throw domain.settings.fault(
-      `The realm ${settings.name}`,
-      `Reeve cannot check users by ${realm.kind}. Use a properties-realm, and make accounts with bin/add-user.sh.`,
-    );
-  });
+function joined(passwords: RealmPart | undefined, holders: RealmPart | undefined, listener: Resolved): RealmPart {
+  if (!passwords || !holders) return passwords ?? holders ?? {};
+  const { certificates, ...groups } = holders;
+  if (Object.keys(groups).length === 0) return { ...passwords, certificates: { ...certificates, groupless: true } };
+  if (isDeepStrictEqual({ ...passwords, ...groups }, passwords)) return { ...passwords, certificates };
+  const problem = 'Certificates and passwords lead to different groups, and a port has one source of them.';
+  throw listener.fault('The authentication factories', `${problem} Give both one authorization realm.`);
 }
 
-/** Which ways in a factory offers. One that lists no mechanisms offers all. */
-function mechanismsOf(
-  factory: ElytronElement,
-  domain: ElytronElement,
-): { passwords: boolean; local: boolean } {
-  const mechanisms = factory.at('mechanism-configuration/mechanism').map(({ settings }) => settings);
-  const nameOf = (mechanism: Resolved): string | undefined => mechanism.text('mechanism-name');
-  const remote = mechanisms.filter((mechanism) => nameOf(mechanism) !== LOCAL_MECHANISM);
-  const mapped = [domain.settings, ...remote].find((source) => source.has('realm-mapper'));
-  if (mapped)
-    throw mapped.fault('realm-mapper', 'Reeve looks for users only in the default realm. Remove it.');
+function schemesOf({ mechanisms }: Offer): HttpScheme[] | undefined {
+  const hasDigest = mechanisms.some((name) => name !== 'BASIC' && PASSWORD_MECHANISM.test(name));
+  if (mechanisms.includes('BASIC')) return hasDigest ? ['digest', 'basic'] : ['basic'];
+  return hasDigest || mechanisms.length === 0 ? undefined : [];
+}
 
-  const names = mechanisms.map(nameOf);
-  if (names.length === 0 || names.includes(undefined)) return { passwords: true, local: true };
-  const passwords = names.some((name) => PASSWORD_MECHANISM.test(name ?? ''));
-  if (!passwords && remote.length > 0) {
-    const problem = `Reeve cannot check users by ${remote.map(nameOf).join(' or ')}. Offer a DIGEST mechanism.`;
-    throw factory.settings.fault('The mechanisms', problem);
+function offerOf(factory: ElytronElement, elytron: ElytronElement, paths: Paths): Offer {
+  const domain = elytron.namedBy(factory.settings, 'security-domain', 'security-domains/security-domain');
+  const listed = factory.at('mechanism-configuration/mechanism');
+  const nameOf = ({ settings }: ElytronElement): string => settings.text('mechanism-name') ?? '';
+  const remote = listed.filter((mechanism) => nameOf(mechanism) !== LOCAL_MECHANISM);
+  checkDomain(domain, remote, elytron);
+  const offersAll = listed.length === 0 || listed.map(nameOf).includes('');
+  const byPassword = remote.filter((each) => nameOf(each) === '' || PASSWORD_MECHANISM.test(nameOf(each)));
+  const byCertificate = remote.filter((each) => CERTIFICATE_MECHANISM.test(nameOf(each)));
+  if (remote.length > 0 && byPassword.length + byCertificate.length === 0) {
+    const problem = `Reeve cannot check users by ${remote.map(nameOf).join(' or ')}.`;
+    throw factory.settings.fault('The mechanisms', `${problem} Offer DIGEST, BASIC or CLIENT_CERT.`);
   }
+
+  const announced = factory.at('mechanism-configuration/mechanism/mechanism-realm')[0]?.settings.text('realm-name');
+  const place = { elytron, paths };
+  const identity = domain
+    .at('realm')
+    .map(({ settings }) => elytron.namedBy(settings, 'name', 'security-realms/*'))
+    .find(({ kind }) => kind === 'identity-realm');
   // HTTP has no mechanism for local users, so its list says nothing about them.
-  return { passwords, local: factory.kind === HTTP_FACTORY || names.includes(LOCAL_MECHANISM) };
+  const offersLocal = offersAll || factory.kind === HTTP_FACTORY || remote.length < listed.length;
+  return {
+    passwords: (listed.length === 0 ? [undefined] : byPassword).flatMap(
+      (mechanism) => passwordsIn(memberFor(mechanism, domain, elytron), announced, place) ?? [],
+    ),
+    certificates: byCertificate.map((mechanism) =>
+      certificatesIn(memberFor(mechanism, domain, elytron), decoderOf(domain, elytron), place),
+    ),
+    localUser: offersLocal && identity ? identity.settings.text('identity') || LOCAL_USER : undefined,
+    mechanisms: offersAll ? [] : listed.map(nameOf),
+  };
+}
+
+/** The `<realm>` of the domain in which a mechanism looks users up. */
+function memberFor(mechanism: ElytronElement | undefined, domain: ElytronElement, elytron: ElytronElement): Resolved {
+  const sources = mechanism ? [...mechanism.at('mechanism-realm'), mechanism, domain] : [domain];
+  const mapped = sources.find(({ settings }) => settings.has('realm-mapper'))?.settings;
+  const mapper = mapped && elytron.namedBy(mapped, 'realm-mapper', 'mappers/*');
+  if (mapper && mapper.kind !== 'constant-realm-mapper') {
+    throw mapped.fault('realm-mapper', `Reeve has no ${mapper.kind}. Use a constant-realm-mapper, or none.`);
+  }
+  const members = domain.at('realm').map(({ settings }) => settings);
+  const name = mapper?.settings.required('realm-name') ?? domain.settings.text('default-realm') ?? members[0]?.name;
+  const member = members.find((each) => each.name === name);
+  if (member) return member;
+  throw domain.settings.fault('The realms', `It has no <realm name="${name ?? '…'}"/>. Add it.`);
 }

@@ -1,3 +1,6 @@
+import type { LdapAuthentication, LdapAuthorization } from '../security/ldap/settings.ts';
+import type { TrustSource } from '../tls/settings.ts';
+
 /** Who may use one management port, with expressions resolved. It has at most one source of passwords. */
 export interface RealmSettings {
   /** The name that passwords are hashed with. */
@@ -6,7 +9,9 @@ export interface RealmSettings {
   /** Passwords by user. */
   readonly inlineUsers?: ReadonlyMap<string, string>;
   readonly plugIn?: PlugInSettings;
+  readonly ldap?: LdapAuthentication;
   readonly groupsFile?: string;
+  readonly groupsLdap?: LdapAuthorization;
   readonly groupsPlugIn?: PlugInSettings;
   /** Each of a user's groups is also a role of its identity. */
   readonly mapsGroupsToRoles?: true;
@@ -46,6 +51,10 @@ export interface PlugInSettings {
 export interface CertificateUsers {
   /** Takes the user's name from one attribute of the subject. By default it is the whole subject. */
   readonly decoder?: SubjectDecoder;
+  /** Beside being trusted, a certificate must itself be in this store. */
+  readonly listedIn?: TrustSource;
+  /** The realm's groups are only for those with a password. */
+  readonly groupless?: true;
 }
 
 export interface SubjectDecoder {
@@ -58,3 +67,6 @@ export interface SubjectDecoder {
 }
 
 export const LOCAL_USER = '$local';
+
+/** Read from beside the users file, where a realm names no source of groups. */
+export const GROUPS_FILE = 'mgmt-groups.properties';

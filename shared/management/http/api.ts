@@ -12,8 +12,9 @@ import { withConstantHeaders } from '../constant-headers.ts';
 import { HOW_TO_ASK, resemblesDryRun } from '../dry-requests.ts';
 import type { Management } from '../management.ts';
 import type { MountedPage } from '../pages.ts';
-import { HttpRefusal, type Reply } from './exchange.ts';
+import { HttpRefusal, type Reply, statusOf } from './exchange.ts';
 import { httpGuard } from './guard.ts';
+import { limitIdleness, noteLogin } from './idleness.ts';
 import { checkHost, crossOriginHeaders, isPreflight } from './origins.ts';
 import { findPage, PAGE_METHODS, readPage } from './page-routes.ts';
 import { refuseOtherProtocols } from './protocols.ts';
@@ -48,6 +49,7 @@ export function httpApi(settings: HttpSettings): HttpApi {
   /** A stream or an upload does not outlast the token that began it. */
   async function callerOf(request: IncomingMessage, target: 'api' | 'page'): Promise<Caller> {
     const caller = await guard(request, target);
+    noteLogin(request);
     const response = responses.get(request);
     if (response && !response.destroyed) {
       response.once(
@@ -73,8 +75,8 @@ export function httpApi(settings: HttpSettings): HttpApi {
       const own =
         PAGE_METHODS.includes(method) && management.openPage?.(url.pathname, request.headers.accept);
       if (own) return { ...(await own), headers };
-      if (page && !isPublic) await callerOf(request, 'page');
-      const reply = await (page ? readPage(page, request, url) : operate(request, url, inviteBody));
+      const caller = page && !isPublic ? await callerOf(request, 'page') : undefined;
+      const reply = await (page ? readPage(page, request, url, caller) : operate(request, url, inviteBody));
       return { ...reply, headers: { ...headers, ...reply.headers } };
     } catch (error) {
       if (!(error instanceof Refusal)) log.error({ err: error }, `An HTTP request to ${request.url} failed`);
@@ -107,6 +109,7 @@ export function httpApi(settings: HttpSettings): HttpApi {
     connectionsCheckingInterval: patience,
     keepAliveTimeout: 60_000,
   });
+  limitIdleness(server, patience);
   server.on('request', (request, response) => serve(request, response, () => undefined));
   server.on('checkContinue', (request, response) => serve(request, response, () => response.writeContinue()));
   // Node enforces `headersTimeout` only from this event on, and this server never listens itself.
@@ -132,7 +135,7 @@ function failure(error: unknown): Reply {
   const body = { outcome: 'failed', 'failure-description': messageOf(error) };
   return error instanceof HttpRefusal
     ? { status: error.status, headers: error.headers, body }
-    : { status: 500, body };
+    : { status: statusOf(error), body };
 }
 
 function send(

@@ -9,7 +9,7 @@ import { Nonces } from '../../security/nonces.ts';
 import { NotPrivate, RealmUnavailable } from '../../security/realm-doorkeeper.ts';
 import { TooManyAttempts } from '../../security/throttle.ts';
 import type { HttpScheme, RealmSettings } from '../../spec/realm-settings.ts';
-import { isOwnAddress, plainAddress } from '../../security/endpoint.ts';
+import { peerOf } from '../../tls/peer.ts';
 import { OPEN_PAGES } from '../pages.ts';
 import { HttpRefusal } from './exchange.ts';
 
@@ -60,8 +60,7 @@ export function httpGuard(
 
   return async (request, target) => {
     const advised = (message: string): string => (target === 'page' ? `${message} ${OPEN_ADVICE}` : message);
-    const origin = plainAddress(request.socket.remoteAddress ?? '');
-    const peer = { origin, isPrivate: isOwnAddress(origin) };
+    const peer = peerOf(request.socket);
     if (doorkeeper.openness === 'anyone') return doorkeeper.admit({ type: 'anonymous' }, peer);
     if (doorkeeper.openness === 'local-only') {
       doorkeeper.refused({ type: 'anonymous' }, peer, 'The interface names no realm.');
