@@ -5,11 +5,7 @@ import { restarting, text, truth, word } from './attributes.ts';
 import { REALM_SOURCES } from './realm-sources.ts';
 import { SSL_IDENTITY, TRUSTSTORE } from './realm-stores.ts';
 
-const UNSUPPORTED = [
-  'server-identities/kerberos',
-  'authentication/kerberos',
-  'authentication/jaas',
-];
+const UNSUPPORTED = ['server-identities/kerberos', 'authentication/kerberos', 'authentication/jaas'];
 
 const CREDENTIAL = {
   store: word('The credential store.'),

@@ -163,7 +163,9 @@ export class RealmDoorkeeper implements Doorkeeper {
       throw new NotAuthenticated(`The subject ${JSON.stringify(userOf(certificate))} names no user.`);
     }
     if ((await this.sources.certificates?.has(certificate)) === false) {
-      throw new NotAuthenticated(`The certificate of ${JSON.stringify(user)} is not in the realm's key store.`);
+      throw new NotAuthenticated(
+        `The certificate of ${JSON.stringify(user)} is not in the realm's key store.`,
+      );
     }
     return certificates.groupless ? { user, realm: name } : this.withGroups(user, name);
   }

@@ -27,7 +27,11 @@ export function checkDomain(
   mechanisms: readonly ElytronElement[],
   elytron: ElytronElement,
 ): void {
-  for (const { settings } of [domain, ...mechanisms, ...mechanisms.flatMap((each) => each.at('mechanism-realm'))]) {
+  for (const { settings } of [
+    domain,
+    ...mechanisms,
+    ...mechanisms.flatMap((each) => each.at('mechanism-realm')),
+  ]) {
     const setting = UNHONOURED.find((name) => settings.has(name));
     if (setting) throw settings.fault(setting, 'Reeve cannot honour it. Remove it.');
   }
@@ -43,16 +47,26 @@ export function checkDomain(
 
 function letsAllLogIn(mapper: ElytronElement, elytron: ElytronElement): boolean {
   const grants = (holder: ElytronElement): boolean =>
-    [holder, ...holder.at('permission-set').map(({ settings }) => elytron.namedBy(settings, 'name', 'permission-sets/*'))]
+    [
+      holder,
+      ...holder
+        .at('permission-set')
+        .map(({ settings }) => elytron.namedBy(settings, 'name', 'permission-sets/*')),
+    ]
       .flatMap((each) => each.at('permission'))
       .some(({ settings }) => /\.(Login|All)Permission$/.test(settings.text('class-name') ?? ''));
   if (mapper.kind === 'constant-permission-mapper') return grants(mapper);
   if (mapper.kind !== 'simple-permission-mapper') return false;
 
-  const named = (mapping: ElytronElement): ElytronElement[] => [...mapping.at('principal'), ...mapping.at('role')];
-  const isForAll = (mapping: ElytronElement): boolean => mapping.settings.flag('match-all') ?? named(mapping).length === 0;
+  const named = (mapping: ElytronElement): ElytronElement[] => [
+    ...mapping.at('principal'),
+    ...mapping.at('role'),
+  ];
+  const isForAll = (mapping: ElytronElement): boolean =>
+    mapping.settings.flag('match-all') ?? named(mapping).length === 0;
   const isForAnonymous = (mapping: ElytronElement): boolean =>
-    !isForAll(mapping) && named(mapping).every(({ kind, settings }) => kind === 'principal' && settings.name === 'anonymous');
+    !isForAll(mapping) &&
+    named(mapping).every(({ kind, settings }) => kind === 'principal' && settings.name === 'anonymous');
   const mappings = mapper.at('permission-mapping').filter((mapping) => !isForAnonymous(mapping));
   const mode = mapper.settings.text('mapping-mode') ?? 'first';
   if (mode === 'or') return mappings.some((mapping) => isForAll(mapping) && grants(mapping));
@@ -65,13 +79,17 @@ export function decoderOf(domain: ElytronElement, elytron: ElytronElement): Subj
   if (!domain.settings.has('principal-decoder')) return undefined;
   const { kind, settings } = elytron.namedBy(domain.settings, 'principal-decoder', 'mappers/*');
   if (kind !== 'x500-attribute-principal-decoder') {
-    throw domain.settings.fault('principal-decoder', `Reeve has no ${kind}. Use an x500-attribute-principal-decoder.`);
+    throw domain.settings.fault(
+      'principal-decoder',
+      `Reeve has no ${kind}. Use an x500-attribute-principal-decoder.`,
+    );
   }
   const demand = ['required-oids', 'required-attributes'].find((name) => settings.has(name));
   if (demand) throw settings.fault(demand, 'Reeve cannot honour it. Remove it.');
   const known = `one of ${[...ATTRIBUTES.keys()].join(', ')}`;
   return {
-    attribute: settings.parsed('oid', known, (oid) => ATTRIBUTES.get(oid)) ?? settings.required('attribute-name'),
+    attribute:
+      settings.parsed('oid', known, (oid) => ATTRIBUTES.get(oid)) ?? settings.required('attribute-name'),
     start: settings.integer('start-segment', 0, 2 ** 31) ?? 0,
     most: settings.integer('maximum-segments', 1, 2 ** 31) ?? 2 ** 31,
     reverse: settings.flag('reverse') ?? false,

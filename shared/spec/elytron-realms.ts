@@ -47,14 +47,21 @@ export function elytronRealm(listener: Resolved, host: Resolved, paths: Paths): 
     ...(httpSchemes && { httpSchemes }),
     local: localUser !== undefined,
     ...(localUser !== undefined &&
-      localUser !== LOCAL_USER && { localUsers: { defaultUser: localUser, allowed: [], loadsGroups: false } }),
+      localUser !== LOCAL_USER && {
+        localUsers: { defaultUser: localUser, allowed: [], loadsGroups: false },
+      }),
   };
 }
 
-function joined(passwords: RealmPart | undefined, holders: RealmPart | undefined, listener: Resolved): RealmPart {
+function joined(
+  passwords: RealmPart | undefined,
+  holders: RealmPart | undefined,
+  listener: Resolved,
+): RealmPart {
   if (!passwords || !holders) return passwords ?? holders ?? {};
   const { certificates, ...groups } = holders;
-  if (Object.keys(groups).length === 0) return { ...passwords, certificates: { ...certificates, groupless: true } };
+  if (Object.keys(groups).length === 0)
+    return { ...passwords, certificates: { ...certificates, groupless: true } };
   if (isDeepStrictEqual({ ...passwords, ...groups }, passwords)) return { ...passwords, certificates };
   const problem = 'Certificates and passwords lead to different groups, and a port has one source of them.';
   throw listener.fault('The authentication factories', `${problem} Give both one authorization realm.`);
@@ -80,7 +87,9 @@ function offerOf(factory: ElytronElement, elytron: ElytronElement, paths: Paths)
     throw factory.settings.fault('The mechanisms', `${problem} Offer DIGEST, BASIC or CLIENT_CERT.`);
   }
 
-  const announced = factory.at('mechanism-configuration/mechanism/mechanism-realm')[0]?.settings.text('realm-name');
+  const announced = factory
+    .at('mechanism-configuration/mechanism/mechanism-realm')[0]
+    ?.settings.text('realm-name');
   const place = { elytron, paths };
   const identity = domain
     .at('realm')
@@ -101,7 +110,11 @@ function offerOf(factory: ElytronElement, elytron: ElytronElement, paths: Paths)
 }
 
 /** The `<realm>` of the domain in which a mechanism looks users up. */
-function memberFor(mechanism: ElytronElement | undefined, domain: ElytronElement, elytron: ElytronElement): Resolved {
+function memberFor(
+  mechanism: ElytronElement | undefined,
+  domain: ElytronElement,
+  elytron: ElytronElement,
+): Resolved {
   const sources = mechanism ? [...mechanism.at('mechanism-realm'), mechanism, domain] : [domain];
   const mapped = sources.find(({ settings }) => settings.has('realm-mapper'))?.settings;
   const mapper = mapped && elytron.namedBy(mapped, 'realm-mapper', 'mappers/*');
@@ -109,7 +122,8 @@ function memberFor(mechanism: ElytronElement | undefined, domain: ElytronElement
     throw mapped.fault('realm-mapper', `Reeve has no ${mapper.kind}. Use a constant-realm-mapper, or none.`);
   }
   const members = domain.at('realm').map(({ settings }) => settings);
-  const name = mapper?.settings.required('realm-name') ?? domain.settings.text('default-realm') ?? members[0]?.name;
+  const name =
+    mapper?.settings.required('realm-name') ?? domain.settings.text('default-realm') ?? members[0]?.name;
   const member = members.find((each) => each.name === name);
   if (member) return member;
   throw domain.settings.fault('The realms', `It has no <realm name="${name ?? '…'}"/>. Add it.`);

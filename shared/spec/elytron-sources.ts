@@ -17,14 +17,19 @@ const REALMS = 'security-realms/*';
 const GROUPS = 'groups';
 
 /** The accounts in one `<realm>` of a security domain. `announced` is the name that its mechanism gives it. */
-export function passwordsIn(member: Resolved, announced: string | undefined, place: Place): RealmPart | undefined {
+export function passwordsIn(
+  member: Resolved,
+  announced: string | undefined,
+  place: Place,
+): RealmPart | undefined {
   const { users, groups } = halvesOf(member, place);
   if (users.kind === 'identity-realm') return undefined;
   if (users.kind === 'ldap-realm') {
     const ldap = elytronLdapOf(users, GROUPS, place.elytron, place.paths).authentication;
     return { name: announced ?? users.settings.name, ldap, ...groupsIn(groups, member, place) };
   }
-  if (users.kind !== 'properties-realm') throw unusable(users, 'passwords', 'a properties-realm or an ldap-realm');
+  if (users.kind !== 'properties-realm')
+    throw unusable(users, 'passwords', 'a properties-realm or an ldap-realm');
   const source = users.at('users-properties')[0]?.settings;
   if (!source) throw users.settings.fault('users-properties', 'It is missing. Name the users file there.');
   if ((users.settings.text('hash-encoding') ?? 'hex').toLowerCase() !== 'hex') {
@@ -39,13 +44,18 @@ export function passwordsIn(member: Resolved, announced: string | undefined, pla
 }
 
 /** The holders of certificates in one `<realm>` of a security domain. */
-export function certificatesIn(member: Resolved, decoder: SubjectDecoder | undefined, place: Place): RealmPart {
+export function certificatesIn(
+  member: Resolved,
+  decoder: SubjectDecoder | undefined,
+  place: Place,
+): RealmPart {
   const { users, groups } = halvesOf(member, place);
   if (users.kind !== 'key-store-realm') throw unusable(users, 'certificates', 'a key-store-realm');
   const store = place.elytron.namedBy(users.settings, 'key-store', 'tls/key-stores/*');
   const [file, credential] = [store.at('file')[0]?.settings, store.at('credential-reference')[0]?.settings];
   if (!file || store.settings.has('alias-filter') || credential?.has('store')) {
-    const problem = 'Reeve reads only a whole <file>, with its password in clear-text or an encrypted expression.';
+    const problem =
+      'Reeve reads only a whole <file>, with its password in clear-text or an encrypted expression.';
     throw store.settings.fault('The key store', problem);
   }
   const listedIn = { file: place.paths.locate(file), password: credential?.text('clear-text') };
@@ -56,11 +66,15 @@ export function certificatesIn(member: Resolved, decoder: SubjectDecoder | undef
 function halvesOf(member: Resolved, { elytron }: Place): { users: ElytronElement; groups: ElytronElement } {
   const realm = uncached(elytron.namedBy(member, 'name', REALMS), elytron);
   for (const source of [member, realm.settings]) {
-    const setting = ['principal-transformer', 'authorization-realms', 'role-mapper'].find((name) => source.has(name));
-    if (setting && realm.kind !== 'identity-realm') throw source.fault(setting, 'Reeve cannot honour it. Remove it.');
+    const setting = ['principal-transformer', 'authorization-realms', 'role-mapper'].find((name) =>
+      source.has(name),
+    );
+    if (setting && realm.kind !== 'identity-realm')
+      throw source.fault(setting, 'Reeve cannot honour it. Remove it.');
   }
   if (realm.kind !== 'aggregate-realm') return { users: realm, groups: realm };
-  const half = (name: string): ElytronElement => uncached(elytron.namedBy(realm.settings, name, REALMS), elytron);
+  const half = (name: string): ElytronElement =>
+    uncached(elytron.namedBy(realm.settings, name, REALMS), elytron);
   return { users: half('authentication-realm'), groups: half('authorization-realm') };
 }
 
@@ -71,13 +85,15 @@ function uncached(realm: ElytronElement, elytron: ElytronElement): ElytronElemen
 function groupsIn(realm: ElytronElement, member: Resolved, { elytron, paths }: Place): RealmPart | undefined {
   if (realm.kind === 'key-store-realm') return undefined;
   if (realm.kind === 'ldap-realm') {
-    const mappedTo = (attribute: string): RealmPart['groupsLdap'] => elytronLdapOf(realm, attribute, elytron, paths).authorization;
+    const mappedTo = (attribute: string): RealmPart['groupsLdap'] =>
+      elytronLdapOf(realm, attribute, elytron, paths).authorization;
     const roles = mappedTo(roleAttribute(member, elytron));
     const groupsLdap = mappedTo(GROUPS) ?? roles;
     const areRoles = isDeepStrictEqual(groupsLdap, roles);
     return groupsLdap && { groupsLdap, ...(areRoles && { mapsGroupsToRoles: true }) };
   }
-  if (realm.kind !== 'properties-realm') throw unusable(realm, 'groups', 'a properties-realm or an ldap-realm');
+  if (realm.kind !== 'properties-realm')
+    throw unusable(realm, 'groups', 'a properties-realm or an ldap-realm');
   const file = realm.at('groups-properties')[0]?.settings;
   const attribute = realm.settings.text('groups-attribute') ?? GROUPS;
   const areRoles = roleAttribute(member, elytron) === attribute;

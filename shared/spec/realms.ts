@@ -60,7 +60,9 @@ function passwordsOf(realm: Resolved, host: Resolved, paths: Paths): Partial<Rea
   if (source.name === 'plug-in') return { plugIn: plugInOf(source, realm, paths) };
   if (source.name === 'ldap') return { ldap: ldapAuthenticationOf(source, host, paths) };
   if (source.name === 'users') {
-    return { inlineUsers: new Map(source.children('user').map((user) => [user.name, user.required('password')])) };
+    return {
+      inlineUsers: new Map(source.children('user').map((user) => [user.name, user.required('password')])),
+    };
   }
   return { users: { file: paths.locate(source), plainText: source.flag('plain-text') ?? false } };
 }
@@ -90,9 +92,16 @@ function plugInOf(source: Resolved, realm: Resolved, paths: Paths): PlugInSettin
     return paths.locate(realm.part(place) ?? realm);
   });
   if (modules.length === 0) {
-    throw realm.fault('plug-ins', 'It names no module. Add <plug-ins><plug-in module="FILE.mjs"/></plug-ins>.');
+    throw realm.fault(
+      'plug-ins',
+      'It names no module. Add <plug-ins><plug-in module="FILE.mjs"/></plug-ins>.',
+    );
   }
-  return { modules, name: source.required('name'), properties: Object.fromEntries(source.entries('properties')) };
+  return {
+    modules,
+    name: source.required('name'),
+    properties: Object.fromEntries(source.entries('properties')),
+  };
 }
 
 function refuseUnsupported(realm: Resolved): void {

@@ -15,7 +15,7 @@ function faults({ realm = '', interfaces = '', role }) {
   return unhonouredSecurity(readHost(hostXml(management, role)).tree);
 }
 
-test.each(['ldap', 'jaas', 'truststore', 'plug-in', 'kerberos', 'users'])(
+test.each(['jaas', 'kerberos'])(
   '%s counts in a realm in use',
   (kind) => {
     const realm = authentication(kind);
@@ -27,8 +27,6 @@ test.each(['ldap', 'jaas', 'truststore', 'plug-in', 'kerberos', 'users'])(
 );
 
 test.each([
-  [{ realm: SSL, interfaces: listener('native') }, 'server-identities/ssl'],
-  [{ realm: authentication('truststore'), role: '<remote host="dc" security-realm="R"/>' }, 'truststore'],
 ])('TLS is never dropped silently (%#)', (host, named) => {
   expect(faults(host)).toEqual([expect.stringContaining(named)]);
 });

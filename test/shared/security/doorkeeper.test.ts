@@ -38,7 +38,12 @@ test('a change to the users or their groups counts from the next login', async (
   const { logIn } = open({ users: { file, plainText: false }, groupsFile, mapsGroupsToRoles: true });
   expect(await logIn('alice', 'pw')).toMatchObject({ groups: ['a', 'b'], realmRoles: ['a', 'b'] });
   rmSync(groupsFile);
-  expect(await logIn('alice', 'pw')).toEqual({ user: 'alice', realm: 'R', origin: PEER.origin, mechanism: 'password' });
+  expect(await logIn('alice', 'pw')).toEqual({
+    user: 'alice',
+    realm: 'R',
+    origin: PEER.origin,
+    mechanism: 'password',
+  });
   mkdirSync(groupsFile);
   await expect(logIn('alice', 'pw')).rejects.toThrow('cannot check logins');
   writeFileSync(file, `#${line}`);
@@ -69,7 +74,10 @@ test('a local user goes by the names that are allowed, and is never slowed', asy
   const groupsFile = fileWith('groups', 'ops=admins');
   const throttle = { attempt: () => Promise.reject(new Error('slowed')) };
   const local = (allowed, loadsGroups, user) =>
-    open({ groupsFile, localUsers: { defaultUser: 'ops', allowed, loadsGroups } }, { throttle }).admit({ type: 'local', user });
+    open({ groupsFile, localUsers: { defaultUser: 'ops', allowed, loadsGroups } }, { throttle }).admit({
+      type: 'local',
+      user,
+    });
   expect(await local([], true)).toMatchObject({ user: 'ops', groups: ['admins'], mechanism: 'local' });
   expect(await local([], false, 'ops')).not.toHaveProperty('groups');
   expect((await local(['bob'], true, 'bob')).user).toBe('bob');
@@ -82,10 +90,15 @@ test('a certificate is a login only where the realm says so, and only while it i
   const shown = (validTo) => ({ certificate: { subject: 'O=Acme\nCN=alice', validTo } });
   const claim = { type: 'certificate' };
   const { admit } = open({ certificates: {}, groupsFile: fileWith('groups', 'CN\\=alice,O\\=Acme=ops') });
-  expect(await admit(claim, shown('Jan 1 00:00:00 2999 GMT'))).toMatchObject({ user: 'CN=alice,O=Acme', groups: ['ops'] });
+  expect(await admit(claim, shown('Jan 1 00:00:00 2999 GMT'))).toMatchObject({
+    user: 'CN=alice,O=Acme',
+    groups: ['ops'],
+  });
   await expect(admit(claim, shown('Jan 1 00:00:00 2001 GMT'))).rejects.toThrow('expired');
   await expect(admit(claim)).rejects.toThrow('No certificate');
-  await expect(open({}).admit(claim, shown('Jan 1 00:00:00 2999 GMT'))).rejects.toThrow('takes no certificate');
+  await expect(open({}).admit(claim, shown('Jan 1 00:00:00 2999 GMT'))).rejects.toThrow(
+    'takes no certificate',
+  );
 });
 
 test.each([
@@ -116,12 +129,17 @@ test('a plug-in admits only by answering true, and its failures harm no later lo
   for (const user of ['throws', 'truthy', 'exits']) {
     await expect(logIn(user, 'planted', { origin: user })).rejects.toThrow('cannot check logins');
   }
-  for (const password of ['shut', '']) await expect(logIn('cat', password)).rejects.toThrow('There is no user');
+  for (const password of ['shut', ''])
+    await expect(logIn('cat', password)).rejects.toThrow('There is no user');
   expect(await logIn('cat', 'open')).toMatchObject({ user: 'cat', groups: ['cats'] });
   expect(logged[0]).toContain('bad ***');
 });
 
 test('a plug-in that spins, or cannot be loaded, admits nobody', async () => {
-  await expect(new PlugIn(plugIn('verify() { for (;;); }'), 100).verify('a', 'b')).rejects.toThrow('no answer');
-  await expect(new PlugIn({ ...plugIn(''), name: 'other' }).verify('a', 'b')).rejects.toThrow('exports that name');
+  await expect(new PlugIn(plugIn('verify() { for (;;); }'), 100).verify('a', 'b')).rejects.toThrow(
+    'no answer',
+  );
+  await expect(new PlugIn({ ...plugIn(''), name: 'other' }).verify('a', 'b')).rejects.toThrow(
+    'exports that name',
+  );
 });

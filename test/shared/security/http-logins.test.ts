@@ -57,7 +57,12 @@ test('the API takes Basic where it is the one scheme offered, or the realm has n
 
 test('another machine is neither asked for a password in the clear nor admitted with one', async () => {
   const refusal = (httpSchemes, target, authorization) => {
-    const realm = { name: 'R', local: false, inlineUsers: new Map([[ADMIN.user, ADMIN.password]]), httpSchemes };
+    const realm = {
+      name: 'R',
+      local: false,
+      inlineUsers: new Map([[ADMIN.user, ADMIN.password]]),
+      httpSchemes,
+    };
     const guard = httpGuard(new RealmDoorkeeper({ realm, log: pino({ enabled: false }) }), realm);
     const socket = { remoteAddress: '203.0.113.77', localAddress: '203.0.113.1' };
     return guard({ headers: { authorization }, socket }, target).catch((error) => error);
@@ -67,5 +72,7 @@ test('another machine is neither asked for a password in the clear nor admitted 
   expect(await refusal(['basic'], 'api', basic(ADMIN))).toMatchObject(toHttps);
   expect(await refusal(undefined, 'page', basic(ADMIN))).toMatchObject(toHttps);
   expect(await refusal(undefined, 'api', 'Bearer abc')).toMatchObject(toHttps);
-  expect((await refusal(undefined, 'page')).headers['WWW-Authenticate']).toEqual([expect.stringMatching(/^Digest/)]);
+  expect((await refusal(undefined, 'page')).headers['WWW-Authenticate']).toEqual([
+    expect.stringMatching(/^Digest/),
+  ]);
 });

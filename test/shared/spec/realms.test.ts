@@ -26,8 +26,14 @@ describe('security-realm', () => {
 
   test('inline users and local users are read, and only <local> admits the latter', () => {
     const users = '<users><user username="a"><password>${env.PASS}</password></user></users>';
-    expect(realmOf(users)).toEqual({ name: 'R', inlineUsers: new Map([['a', 'from outside']]), local: false });
-    expect(realmOf('<local default-user="ops" allowed-users="a, b" skip-group-loading="true"/>')).toMatchObject({
+    expect(realmOf(users)).toEqual({
+      name: 'R',
+      inlineUsers: new Map([['a', 'from outside']]),
+      local: false,
+    });
+    expect(
+      realmOf('<local default-user="ops" allowed-users="a, b" skip-group-loading="true"/>'),
+    ).toMatchObject({
       local: true,
       localUsers: { defaultUser: 'ops', allowed: ['a', 'b'], loadsGroups: false },
     });
@@ -84,7 +90,10 @@ describe('Elytron', () => {
 
   test('groups are roles where a decoder says so', () => {
     expect(realmOf({ domain: 'permission-mapper="all"' })).not.toHaveProperty('mapsGroupsToRoles');
-    expect(realmOf({ member: 'role-decoder="roles"' })).toMatchObject({ groupsFile: '/g', mapsGroupsToRoles: true });
+    expect(realmOf({ member: 'role-decoder="roles"' })).toMatchObject({
+      groupsFile: '/g',
+      mapsGroupsToRoles: true,
+    });
   });
 
   test('the mechanisms decide what HTTP offers', () => {
