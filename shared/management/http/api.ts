@@ -3,8 +3,8 @@ import type { Socket } from 'node:net';
 import type { Logger } from 'pino';
 import { messageOf, Refusal } from '../../errors.ts';
 import type { Caller } from '../../model/scope.ts';
+import type { Audit } from '../../security/audit.ts';
 import type { Doorkeeper } from '../../security/doorkeeper.ts';
-import { RealmDoorkeeper } from '../../security/realm-doorkeeper.ts';
 import { whenTokenEnds } from '../../security/tokens/ending.ts';
 import type { Listener } from '../../spec/controller-settings.ts';
 import { toJson } from '../../values/json.ts';
@@ -19,14 +19,14 @@ import { checkHost, crossOriginHeaders, isPreflight } from './origins.ts';
 import { findPage, PAGE_METHODS, readPage } from './page-routes.ts';
 import { refuseOtherProtocols } from './protocols.ts';
 import { findRoute, urlOf } from './routes.ts';
+import { noteTurnedAway } from './turned-away.ts';
 
 export interface HttpSettings {
   readonly management: Management;
   readonly pages?: readonly MountedPage[];
   readonly arePagesOpen?: boolean;
-  readonly doorkeeper?: Doorkeeper;
-  readonly accounts?: unknown;
-  readonly openness?: unknown;
+  readonly doorkeeper: Doorkeeper;
+  readonly audit?: Audit;
   readonly listener: Listener;
   /** Milliseconds that a client may take over its headers, or pause in a body that was refused. */
   readonly patience: number;
@@ -41,7 +41,7 @@ export interface HttpApi {
 /** The HTTP API, for connections that a management port has accepted. */
 export function httpApi(settings: HttpSettings): HttpApi {
   const { management, listener, patience, log, pages = [], arePagesOpen } = settings;
-  const { doorkeeper = new RealmDoorkeeper({ ...settings, realm: listener.realm }) } = settings;
+  const { doorkeeper } = settings;
   const { openness } = doorkeeper;
   const responses = new WeakMap<IncomingMessage, ServerResponse>();
   const guard = httpGuard(doorkeeper, listener.realm);
@@ -80,6 +80,7 @@ export function httpApi(settings: HttpSettings): HttpApi {
       return { ...reply, headers: { ...headers, ...reply.headers } };
     } catch (error) {
       if (!(error instanceof Refusal)) log.error({ err: error }, `An HTTP request to ${request.url} failed`);
+      noteTurnedAway(error, request, settings.audit);
       const reply = failure(error);
       return { ...reply, headers: { ...headers, ...reply.headers } };
     }

@@ -6,6 +6,7 @@ import { hostOf, machine, properties } from './models.ts';
 
 const USERS = 'path="mgmt-users.properties" relative-to="jboss.domain.config.dir"';
 const ACCOUNTS = { file: '/base/configuration/mgmt-users.properties', plainText: false };
+const GROUPS = '/base/configuration/mgmt-groups.properties';
 const SOCKET = '<socket interface="public" port="${jboss.management.http.port:9990}"/>';
 
 function settingsOf({ realm, ports = '', elytron, more = '', given = {}, environment = {}, ...parts }) {
@@ -45,7 +46,7 @@ describe('listeners', () => {
           port: 19990,
           tls: { folders: ['/base/configuration/tls', '/base/data/tls'] },
           portProperty: 'jboss.management.http.port',
-          realm: { name: 'Realm', users: ACCOUNTS, local: false },
+          realm: { name: 'Realm', users: ACCOUNTS, groupsFile: GROUPS, local: false },
         },
         {
           kind: 'native-interface',
@@ -65,16 +66,9 @@ describe('listeners', () => {
 
   test.each([
     [{ ports }, 'no security realm Realm'],
-    [{ ports, realm: '<authentication><ldap connection="c" base-dn="d"/></authentication>' }, '<ldap>'],
+    [{ ports, realm: '<authentication><jaas name="d"/></authentication>' }, '<jaas>'],
     [{ ports: `<http-interface ssl-context="tls">${SOCKET}</http-interface>` }, 'ssl-context of'],
     [{ ports: '<http-interface interface="nope" port="1"/>' }, 'no interface nope'],
-    [
-      {
-        ports: `<native-interface security-realm="Realm">${SOCKET}</native-interface>`,
-        realm: '<server-identities><ssl/></server-identities>',
-      },
-      '<ssl>',
-    ],
   ])('%j is refused', (parts, message) => expect(() => settingsOf(parts)).toThrow(message));
 });
 
@@ -101,7 +95,7 @@ describe('Elytron realms', () => {
     }).listeners[0].realm;
 
   test('the factories lead to the accounts', () => {
-    expect(realmOf({})).toEqual({ name: 'Digest', users: ACCOUNTS, local: true });
+    expect(realmOf({})).toEqual({ name: 'Digest', users: ACCOUNTS, groupsFile: GROUPS, local: true });
   });
 
   test('without the local mechanism, local users need an account too', () => {
@@ -109,8 +103,8 @@ describe('Elytron realms', () => {
   });
 
   test.each([
-    [{ accounts: '<ldap-realm name="users"/>' }, 'cannot check users by ldap-realm'],
-    [{ http: ['CLIENT_CERT'] }, 'cannot check users by CLIENT_CERT'],
+    [{ accounts: '<jdbc-realm name="users"/>' }, 'in a jdbc-realm'],
+    [{ http: ['CLIENT_CERT'] }, 'Use a key-store-realm'],
     [{ domain: 'name="domain" realm-mapper="m"' }, 'realm-mapper of'],
     [{ domain: 'name="other"' }, 'has no domain in <security-domains>'],
   ])('%j is refused', (parts, message) => expect(() => realmOf(parts)).toThrow(message));

@@ -65,6 +65,8 @@ function stored({ attributes }) {
 }
 
 function isFileOnly(name, { hidden }) {
+  // One XML attribute holds such a list, so its items can have no spaces.
+  if (['enabled-protocols', 'enabled-cipher-suites'].includes(name)) return true;
   return hidden || ['namespaces', 'schema-locations', 'constant-headers'].includes(name);
 }
 
