@@ -15,20 +15,12 @@ function faults({ realm = '', interfaces = '', role }) {
   return unhonouredSecurity(readHost(hostXml(management, role)).tree);
 }
 
-test.each(['jaas', 'kerberos'])(
-  '%s counts in a realm in use',
-  (kind) => {
-    const realm = authentication(kind);
-    expect(faults({ realm, interfaces: listener('http') })).toEqual([
-      expect.stringContaining(`authentication/${kind}`),
-    ]);
-    expect(faults({ realm, interfaces: listener('http', '') })).toEqual([]);
-  },
-);
-
-test.each([
-])('TLS is never dropped silently (%#)', (host, named) => {
-  expect(faults(host)).toEqual([expect.stringContaining(named)]);
+test.each(['jaas', 'kerberos'])('%s counts in a realm in use', (kind) => {
+  const realm = authentication(kind);
+  expect(faults({ realm, interfaces: listener('http') })).toEqual([
+    expect.stringContaining(`authentication/${kind}`),
+  ]);
+  expect(faults({ realm, interfaces: listener('http', '') })).toEqual([]);
 });
 
 test('a certificate that no port serves is no obstacle', () => {

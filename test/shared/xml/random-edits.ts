@@ -41,6 +41,8 @@ export function withFitting(file, tree) {
   } catch (error) {
     if (/its schema version|<remote> conflicts|<local> conflicts|ignored-resource-type/.test(error.message))
       return file;
+    // An LDAP lookup has parts that go together, which random values do not heed.
+    if (/<(ldap|username-to-dn|group-search|group-to-principal)> needs/.test(error.message)) return file;
     throw error;
   }
 }
