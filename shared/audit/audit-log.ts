@@ -78,7 +78,9 @@ export class AuditLog implements Audit {
       const hasChanged = this.#follow();
       if (entry.isRead && !this.#settings.hasReads && !hasChanged) return;
       const record = recordOf(entry, hostName, new Date(clock.now()), this.#rolesIn(entry));
-      this.#deliver(record, new Set([...before, ...this.#targets()]));
+      // A file that both name gets it once.
+      const targets = [...before, ...this.#targets()].map((each) => [each.path ?? each, each] as const);
+      this.#deliver(record, new Set(new Map(targets).values()));
       for (const handler of old) if (![...this.#handlers.values()].includes(handler)) this.#retire(handler);
     } catch (error) {
       log.error({ err: error }, 'An audit record is lost through a fault in Reeve.');

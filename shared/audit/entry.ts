@@ -31,6 +31,8 @@ export interface AuditRecord {
 
 /** Where records go. It never throws, and never waits. */
 export interface Handler {
+  /** Present for a file. */
+  readonly path?: string;
   /** Its records are not getting through. */
   readonly isFailing: boolean;
   write(record: AuditRecord): void;

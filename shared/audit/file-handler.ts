@@ -1,4 +1,5 @@
 import { statSync } from 'node:fs';
+import { messageOf } from '../errors.ts';
 import { Backlog, type Surroundings } from './backlog.ts';
 import { type AuditRecord, type Handler, textOf } from './entry.ts';
 import { RotatingFile } from './rotating-file.ts';
@@ -18,6 +19,7 @@ export class FileHandler implements Handler {
   /** The bytes that strangers may still add to the main file. */
   #allowance: number;
   #hasOverflowed = false;
+  #unkept = 0;
 
   constructor(
     private readonly settings: FileSettings,
@@ -28,6 +30,10 @@ export class FileHandler implements Handler {
     this.#overflow = new RotatingFile(`${path}.refused`, OVERFLOW);
     this.#backlog = new Backlog(path, surroundings, () => this.#flush());
     this.#allowance = this.#mostAllowance = Math.min(MIB, rotation.by === 'size' ? rotation.size / 4 : MIB);
+  }
+
+  get path(): string {
+    return this.settings.path;
   }
 
   get isFailing(): boolean {
@@ -43,6 +49,8 @@ export class FileHandler implements Handler {
   close(): Promise<void> {
     this.#flush();
     this.#backlog.close();
+    if (this.#unkept > 0)
+      this.surroundings.log.error(`Audit records that never reached ${this.path}.refused: ${this.#unkept}.`);
     return Promise.resolve();
   }
 
@@ -71,11 +79,15 @@ export class FileHandler implements Handler {
     if (bytes.length <= this.#allowance || statSync(path, { throwIfNoEntry: false })?.isFile() === false) {
       return this.#append(bytes, now, -1);
     }
-    this.#overflow.append(bytes, now);
+    const { log } = this.surroundings;
     if (!this.#hasOverflowed)
-      this.surroundings.log.warn(
-        `Strangers are refused so often that the audit log records it in ${path}.refused.`,
-      );
+      log.warn(`Strangers are refused so often that it is recorded in ${path}.refused.`);
     this.#hasOverflowed = true;
+    try {
+      this.#overflow.append(bytes, now);
+    } catch (error) {
+      // To wait for this file would hold up the records that matter more.
+      if (this.#unkept++ === 0) log.error(`The audit log cannot reach ${path}.refused: ${messageOf(error)}.`);
+    }
   }
 }

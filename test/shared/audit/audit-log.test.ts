@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { formatDate } from '../../../shared/audit/dates.ts';
@@ -77,6 +77,28 @@ test('a file that cannot be written gets its records later, and those past the b
   trail.clock.advance(1000);
   expect(trail.records('in-the-way/a').map(({ id, count }) => id ?? count)).toEqual(['1', '2', 1]);
   expect(trail.logged.at(-1)).toContain('Records lost: 1.');
+});
+
+test('writes go on where a flood cannot be set aside', () => {
+  const { audit, write, records, folder, logged } = openTrail(
+    fileAt('a', { by: 'size', size: 400, kept: 1 }),
+  );
+  mkdirSync(join(folder, 'a.refused'));
+  audit.note(refusal('192.0.2.9'));
+  write('precious');
+  expect(records('a')).toMatchObject([{ detail: 'precious' }]);
+  expect(logged.at(-1)).toContain('a.refused: EISDIR');
+});
+
+test('a file whose handler changes gets each record once', () => {
+  const trail = openTrail(fileAt('a', { by: 'nothing' }));
+  trail.write('1');
+  trail.settings = {
+    ...trail.settings,
+    handlers: fileAt('a', { by: 'size', size: 9999, kept: 1 })(trail.folder),
+  };
+  trail.write('2');
+  expect(trail.records('a')).toMatchObject([{ detail: '1' }, { detail: '2' }]);
 });
 
 test('a long syslog record is cut, or sent in parts that fit', () => {
