@@ -20,6 +20,11 @@ export async function askForAccount(given: Partial<Account>): Promise<Account> {
   }
 }
 
+export async function askForName(): Promise<string> {
+  const dialogue = openDialogue();
+  return untilRight(() => askForUser(dialogue)).finally(() => dialogue.close());
+}
+
 async function askForUser(dialogue: Dialogue): Promise<string> {
   const user = (await dialogue.ask('User name: ', 'shown')).trim();
   checkUser(user);

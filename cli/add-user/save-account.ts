@@ -1,67 +1,56 @@
-import { createHash } from 'node:crypto';
-import { once } from 'node:events';
 import { lchown, mkdir, readFile, realpath, stat } from 'node:fs/promises';
-import { createServer, type Server } from 'node:net';
-import { dirname, join } from 'node:path';
-import { setTimeout as pause } from 'node:timers/promises';
+import type { Server } from 'node:net';
+import { dirname } from 'node:path';
 import { codeOf, messageOf, Refusal } from '../../shared/errors.ts';
-import { readProperties, withProperty } from '../../shared/files/properties.ts';
-import { accountHash } from '../../shared/security/proof.ts';
-import { declaredRealm, DEFAULT_REALM, emptyUsersFile } from '../../shared/security/users-file.ts';
 import { writeAtomically } from '../../shared/storage/atomic-file.ts';
-import type { Account } from './account.ts';
-import { APPLICATION_REALM, emptyApplicationUsersFile, ROLES_FILE } from './application.ts';
-import type { Arguments } from './arguments.ts';
+import { type Change, type Edit, edited } from './edit.ts';
+import { lockFolder } from './folder-lock.ts';
+import type { Target } from './targets.ts';
 
-export interface Saved {
-  readonly file: string;
-  readonly realm: string;
-  /** The user was there before. */
-  readonly updated: boolean;
+export interface Saved extends Target, Pick<Edit, 'realm' | 'before'> {
   readonly readableByAll: boolean;
 }
 
-const LOCK_ATTEMPTS = 400;
-const LOCK_PAUSE = 25;
+/** What the files would become. Nothing where there is no such user to switch on or off. */
+export async function rehearse(target: Target, change: Change): Promise<Edit | undefined> {
+  return explained(target, async () =>
+    edited(target, await readIfThere(target.users), await readIfThere(target.groups), change),
+  );
+}
 
-export async function saveAccount(
-  file: string,
-  { application = false, roles }: Arguments,
-  account: Account,
-): Promise<Saved> {
-  let lock: Server | undefined;
-  try {
-    await mkdir(dirname(file), { recursive: true });
-    lock = await lockFolder(await realpath(dirname(file)));
-    const saved = await rewrite(file, account, application);
-    if (application) await saveRoles(join(dirname(file), ROLES_FILE), account.user, roles);
-    return saved;
-  } catch (error) {
+export function saveAccount(target: Target, change: Change): Promise<Saved | undefined> {
+  return explained(target, async () => {
+    let lock: Server | undefined;
+    try {
+      await mkdir(dirname(target.users), { recursive: true });
+      lock = await lockFolder(await realpath(dirname(target.users)));
+      const edit = await rehearse(target, change);
+      if (!edit) return undefined;
+      // A group may take rights away, so an account is never on without its groups.
+      await save(target.groups, edit.groups);
+      await save(target.users, edit.users);
+      const readableByAll = ((await stat(target.users)).mode & 0o004) !== 0;
+      return { ...target, realm: edit.realm, before: edit.before, readableByAll };
+    } finally {
+      lock?.close();
+    }
+  });
+}
+
+async function save(file: string, bytes: Uint8Array | undefined): Promise<void> {
+  const existing = await readIfThere(file);
+  if (!bytes || existing?.equals(bytes)) return;
+  await writeAtomically(file, bytes, 0o600);
+  if (!existing && process.getuid?.() === 0) await giveToFolderOwner(file);
+}
+
+function explained<T>({ users }: Target, work: () => Promise<T>): Promise<T> {
+  return work().catch((error: unknown) => {
     if (!codeOf(error)) throw error;
     throw new Refusal(
-      `Cannot update ${file}: ${messageOf(error)}. Run this as the controller's user, or name its folder with -dc.`,
+      `Cannot update ${users}: ${messageOf(error)}. Run this as the controller's user, or name its folder with -dc.`,
     );
-  } finally {
-    lock?.close();
-  }
-}
-
-async function rewrite(file: string, { user, password }: Account, application: boolean): Promise<Saved> {
-  const existing = await readIfThere(file);
-  const before = existing ?? (application ? emptyApplicationUsersFile() : emptyUsersFile());
-  const realm = declaredRealm(before) ?? (application ? APPLICATION_REALM : DEFAULT_REALM);
-  const updated = readProperties(before, file).has(user);
-  await writeAtomically(file, withProperty(before, user, accountHash(user, realm, password), file), 0o600);
-  if (!existing && process.getuid?.() === 0) await giveToFolderOwner(file);
-  return { file, realm, updated, readableByAll: ((await stat(file)).mode & 0o004) !== 0 };
-}
-
-/** Without `roles` the user keeps those they have. A server does not boot unless the file exists. */
-async function saveRoles(file: string, user: string, roles: string | undefined): Promise<void> {
-  const existing = await readIfThere(file);
-  if (existing && roles === undefined) return;
-  await writeAtomically(file, withProperty(existing ?? Buffer.of(), user, roles ?? '', file), 0o600);
-  if (!existing && process.getuid?.() === 0) await giveToFolderOwner(file);
+  });
 }
 
 function readIfThere(file: string): Promise<Buffer | undefined> {
@@ -75,20 +64,4 @@ function readIfThere(file: string): Promise<Buffer | undefined> {
 async function giveToFolderOwner(file: string): Promise<void> {
   const { uid, gid } = await stat(dirname(file));
   await lchown(file, uid, gid);
-}
-
-/** Two runs at once would each drop the other's account. An abstract socket is a lock that no crash leaves. */
-async function lockFolder(folder: string): Promise<Server> {
-  const name = `\0reeve-add-user-${createHash('sha256').update(folder).digest('hex')}`;
-  for (let attempt = 0; attempt < LOCK_ATTEMPTS; attempt++) {
-    const lock = createServer((socket) => socket.destroy());
-    try {
-      await once(lock.listen(name), 'listening');
-      return lock;
-    } catch (error) {
-      if (codeOf(error) !== 'EADDRINUSE') throw error;
-      await pause(LOCK_PAUSE);
-    }
-  }
-  throw new Refusal(`Another add-user.sh is at work in ${folder}. Try again once it has ended.`);
 }

@@ -4,6 +4,8 @@ import { defaultBaseFolder, defaultStandaloneFolder } from '../../shared/install
 
 export interface UsualFolders {
   readonly folders: readonly string[];
+  /** Those among them that are a domain's. */
+  readonly domains: readonly string[];
   /** Either installation may be read-only, which is no reason to refuse the other its account. */
   readonly passedOver: readonly string[];
 }
@@ -18,9 +20,15 @@ export function usualFolders(environment = process.env): UsualFolders {
     ...(JBOSS_HOME && !JBOSS_BASE_DIR ? [server].filter(existsSync) : [server]),
   ].map((base) => join(base, 'configuration'));
   const folders = all.filter(isWritable);
+  const domainsIn = (some: string[]): string[] =>
+    some.filter((each) => each !== join(server, 'configuration'));
   // The attempt then fails, and says why.
-  if (folders.length === 0) return { folders: all, passedOver: [] };
-  return { folders, passedOver: all.filter((folder) => !folders.includes(folder)) };
+  if (folders.length === 0) return { folders: all, domains: domainsIn(all), passedOver: [] };
+  return {
+    folders,
+    domains: domainsIn(folders),
+    passedOver: all.filter((folder) => !folders.includes(folder)),
+  };
 }
 
 function isWritable(folder: string): boolean {

@@ -22,7 +22,7 @@ export function withProperty(
   fileName = 'The properties file',
 ): Uint8Array {
   const { text, unicode, encode } = decodeFile(bytes, fileName);
-  const line = `${escape(key, KEY_SPECIALS, unicode)}=${escape(value, VALUE_SPECIALS, unicode)}`;
+  const line = lineOf(key, value, unicode);
   const entries = entriesOf(text, fileName);
   const existing = entries.findLast((entry) => entry.key === key);
   if (existing) return encode(text.slice(0, existing.start) + line + text.slice(existing.end));
@@ -32,6 +32,47 @@ export function withProperty(
   // A backslash on the last line would join the new line to it. A blank line ends it.
   const blank = entries.at(-1)?.unfinished ? ` ${newline}` : '';
   return encode(text + lastLineEnd + blank + line + newline);
+}
+
+/** The value of a key that is switched off, by a line `#KEY=VALUE`. */
+export function disabledProperty(bytes: Uint8Array, key: string, fileName: string): string | undefined {
+  return disabledIn(decodeFile(bytes, fileName).text, key).at(-1)?.value;
+}
+
+/** The file with one line for the key, switched on or off, in the place of those that it had. */
+export function withSwitchedProperty(
+  bytes: Uint8Array,
+  key: string,
+  isOn: boolean,
+  fileName: string,
+): Uint8Array {
+  const { text, unicode, encode } = decodeFile(bytes, fileName);
+  const live = entriesOf(text, fileName).filter((entry) => entry.key === key);
+  const disabled = disabledIn(text, key);
+  const kept = live.at(-1) ?? disabled.at(-1);
+  if (!kept || isOn === live.length > 0) return bytes;
+  const line = (isOn ? '' : '#') + lineOf(key, kept.value, unicode);
+  const lastFirst = [...live, ...disabled].sort((one, other) => other.start - one.start);
+  return encode(
+    lastFirst.reduce(
+      (rest, each) => rest.slice(0, each.start) + (each === kept ? line : '') + rest.slice(each.end),
+      text,
+    ),
+  );
+}
+
+function lineOf(key: string, value: string, unicode: boolean): string {
+  return `${escape(key, KEY_SPECIALS, unicode)}=${escape(value, VALUE_SPECIALS, unicode)}`;
+}
+
+function disabledIn(text: string, key: string): Pick<Entry, 'value' | 'start' | 'end'>[] {
+  return [...text.matchAll(/(?<=^|[\r\n])#(\S[^\r\n]*)/g)].flatMap(({ 0: whole, 1: line = '', index }) => {
+    // Prose may hold anything.
+    if (/\\u(?![0-9a-fA-F]{4})/.test(line.replaceAll('\\\\', ''))) return [];
+    const [name, value] = split(line);
+    const isOwn = unescape(name, '') === key && /^\s*=/.test(line.slice(name.length));
+    return isOwn ? [{ value: unescape(value, ''), start: index, end: index + whole.length }] : [];
+  });
 }
 
 interface Entry {

@@ -4,6 +4,8 @@ import { execa } from 'execa';
 import { expect, test } from 'vitest';
 import { usualFolders } from '../../cli/add-user/usual-folders.ts';
 import { HOME } from '../../shared/installation.ts';
+import { parseJoin } from '../../shared/rpc/join.ts';
+import { pinOfFolder } from '../../shared/tls/folder-pin.ts';
 import { accountLine, openController } from '../shared/management/controller.ts';
 import { scratchFolder } from '../support/folders.ts';
 
@@ -54,6 +56,19 @@ test('an application user has files of its own, and keeps its roles through a ne
   expect(existsSync(usersIn(folder))).toBe(false);
 });
 
+test('--host makes an account in the group of hosts, and prints the line that joins it', async () => {
+  const folder = scratchFolder();
+  const { stdout } = await addUser(['-dc', folder, '--host', 'web1', '--master=[::1]:9443', '-s']);
+  const join = parseJoin(/^REEVE_JOIN='(.*)' bin\/domain.sh --host-config=host-slave.xml$/.exec(stdout)[1]);
+  expect(join).toMatchObject({ user: 'web1', address: '::1', port: 9443, pins: [await pinOfFolder(folder)] });
+  expect(readFileSync(usersIn(folder), 'utf8')).toContain(accountLine(join));
+  const groups = `${folder}/mgmt-groups.properties`;
+  expect([readFileSync(groups, 'utf8'), statSync(groups).mode & 0o777]).toEqual([
+    'web1=reeve-hosts\n',
+    0o600,
+  ]);
+});
+
 test('it asks for what is left out', async () => {
   const folder = scratchFolder();
   await addUser([`-Djboss.domain.config.dir=${folder}`], 'bob\r\nsecret\r\nsecret\r\n');
@@ -67,7 +82,7 @@ test.each([
   [['a\nb', 'x'], '', 'cannot be a user name'],
   [['$local', 'x'], '', 'Choose another'],
   [['bob', 'two', 'words'], '', 'Quote a password'],
-  [['-g', 'admins'], '', 'Management has no roles'],
+  [['-d', 'bob'], '', "no user 'bob'"],
   [['-x'], '', 'no option -x'],
   [['-u'], '', '-u needs a value'],
 ])('%j is refused', async (words, input, cause) => {
