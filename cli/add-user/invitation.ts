@@ -43,7 +43,7 @@ export async function invite(
     ...place,
     line: `REEVE_JOIN='${text}' bin/domain.sh --host-config=host-slave.xml`,
     isGuess: known === undefined,
-    withoutGroups: listener && listener.realm.groupsFile === undefined ? listener.file : undefined,
+    withoutGroups: listener && !('groupsFile' in listener.realm) ? listener.file : undefined,
   };
 }
 
