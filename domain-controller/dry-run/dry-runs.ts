@@ -13,7 +13,9 @@ export class DryRuns {
   /** A refusal is the very response that the request would get. */
   async respond(question: Question, scope: ActiveScope, activity: Activity): Promise<ValueObject> {
     const requests = [...question.earlier, question.request];
-    const keys = keysOf(requests);
+    // What one caller's requests came to must not spare another the check.
+    const { roles } = this.parts.authority.rightsOf(scope.caller);
+    const keys = keysOf(requests).map((key) => JSON.stringify([key, roles]));
     const [known, done] = this.#assumptions.longest(this.parts.store.current().tree, keys.slice(0, -1));
     let assumption = {
       ...known,

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import type { RoleAuthority } from '../../shared/access/role-authority.ts';
 import type { ActiveScope, Activities, Activity } from '../../shared/activities.ts';
 import { formatAddress } from '../../shared/model/address.ts';
 import type { Answer } from '../../shared/model/operation.ts';
@@ -28,6 +29,7 @@ import { actsAtOnce, checkWithheld } from './withholding.ts';
 export interface RehearsalParts extends Around {
   readonly store: Pick<Store, 'current' | 'check'>;
   readonly coordinator: Coordinator;
+  readonly authority: RoleAuthority;
   readonly activities: Activities;
   readonly log: Logger;
 }
@@ -71,7 +73,11 @@ export class Rehearsal {
     };
     const store = { current: () => ({ ...parts.store.current(), tree }) };
     const given = { request, headers, scope, activity };
-    return withWarnings(await new Request(given, { ...parts, store, dry }).respond(), headers.warnings);
+    const rehearsed = new Request(given, { ...parts, store, dry });
+    const response = await rehearsed.respond();
+    const { changes } = this.#change;
+    if (changes) this.#change = { ...this.#change, changes: rehearsed.guard.differences(changes) };
+    return withWarnings(response, headers.warnings);
   }
 
   async #answer(step: Step, tree: Resource, scope: ActiveScope): Promise<Answer> {

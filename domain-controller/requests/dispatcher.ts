@@ -1,9 +1,11 @@
 import type { Logger } from 'pino';
+import { RoleAuthority } from '../../shared/access/role-authority.ts';
 import type { ActiveScope, Activities, Activity, Subject } from '../../shared/activities.ts';
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import type { Management, Progress, Start } from '../../shared/management/management.ts';
 import { OperationError } from '../../shared/model/operation.ts';
 import type { Caller, Scope } from '../../shared/model/scope.ts';
+import type { Audit } from '../../shared/security/audit.ts';
 import type { Balancers } from '../../shared/topology/balancer.ts';
 import type { Value, ValueObject } from '../../shared/values/value.ts';
 import { DryRuns } from '../dry-run/dry-runs.ts';
@@ -13,6 +15,7 @@ import { MASTER_ONLY } from '../store/replica-store.ts';
 import type { Store } from '../store/store.ts';
 import { presumeKinds } from '../subsystems/kinds.ts';
 import type { Coordinator } from '../transaction/coordinator.ts';
+import { refuseRoleless } from './access/guard.ts';
 import { failure } from './failures.ts';
 import { readHeaders } from './headers.ts';
 import { Request } from './request.ts';
@@ -29,16 +32,20 @@ export interface DispatcherOptions extends Pick<
   readonly balancers?: Balancers;
   readonly coordinator: Coordinator;
   readonly activities: Activities;
+  readonly audit?: Audit;
   readonly log: Logger;
 }
 
 /** Answers the requests of a management port. Reads and runtime operations wait for no write. */
 export class Dispatcher implements Management {
+  readonly #parts: DispatcherOptions & { readonly authority: RoleAuthority };
   readonly #dryRuns: DryRuns;
   #unanswered = 0;
 
   constructor(private readonly options: DispatcherOptions) {
-    this.#dryRuns = new DryRuns(options);
+    const authority = new RoleAuthority({ ...options, isMaster: options.controller.master });
+    this.#parts = { ...options, authority };
+    this.#dryRuns = new DryRuns(this.#parts);
   }
 
   get isAnswering(): boolean {
@@ -74,6 +81,7 @@ export class Dispatcher implements Management {
     };
     try {
       const given = parseSteps(value);
+      refuseRoleless(given, caller, this.#parts.authority);
       const question = questionIn(given);
       if (question) {
         const dry = begin({ name: DRY, address: [] }, true);
@@ -87,10 +95,7 @@ export class Dispatcher implements Management {
       const readOnly = leavesOf(root).every((step) => kindOfStep(step) === 'read');
       const real = begin(root.operation, readOnly);
       const scope = this.#scopeOf(real, headers.deadline);
-      const request = new Request(
-        { request: root, headers, scope, activity: real, onProgress },
-        this.options,
-      );
+      const request = new Request({ request: root, headers, scope, activity: real, onProgress }, this.#parts);
       return withWarnings(await request.respond(), headers.warnings);
     } catch (error) {
       if (error instanceof Refusal) return failure(error.message);
@@ -119,7 +124,8 @@ export class Dispatcher implements Management {
     };
   }
 
-  async addContent(bytes: AsyncIterable<Uint8Array>): Promise<string> {
+  async addContent(bytes: AsyncIterable<Uint8Array>, caller: Caller): Promise<string> {
+    this.#parts.authority.require(caller, 'upload');
     if (!this.options.controller.master) throw new OperationError(MASTER_ONLY);
     return this.options.content.add(bytes);
   }

@@ -17,7 +17,7 @@ export interface Headers {
   readonly warnings: readonly string[];
 }
 
-const HONOURED = ['rollout-plan', 'allow-resource-service-restart', 'blocking-timeout', 'detach'];
+const HONOURED = ['rollout-plan', 'allow-resource-service-restart', 'blocking-timeout', 'detach', 'roles'];
 /** Clients add these of their own accord. They describe the client and ask for nothing. */
 const DESCRIPTIVE = ['caller-type', 'access-mechanism'];
 

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import type { RoleAuthority } from '../../shared/access/role-authority.ts';
 import { Cancelled } from '../../shared/activities.ts';
 import { isMisaddressed } from '../../shared/engine/errors.ts';
 import { messageOf, Refusal } from '../../shared/errors.ts';
@@ -12,6 +13,7 @@ import { answer } from '../subsystems/answer.ts';
 import { settleKinds } from '../subsystems/kinds.ts';
 import type { Coordinator, Write } from '../transaction/coordinator.ts';
 import type { Conclusion } from '../transaction/run.ts';
+import { Guard } from './access/guard.ts';
 import { hostEndedBy, untilFreeToEnd } from './endings.ts';
 import { cancellation, changeFailure, domainFailure, failure, stepFailure } from './failures.ts';
 import { misdirection } from './misdirection.ts';
@@ -37,11 +39,13 @@ interface Parts {
     answer(step: Step, tree: Resource): Promise<Answer>;
   };
   readonly coordinator: Coordinator;
+  readonly authority: RoleAuthority;
   readonly log: Logger;
 }
 
 /** One request, from its first step to its response. */
 export class Request {
+  readonly guard: Guard;
   readonly #root: Step;
   readonly #answers = new Map<Step, Answer>();
   /** The runtime steps that have been set off. Nothing takes them back. */
@@ -52,9 +56,14 @@ export class Request {
     private readonly parts: Parts,
   ) {
     this.#root = given.request;
+    this.guard = new Guard(parts.authority, given.request, given.scope, parts.store.current().tree);
   }
 
   async respond(): Promise<ValueObject> {
+    return this.guard.filter(await this.#respond());
+  }
+
+  async #respond(): Promise<ValueObject> {
     const steps = leavesOf(this.#root);
     const { signal } = this.given.activity;
     signal.addEventListener('abort', () => this.#log(`is called off. ${messageOf(signal.reason)}`));
@@ -75,6 +84,12 @@ export class Request {
     const operations = steps.map(({ operation }) => operation);
     const { scope } = this.given;
     if (scope.adminServers) await settleKinds(this.parts.store.current().tree, operations, scope);
+    const denied = await this.guard.admitAll(steps);
+    if (denied) {
+      return steps.some(isWrite)
+        ? changeFailure(this.#root, denied)
+        : stepFailure(this.#root, this.#answers, denied);
+    }
     return steps.some(isWrite) ? this.#write(steps) : this.#act(steps);
   }
 
@@ -112,6 +127,7 @@ export class Request {
     const conclusion = await (this.parts.dry ?? this.parts.coordinator)
       .run({
         ...this.given,
+        scope: { ...this.given.scope, guard: this.guard },
         steps,
         title: namesOf(all, lineOf),
         authorship: authorshipOf(this.given.scope.caller, steps),

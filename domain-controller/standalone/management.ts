@@ -92,7 +92,9 @@ export class StandaloneManagement implements Management {
   async #readAll({ operation, steps }: Step, send: Send): Promise<ValueObject> {
     if (!steps) return this.#read(operation, send);
     const responses: ValueObject[] = [];
-    for (const step of steps) {
+    const { roles = null } = operation.headers;
+    for (const given of steps) {
+      const step = { ...given, operation: { ...given.operation, headers: roles === null ? {} : { roles } } };
       responses.push(responses.every(hasSucceeded) ? await this.#readAll(step, send) : { outcome: null });
     }
     const result = numbered(responses, (response) => response);

@@ -1,6 +1,6 @@
 import type { ActiveScope } from '../../shared/activities.ts';
 import { DOMAIN } from '../../shared/definitions/domain.ts';
-import { runOperation } from '../../shared/engine/engine.ts';
+import { kindOf, runOperation } from '../../shared/engine/engine.ts';
 import { isMisaddressed, isMissing } from '../../shared/engine/errors.ts';
 import { isForeign } from '../../shared/engine/foreign.ts';
 import { declarationAt, hasWildcard, isWildcard } from '../../shared/engine/places.ts';
@@ -27,6 +27,14 @@ export async function answer(
   operation: Operation,
   scope: ActiveScope,
 ): Promise<OperationResult> {
+  const guard = kindOf(DOMAIN, operation) === 'write' ? scope.guard : undefined;
+  guard?.checkWrite(operation, domain);
+  const outcome = await route(domain, operation, scope);
+  if (outcome.tree) guard?.checkChange(operation, domain, outcome.tree);
+  return outcome;
+}
+
+async function route(domain: Resource, operation: Operation, scope: ActiveScope): Promise<OperationResult> {
   const { adminServers, machine } = scope;
   const target = targetOf(operation);
   if (!adminServers)

@@ -61,6 +61,7 @@ export class SubsystemBatch {
       !describes(step.operation)
     )
       throw new StepFailure(step, notInProfile(domain, target).message);
+    if (isWrite(step)) this.scope.guard?.checkWrite(step.operation, domain);
     this.#waiting.push(step);
     return true;
   }

@@ -1,5 +1,6 @@
 // Which roles a caller has.
 import type { Caller } from '../model/scope.ts';
+import { hasTokenEnded } from '../security/tokens/ending.ts';
 import { type Mapping, type Policy, type Principal, type Role, roleNamed } from './policy.ts';
 
 /** Its members may register as hosts, and have only the roles that name them. */
@@ -12,12 +13,12 @@ const SUPER_USER: Role = { name: 'SuperUser', base: 'SuperUser' };
 export function rolesOf(caller: Caller, policy: Policy | undefined): readonly Role[] {
   if (isController(caller)) return [SUPER_USER];
   if (!policy) return isLocal(caller) ? [SUPER_USER] : [];
-  if (caller.token) return named(caller.token.roles, policy);
+  if (caller.token) return hasTokenEnded(caller) ? [] : named(caller.token.roles, policy);
   if (!policy.isRbac) return isHost(caller) ? [] : [SUPER_USER];
 
   const mappingOf = (role: Role): Mapping | undefined =>
     policy.mappings.find((mapping) => roleNamed(policy, mapping.role) === role);
-  const ofIdentity = policy.usesIdentityRoles ? named(caller.groups ?? [], policy) : [];
+  const ofIdentity = policy.usesIdentityRoles ? named(caller.realmRoles ?? [], policy) : [];
   const isCaller = (principal: Principal): boolean => matches(principal, caller);
   return policy.roles.filter((role) => {
     const { include = [], exclude = [], includesAll = false } = mappingOf(role) ?? {};

@@ -71,10 +71,7 @@ const DESCRIPTIONS: Operations = {
     kind: 'read',
     describes: true,
     parameters: {
-      'access-control': {
-        ...flag('Whether only those that the caller may run are named.'),
-        noEffect: 'Every user may run all.',
-      },
+      'access-control': flag('Whether only those that the caller may run are named.'),
     },
     reply: NAMES,
     run: (place) => ({ result: Object.keys(operationsOf(place)).sort() }),

@@ -7,7 +7,7 @@ import { deeper, depthOf, isProxy } from './recursion.ts';
 
 type OperationsOf = (declaration: Declaration) => Readonly<Record<string, OperationDefinition>>;
 
-// Reeve has no roles: whoever is admitted has every right.
+// A SuperUser's rights. The controller where a request comes in narrows them for other roles.
 export const MAY_EXECUTE = { execute: true };
 const MAY_CHANGE = { read: true, write: true };
 

@@ -11,7 +11,9 @@ const NO_SUCH_PARENT = 'The address lies below';
 const MOST_NAMED = 20;
 
 export function noSuchResource(address: Address, advice: string): OperationError {
-  return new OperationError(`${NO_SUCH_RESOURCE}: ${formatAddress(address)} does not exist. ${advice}`);
+  return new OperationError(
+    `${NO_SUCH_RESOURCE}: ${formatAddress(address)} does not exist. ${advice}`.trimEnd(),
+  );
 }
 
 export function noSuchType(address: Address, advice: string): OperationError {

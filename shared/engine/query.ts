@@ -53,7 +53,7 @@ async function query(place: Place, { select, where = null, operator }: ValueObje
 }
 
 /** Takes `{a=b}`, `[(a=b)]` and `[a,b]`. */
-function conditionsOf(where: Value): Condition[] {
+export function conditionsOf(where: Value): Condition[] {
   if (where === null) return [];
   const conditions = entriesOf(where) ?? (isList(where) ? paired(where) : undefined);
   const isPlain = ([, value]: Condition): boolean =>

@@ -1,7 +1,7 @@
 import type { OperationDefinition } from '../model/definition.ts';
 import { flag } from './read-options.ts';
 
-/** Reeve has no roles and reads no groups: whoever is admitted may do all that WildFly's SuperUser may. */
+/** The controller where a request comes in knows the roles, and puts them in place of these. */
 const RIGHTS = { attributes: { groups: null }, 'mapped-roles': ['SuperUser'] };
 
 export const WHOAMI: OperationDefinition = {

@@ -2,6 +2,7 @@ import type { Activities } from '../activities.ts';
 import type { AdminServers } from './admin-servers.ts';
 import type { KnownHosts } from './known-hosts.ts';
 import type { RolloutAccess } from '../rollout/rollouts.ts';
+import type { Tokens } from '../security/tokens/tokens.ts';
 import type { Machine } from '../spec/machine.ts';
 import type { Answer, Operation } from './operation.ts';
 import type { Resource } from './resource.ts';
@@ -16,6 +17,8 @@ export interface Caller {
   readonly origin: string;
   /** As its realm has them. */
   readonly groups?: readonly string[];
+  /** The groups that its realm takes for roles. They count under `use-identity-roles`. */
+  readonly realmRoles?: readonly string[];
   /** How it proved itself. Absent for a controller that acts on its own account. */
   readonly mechanism?: 'local' | 'proof' | 'password' | 'token' | 'certificate' | 'anonymous';
   /** A token has the roles that it was made with, whatever the provider, and no others. */
@@ -45,6 +48,16 @@ export interface Scope {
   readonly knownHosts?: KnownHosts;
   /** Present where the requests of a master with an installation come in. */
   readonly adminServers?: AdminServers;
+  /** Present where a master's requests come in. */
+  readonly tokens?: Tokens;
+  /** Present while a request's writes are drafted. */
+  readonly guard?: WriteGuard;
+}
+
+/** Each throws a refusal unless the caller's roles allow it. */
+export interface WriteGuard {
+  checkWrite(operation: Operation, tree: Resource): void;
+  checkChange(operation: Operation, before: Resource, after: Resource): void;
 }
 
 export interface ConfigurationAccess {
