@@ -3,6 +3,7 @@ import { stat } from 'node:fs/promises';
 import type { ActiveScope } from '../activities.ts';
 import { textOf } from '../engine/attributes.ts';
 import { messageOf } from '../errors.ts';
+import { checkContentSize, contentLimitOf, within } from '../limits/content-size.ts';
 import type { ValueDefinition } from '../model/definition.ts';
 import { OperationError } from '../model/operation.ts';
 import type { Scope } from '../model/scope.ts';
@@ -81,7 +82,7 @@ export async function storedPath(hash: Value, scope: Scope): Promise<string> {
   return content.path(Buffer.from(await requireStored(hash, scope)).toString('hex'));
 }
 
-async function storeFrom(text: string, { content, activity }: ActiveScope): Promise<string> {
+async function storeFrom(text: string, { content, activity, machine }: ActiveScope): Promise<string> {
   const url = URL.canParse(text) ? new URL(text) : undefined;
   if (!url || !['file:', 'http:', 'https:'].includes(url.protocol)) {
     throw new OperationError("'url' must be a whole file:, http: or https: URL.");
@@ -89,24 +90,33 @@ async function storeFrom(text: string, { content, activity }: ActiveScope): Prom
   // Credentials and the query may be secret.
   const shown = `${url.protocol}//${url.host}${url.pathname}`;
   try {
-    const opening = url.protocol === 'file:' ? openFile(url) : download(url, activity?.over);
-    const storing = opening.then((bytes) => content.add(bytes));
+    const limit = contentLimitOf(machine.properties);
+    const opening = url.protocol === 'file:' ? openFile(url, limit) : download(url, limit, activity?.over);
+    const storing = opening.then((bytes) => content.add(within(bytes, limit)));
     return await (activity?.wait(`the content of ${shown}`, storing) ?? storing);
   } catch (error) {
     const cause = error instanceof TypeError ? (error.cause ?? error) : error;
-    throw new OperationError(`The master could not store the content of ${shown}: ${messageOf(cause)}.`);
+    throw new OperationError(
+      `The master could not store the content of ${shown}: ${messageOf(cause).replace(/\.$/, '')}.`,
+    );
   }
 }
 
-async function openFile(url: URL): Promise<AsyncIterable<Uint8Array>> {
+async function openFile(url: URL, limit: number): Promise<AsyncIterable<Uint8Array>> {
+  const facts = await stat(url);
   // A device or a pipe might never end.
-  if (!(await stat(url)).isFile()) throw new Error('it is not a plain file');
+  if (!facts.isFile()) throw new Error('it is not a plain file');
+  checkContentSize(facts.size, limit);
   return (async function* () {
     yield* createReadStream(url);
   })();
 }
 
-async function download(url: URL, over?: AbortSignal): Promise<AsyncIterable<Uint8Array> | Uint8Array[]> {
+async function download(
+  url: URL,
+  limit: number,
+  over?: AbortSignal,
+): Promise<AsyncIterable<Uint8Array> | Uint8Array[]> {
   // fetch refuses credentials in a URL, with a message that shows them.
   const account = Buffer.from(decodeURIComponent(`${url.username}:${url.password}`)).toString('base64');
   const abandonment = new AbortController();
@@ -117,8 +127,10 @@ async function download(url: URL, over?: AbortSignal): Promise<AsyncIterable<Uin
     headers: url.username ? { authorization: `Basic ${account}` } : {},
     signal: abandonment.signal,
   });
-  if (response.ok) return response.body ?? [];
+  const size = Number(response.headers.get('content-length'));
+  if (response.ok && !(size > limit)) return response.body ?? [];
   await response.body?.cancel();
+  if (response.ok) checkContentSize(size, limit);
   throw new Error(`the server answered ${response.status}`);
 }
 
