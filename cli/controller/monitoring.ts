@@ -51,7 +51,10 @@ export async function startMonitoring(
     page: {
       path: '/metrics',
       access,
-      answer: async () => ({ status: 200, text: await metrics.scrape(), type: EXPOSITION_TYPE }),
+      async answer({ caller }) {
+        if (caller) parts.authority.require(caller, 'metrics');
+        return { status: 200, text: await metrics.scrape(), type: EXPOSITION_TYPE };
+      },
     },
     close: () => forwarder.close(),
   };

@@ -31,7 +31,7 @@ export function publishingOf({ properties }: Machine): Publishing {
   return { arePagesOpen: arePagesOpen(properties), consul: consulSettings(properties) };
 }
 
-export function pagesOf({ flags }: Setup, { host, domain }: Parts, vitals: Vitals): MountedPage[] {
+export function pagesOf({ flags }: Setup, { host, domain, authority }: Parts, vitals: Vitals): MountedPage[] {
   const { master, adminOnly } = vitals.controller;
   const started = (): HealthCheck => ({ name: 'started', isUp: vitals.isStarted() });
 
@@ -49,7 +49,7 @@ export function pagesOf({ flags }: Setup, { host, domain }: Parts, vitals: Vital
   return [
     ...healthPages(started, ready),
     serverHealthPage(host.topology),
-    ...topologyPages(master ? domain.topology : host.topology, SYSTEM_CLOCK),
+    ...topologyPages(master ? domain.topology : host.topology, SYSTEM_CLOCK, authority),
   ];
 }
 

@@ -24,7 +24,7 @@ import { kindOfStep, leavesOf, parseSteps } from './steps.ts';
 
 export interface DispatcherOptions extends Pick<
   Scope,
-  'machine' | 'controller' | 'content' | 'file' | 'control' | 'adminServers'
+  'machine' | 'controller' | 'content' | 'file' | 'control' | 'adminServers' | 'tokens'
 > {
   readonly ready?: Promise<void>;
   readonly store: Store;
@@ -118,6 +118,7 @@ export class Dispatcher implements Management {
       activities,
       activity,
       adminServers,
+      tokens: this.options.tokens,
       rollouts: this.options.coordinator.rollouts,
       knownHosts: controller.master ? hosts.roster : undefined,
       hosts: hosts.accessFor(activity, deadline),

@@ -94,7 +94,10 @@ export class StandaloneManagement implements Management {
     const responses: ValueObject[] = [];
     const { roles = null } = operation.headers;
     for (const given of steps) {
-      const step = { ...given, operation: { ...given.operation, headers: roles === null ? {} : { roles } } };
+      const step: Step = {
+        ...given,
+        operation: { ...given.operation, headers: roles === null ? {} : { roles } },
+      };
       responses.push(responses.every(hasSucceeded) ? await this.#readAll(step, send) : { outcome: null });
     }
     const result = numbered(responses, (response) => response);

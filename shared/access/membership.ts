@@ -13,7 +13,7 @@ const SUPER_USER: Role = { name: 'SuperUser', base: 'SuperUser' };
 export function rolesOf(caller: Caller, policy: Policy | undefined): readonly Role[] {
   if (isController(caller)) return [SUPER_USER];
   if (!policy) return isLocal(caller) ? [SUPER_USER] : [];
-  if (caller.token) return hasTokenEnded(caller) ? [] : named(caller.token.roles, policy);
+  if (caller.token) return hasTokenEnded(caller) ? [] : ofToken(caller.token, policy);
   if (!policy.isRbac) return isHost(caller) ? [] : [SUPER_USER];
 
   const mappingOf = (role: Role): Mapping | undefined =>
@@ -35,6 +35,12 @@ export function mayJoin(caller: Caller, policy: Policy | undefined): boolean {
 
 export function isSuperUser({ base, scope }: Role): boolean {
   return base === 'SuperUser' && !scope;
+}
+
+function ofToken({ roles, serverGroups }: NonNullable<Caller['token']>, policy: Policy): Role[] {
+  if (!serverGroups) return named(roles, policy);
+  const scope = { type: 'server-group', names: serverGroups } as const;
+  return named(roles, policy).flatMap((role) => (role.scope ? [] : { ...role, scope }));
 }
 
 /** Whoever comes through a port has a mechanism, and the address that it came from. */

@@ -95,7 +95,11 @@ export class Rights {
   #grants(role: Role, need: Need, terrain: Terrain): boolean {
     const { effect, address, attribute, reservedTo } = need;
     const standing = standingOf(role, address, terrain);
-    if (standing === 'hidden' || (standing === 'outside' && need.isWhole)) return false;
+    const namesAllServers =
+      address.at(-1)?.[0] === 'host-connection' &&
+      attribute === 'servers' &&
+      role.scope?.type === 'server-group';
+    if (standing === 'hidden' || (standing === 'outside' && (need.isWhole || namesAllServers))) return false;
     if (reservedTo && (role.scope || !reservedTo.includes(role.base))) return false;
     const base = standing === 'inside' ? role.base : 'Monitor';
 

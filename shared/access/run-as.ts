@@ -17,8 +17,12 @@ export function runningAs(header: Value, { user }: Caller, own: Rights): Rights 
         .split(',');
   const roles = names.map((name) => {
     const role = roleNamed(policy, name.trim());
-    const isHeld = !own.isNone && own.roles.some((each) => each.name === role?.name);
-    if (!own.isUnlimited && !isHeld) throw denial(user, own, `take the role '${name}'`);
+    if (!own.isUnlimited) {
+      // The caller's own may be narrower than the role of that name.
+      const held = own.isNone ? undefined : own.roles.find((each) => each.name === role?.name);
+      if (held) return held;
+      throw denial(user, own, `take the role '${name}'`);
+    }
     if (role) return role;
     throw new OperationError(`There is no role '${name}'. ${choices(policy.roles.map((each) => each.name))}`);
   });

@@ -1,5 +1,5 @@
 import type { AttributeDefinition } from '../model/definition.ts';
-import type { ValueObject } from '../values/value.ts';
+import type { Value, ValueObject } from '../values/value.ts';
 import { orNull } from '../xml/codecs.ts';
 import { attributesOf } from '../xml/drafts.ts';
 import { childrenNamed, elementAt, requiredAttribute, type XmlElement, XmlFault } from '../xml/element.ts';
@@ -49,7 +49,7 @@ export const CONSTRAINTS: AttributeDefinition = {
   },
 };
 
-function classifications(constraints: XmlElement | undefined, kind: string): ValueObject[] {
+function classifications(constraints: XmlElement | undefined, kind: string): Value[] {
   const all = childrenNamed(constraints, `${kind}-classifications`).flatMap(({ children }) => children);
   const read = (element: XmlElement, type?: string): ValueObject => {
     // A constraint that was passed over would leave open what the file closes.

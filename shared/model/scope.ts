@@ -22,7 +22,12 @@ export interface Caller {
   /** How it proved itself. Absent for a controller that acts on its own account. */
   readonly mechanism?: 'local' | 'proof' | 'password' | 'token' | 'certificate' | 'anonymous';
   /** A token has the roles that it was made with, whatever the provider, and no others. */
-  readonly token?: { readonly id: string; readonly roles: readonly string[] };
+  readonly token?: {
+    readonly id: string;
+    readonly roles: readonly string[];
+    /** Each of its standard roles then holds only for these, as a scoped role does. */
+    readonly serverGroups?: readonly string[];
+  };
 }
 
 /** All that an operation may reach beside the tree. */

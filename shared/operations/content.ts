@@ -54,6 +54,7 @@ export async function storeContent(parameters: ValueObject, scope: Scope): Promi
 export async function storeSource(source: Value, scope: Scope): Promise<Uint8Array> {
   const [hash, bytes] = [field(source, 'hash'), field(source, 'bytes')];
   if (hash instanceof Uint8Array) return hash;
+  if (bytes instanceof Uint8Array) checkContentSize(bytes.length, contentLimitOf(scope.machine.properties));
   const hex = await (bytes instanceof Uint8Array
     ? scope.content.add([bytes])
     : storeFrom(textOf(source, 'url') ?? '', scope));

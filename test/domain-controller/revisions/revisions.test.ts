@@ -142,7 +142,7 @@ test.each([
   [
     '<profiles>',
     '<management><access-control provider="rbac"/></management><profiles>',
-    /^git\/d\.xml:3: .*no roles/,
+    /^git\/d\.xml:2: .*nobody could change the roles/,
   ],
   [
     '<server-groups>',
