@@ -2,7 +2,6 @@ import type { Logger } from 'pino';
 import { messageOf } from '../errors.ts';
 import type { GuardedService } from '../rpc/guard.ts';
 import { serveConnection } from '../rpc/serve-connection.ts';
-import { Accounts } from '../security/accounts.ts';
 import type { Audit } from '../security/audit.ts';
 import { ChallengeFile } from '../security/challenge-file.ts';
 import { endpointText } from '../security/endpoint.ts';
@@ -49,9 +48,7 @@ export async function openManagementPort(options: PortOptions): Promise<Manageme
   const doorkeeper = new RealmDoorkeeper({ ...options, realm: listener.realm });
   const challengeFile = listener.realm.local ? new ChallengeFile(authFolder, endpoint) : undefined;
   const services = [managementService(management), ...(options.services ?? [])];
-  const accounts = new Accounts(listener.realm, log);
-  const realm = { doorkeeper, challengeFile, accounts, openness: doorkeeper.openness };
-  const rpc = { services, realm, patience, log };
+  const rpc = { services, realm: { doorkeeper, challengeFile }, patience, log };
 
   const http = httpApi({ ...options, doorkeeper, patience });
   const entrance = new Entrance({ ...options, patience }, (protocol, socket) => {
