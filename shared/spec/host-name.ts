@@ -1,4 +1,5 @@
 import { folderNameFault } from '../definitions/folder-name.ts';
+import { namesSecret } from '../diff/masking.ts';
 import { OperationError } from '../model/operation.ts';
 import type { Resource } from '../model/resource.ts';
 import { unsealed } from '../secrets/sealed.ts';
@@ -28,7 +29,10 @@ export function hostNameOf(host: Resource, machine: Machine): string {
  */
 export function onController(host: Resource, name: string, machine: Machine): Resolved {
   const { properties, environment, keys } = machine;
-  return new Resolved(host, [['host', name]], (text) =>
-    unsealed(resolveExpression(text, properties, environment), keys),
-  );
+  return new Resolved(host, [['host', name]], (expression, setting = '') => {
+    const text = resolveExpression(expression, properties, environment);
+    // The fault of any other setting, such as a port, would repeat its value.
+    const isSecret = namesSecret(setting) || /^value$|credential-reference$/.test(setting);
+    return isSecret ? unsealed(text, keys) : text;
+  });
 }

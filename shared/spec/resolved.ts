@@ -6,7 +6,7 @@ import { Expression, field, isList, isObject, Property, TypeValue, type Value } 
 import type { Json } from './server-spec.ts';
 
 /** Turns the text of an expression into its value, or throws an OperationError. */
-export type Resolver = (expression: string) => string;
+export type Resolver = (expression: string, setting?: string) => string;
 
 /** A fault that already names its place, so that whatever depends on that place adds no other. */
 export class SettingError extends OperationError {}
@@ -108,7 +108,7 @@ export class Resolved {
   /** Resolves text that belongs to this resource, where `setting` says what part of it. */
   resolve(expression: string, setting: string): string {
     try {
-      return this.resolver(expression);
+      return this.resolver(expression, setting);
     } catch (error) {
       const placeless = error instanceof OperationError && !(error instanceof SettingError);
       throw placeless ? this.fault(setting, error.message) : error;
