@@ -30,17 +30,14 @@ function accessControl(management: Resource | undefined): string[] {
 }
 
 function ofListener(name: string, { attributes }: Resource, management: Resource | undefined): string[] {
-  // A realm's certificate turns on TLS for the native port. The HTTP one needs a secure-port for it.
-  const matters = (feature: string): boolean =>
-    name === 'native-interface' || feature !== 'server-identities/ssl';
-  return ofRealm(management, field(attributes, 'security-realm'), `<${name}>`, matters);
+  return ofRealm(management, field(attributes, 'security-realm'), `<${name}>`, () => true);
 }
 
 function ofMasterLink(host: Resource, management: Resource | undefined): string[] {
   const remote = field(field(host.attributes, 'domain-controller'), 'remote');
   if (remote === null) return [];
-  // Towards its master a host uses its own identity and its trust store, never the realm's accounts.
-  const matters = (feature: string): boolean => /^server-identities|truststore$/.test(feature);
+  // Towards its master a host uses its own identity, never the realm's accounts.
+  const matters = (feature: string): boolean => feature.startsWith('server-identities');
   return ofRealm(management, field(remote, 'security-realm'), '<remote>', matters);
 }
 
@@ -57,6 +54,6 @@ function ofRealm(
     .map(
       (feature) =>
         `${user} uses the security realm ${name}, whose ${feature} Reeve cannot honour. ` +
-        'Remove it, and use <properties> with accounts from bin/add-user.sh.',
+        'Use <ldap>, or a <plug-in> in JavaScript, in its place: see docs/realms.md.',
     );
 }

@@ -1,5 +1,5 @@
 import type { Caller } from '../model/scope.ts';
-import type { RealmSettings } from '../spec/controller-settings.ts';
+import type { RealmSettings } from '../spec/realm-settings.ts';
 
 /** Whom a port admits: those whom its realm knows or, with no realm, either local users or anyone. */
 export type Openness = 'realm' | 'local-only' | 'anyone';

@@ -1,6 +1,7 @@
 import type { ConstantHeader } from '../management/constant-headers.ts';
 import type { TlsSettings } from '../tls/settings.ts';
 import type { MasterTrust } from './master-trust.ts';
+import type { RealmSettings } from './realm-settings.ts';
 
 /** What a controller needs from `host.xml` to listen and to find its master, with expressions resolved. */
 export interface HostSettings {
@@ -21,17 +22,6 @@ export interface Listener {
   readonly headers?: readonly ConstantHeader[];
   /** The origins of other sites whose pages may use the HTTP API. */
   readonly allowedOrigins?: readonly string[];
-}
-
-export interface RealmSettings {
-  /** The name that passwords are hashed with. */
-  readonly name: string;
-  /** Absent where there are no accounts. */
-  readonly users?: { readonly file: string; readonly plainText: boolean };
-  /** Whether a user on this machine may prove itself through the file system. */
-  readonly local: boolean;
-  /** The interface names no realm, so `--allow-anonymous` opens it. */
-  readonly unnamed?: true;
 }
 
 export interface MasterSettings {
