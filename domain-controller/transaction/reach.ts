@@ -23,6 +23,9 @@ export function groupsReached(
       case undefined:
       case 'management-client-content':
         return [];
+      case 'core-service':
+        // A role must be revocable while its holder's rollout has the groups locked.
+        return top[1] === 'management' ? [] : where(() => true);
       case 'server-group':
         return [top[1]];
       case 'deployment':

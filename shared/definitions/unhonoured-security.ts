@@ -12,20 +12,9 @@ export function unhonouredSecurity(tree: Resource): string[] {
   const management = resourceAt(tree, [['core-service', 'management']]);
   const listeners = [...childrenOf(management, 'management-interface')];
   return [
-    ...accessControl(management),
     ...listeners.flatMap(([name, listener]) => ofListener(name, listener, management)),
     ...ofMasterLink(tree, management),
     ...[...childrenOf(tree, 'host').values()].flatMap(unhonouredSecurity),
-  ];
-}
-
-function accessControl(management: Resource | undefined): string[] {
-  const authorization = resourceAt(management, [['access', 'authorization']]);
-  const provider = textOf(field(authorization?.attributes, 'provider')) ?? 'simple';
-  if (provider.toLowerCase() === 'simple') return [];
-  return [
-    `<access-control> has provider="${provider}", and Reeve has no roles. ` +
-      'Set provider="simple" if every account may do everything.',
   ];
 }
 

@@ -37,7 +37,6 @@ test('they pass the check, each host beside its domain and without', async ({ sk
   need({ skip }, existsSync(REFERENCE), 'the reference material');
   const check = (names) => execa(bin('domain.sh'), ['--check', ...names], { cwd: REFERENCE });
   const { stdout } = await check(files);
-  expect(stdout).toMatch(/domain.xml: warning: .*provider="rbac"/);
   expect(stdout).not.toMatch(/host-ldap.xml: warning: .*authentication\/ldap/);
   const alone = await check(files.filter((name) => basename(name).startsWith('host')));
   expect(alone.stdout).toContain('Valid');

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest';
 import { unhonouredSecurity } from '../../../shared/definitions/unhonoured-security.ts';
-import { domainXml, hostXml, readDomain, readHost } from '../xml/files.ts';
+import { hostXml, readHost } from '../xml/files.ts';
 
 const SSL = '<server-identities><ssl><keystore path="k"/></ssl></server-identities>';
 const authentication = (kind) => `<authentication><local/><${kind}/></authentication>`;
@@ -25,13 +25,4 @@ test.each(['jaas', 'kerberos'])('%s counts in a realm in use', (kind) => {
 
 test('a certificate that no port serves is no obstacle', () => {
   expect(faults({ realm: SSL, interfaces: listener('http') })).toEqual([]);
-});
-
-test('roles cannot be honoured', () => {
-  const faultsWith = (provider) =>
-    unhonouredSecurity(
-      readDomain(domainXml(`<management><access-control provider="${provider}"/></management>`)).tree,
-    );
-  expect(faultsWith('rbac')).toEqual([expect.stringContaining('provider="rbac"')]);
-  expect(faultsWith('simple')).toEqual([]);
 });
