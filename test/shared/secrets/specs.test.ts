@@ -1,5 +1,5 @@
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { resourcesOf } from '../../../host-controller/wildfly/resources.ts';
 import { DOMAIN } from '../../../shared/definitions/domain.ts';
 import { HOST } from '../../../shared/definitions/host.ts';
@@ -47,4 +47,10 @@ test('a controller decrypts its passwords, and no other setting', async () => {
   const host = onController(resource({ 'keystore-password': sealed, port: sealed }), 'h', machine);
   expect(host.text('keystore-password')).toBe('planted');
   expect(host.text('port')).toBe(sealed.text);
+});
+
+test('a controller that is not root refuses another user', () => {
+  const geteuid = vi.spyOn(process, 'geteuid').mockReturnValue(12345);
+  onTestFinished(() => geteuid.mockRestore());
+  expect(() => specOf({ user: 'root' }, 'x')).toThrow(/Only a controller that runs as root/);
 });
