@@ -23,10 +23,11 @@ export const TOKEN: Command = {
       options: [
         NAME,
         { name: '--roles', value: 'ROLE,...', description: 'All that it may do. Scoped roles count too.' },
+        { name: '--server-groups', value: 'GROUP,...', description: 'Limits its roles to these.' },
         { name: '--expires', value: 'TIME', description: 'Such as 12h or 90d, or never. Default: 30d.' },
       ],
-      // The token stands alone, so that a script can capture it.
-      ...sending(createRequest, (made) => [plainText(field(made, 'token'))]),
+      // The token stands alone, so that a script can capture it. A dry run has none.
+      ...sending(createRequest, (made) => (made === null ? [] : [plainText(field(made, 'token'))])),
     },
     { name: 'list', description: 'Lists the tokens, without their text.', options: [], ...LISTING },
     {
@@ -58,14 +59,23 @@ function sending(
 
 function createRequest(given: Arguments): Operation {
   const name = nameIn(given);
-  const roles = given.text('--roles')?.split(',');
+  const roles = listIn(given, '--roles');
+  const groups = listIn(given, '--server-groups');
   if (!roles) throw new Refusal('Say what the token may do with --roles, such as --roles=Deployer.');
   const expires = given.text('--expires');
   return step([], 'create-token', {
     name,
-    roles: roles.map((role) => role.trim()),
+    roles,
+    ...(groups && { 'server-groups': groups }),
     ...(expires !== undefined && { expires }),
   });
+}
+
+function listIn(given: Arguments, option: string): string[] | undefined {
+  return given
+    .text(option)
+    ?.split(',')
+    .map((item) => item.trim());
 }
 
 function nameIn(given: Arguments): string {
@@ -78,7 +88,8 @@ function listLines(tokens: Value): string[] {
   const rows = itemsOf(tokens).map((token) => {
     const text = (name: string): string => plainText(field(token, name) ?? 'never');
     const time = (name: string): string => text(name).slice(0, 19).replace('T', ' ');
-    const roles = itemsOf(field(token, 'roles')).map(plainText).join(',');
+    const list = (name: string): string => itemsOf(field(token, name)).map(plainText).join(',');
+    const roles = [list('roles'), list('server-groups')].filter(Boolean).join(' in ');
     const ending = time('expires') + (field(token, 'expired') === true ? ' (expired)' : '');
     return [text('name'), roles, text('maker'), time('created'), ending];
   });

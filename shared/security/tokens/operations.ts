@@ -1,10 +1,10 @@
-import { policyOf, roleNamed } from '../../access/policy.ts';
+import { policyOf, type Role, roleNamed } from '../../access/policy.ts';
 import type { OperationDefinition, Place, ValueDefinition } from '../../model/definition.ts';
 import { OperationError } from '../../model/operation.ts';
-import type { Scope } from '../../model/scope.ts';
-import { isList, type Value } from '../../values/value.ts';
+import { childrenOf } from '../../model/resource.ts';
+import { isList, type Value, type ValueObject } from '../../values/value.ts';
 import { EXPIRY_FORM, parseExpiry } from './expiry.ts';
-import type { Tokens } from './tokens.ts';
+import type { TokenFacts, Tokens } from './tokens.ts';
 
 const NAME: ValueDefinition = {
   type: 'STRING',
@@ -30,6 +30,13 @@ export const TOKEN_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
         max: 100,
         items: { type: 'STRING', description: 'A standard or a scoped role.', min: 1 },
       },
+      'server-groups': {
+        type: 'LIST',
+        description: 'Limits its roles to these groups, as a scoped role is limited.',
+        min: 1,
+        max: 1000,
+        items: { type: 'STRING', description: 'A server group.', min: 1 },
+      },
       expires: {
         type: 'STRING',
         description: `How long it lasts: ${EXPIRY_FORM}.`,
@@ -38,14 +45,19 @@ export const TOKEN_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
       },
     },
     reply: { type: 'OBJECT', description: 'The token, and what list-tokens says of it.', sensitive: true },
-    async run(root, { name, roles = null, expires }) {
-      const made = await tokensOf(root).create({
-        name: textIn(name),
-        roles: [...new Set(knownRoles(root, isList(roles) ? roles.map(textIn) : []))],
+    async run(root, parameters) {
+      const tokens = tokensOf(root);
+      const roles = knownRoles(root, textsIn(parameters.roles));
+      const groups = textsIn(parameters['server-groups']);
+      if (groups.length > 0) checkLimit(root, roles, groups);
+      const { token, ...facts } = await tokens.create({
+        name: textIn(parameters.name),
+        roles: [...new Set(roles.map(({ name }) => name))],
+        serverGroups: groups.length > 0 ? groups : null,
         maker: root.scope.caller.user,
-        lasts: parseExpiry(textIn(expires)) ?? 0,
+        lasts: parseExpiry(textIn(parameters.expires)) ?? 0,
       });
-      return { result: { ...made } };
+      return { result: { token, ...shown(facts) } };
     },
   },
   'list-tokens': {
@@ -56,13 +68,12 @@ export const TOKEN_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
     reply: {
       type: 'LIST',
       description: 'The tokens, oldest first.',
-      items: { type: 'OBJECT', description: 'Its id, name, roles, maker, created, expires and expired.' },
+      items: {
+        type: 'OBJECT',
+        description: 'Its id, name, roles, server-groups, maker, created, expires and expired.',
+      },
     },
-    run: (root) => ({
-      result: tokensOf(root)
-        .list()
-        .map((facts) => ({ ...facts })),
-    }),
+    run: (root) => ({ result: tokensOf(root).list().map(shown) }),
   },
   'revoke-token': {
     description: 'Ends an API token, and the connections that use it.',
@@ -78,19 +89,33 @@ export const TOKEN_OPERATIONS: Readonly<Record<string, OperationDefinition>> = {
 
 function tokensOf({ scope }: Place): Tokens {
   if (scope.caller.token) throw new OperationError('A token cannot manage tokens. Log in with an account.');
-  const { tokens } = scope as Scope & { readonly tokens?: Tokens };
-  if (tokens) return tokens;
+  if (scope.tokens) return scope.tokens;
   throw new OperationError('Only the running master of a domain keeps tokens. Send the operation there.');
 }
 
-function knownRoles({ tree }: Place, names: readonly string[]): string[] {
+function knownRoles({ tree }: Place, names: readonly string[]): Role[] {
   const policy = policyOf(tree);
   return names.map((name) => {
     const role = roleNamed(policy, name);
-    if (role) return role.name;
+    if (role) return role;
     const all = policy.roles.map((each) => each.name).join(', ');
     throw new OperationError(`There is no role ${name}. Choose from ${all}.`);
   });
+}
+
+function checkLimit({ tree }: Place, roles: readonly Role[], groups: readonly string[]): void {
+  const scoped = roles.find(({ scope }) => scope);
+  if (scoped) throw new OperationError(`${scoped.name} has a scope of its own. Leave out the server groups.`);
+  const unknown = groups.find((name) => !childrenOf(tree, 'server-group').has(name));
+  if (unknown !== undefined) throw new OperationError(`There is no server group ${unknown}.`);
+}
+
+function shown({ serverGroups, ...facts }: TokenFacts): ValueObject {
+  return { ...facts, 'server-groups': serverGroups };
+}
+
+function textsIn(value: Value = null): string[] {
+  return isList(value) ? value.map(textIn) : [];
 }
 
 function textIn(value: Value | undefined): string {

@@ -7,6 +7,8 @@ export interface TokenRecord {
   /** The SHA-256 of the token's text, in hex. */
   readonly hash: string;
   readonly roles: readonly string[];
+  /** Null where its roles hold for the whole domain. */
+  readonly serverGroups: readonly string[] | null;
   readonly maker: string;
   readonly created: string;
   /** Null for a token that never expires. */
@@ -21,9 +23,10 @@ export const TOKENS_FORMAT: StateFormat<TokenState> = {
   format: 1,
   isWhole: ({ tokens }) =>
     tokens.every(
-      ({ id, name, hash, roles, maker, created, expires }) =>
+      ({ id, name, hash, roles, serverGroups, maker, created, expires }) =>
         [id, name, maker, created, ...roles].every((text) => typeof text === 'string') &&
         Array.isArray(roles) &&
+        (serverGroups === null || Array.isArray(serverGroups)) &&
         /^[0-9a-f]{64}$/.test(hash) &&
         (expires === null || !Number.isNaN(Date.parse(expires))),
     ),

@@ -12,7 +12,7 @@ import { hashOf, idIn, newToken } from './text.ts';
 
 const MOST_TOKENS = 1000;
 
-export interface TokenOrder extends Pick<TokenRecord, 'name' | 'roles' | 'maker'> {
+export interface TokenOrder extends Pick<TokenRecord, 'name' | 'roles' | 'serverGroups' | 'maker'> {
   /** Milliseconds, or Infinity. */
   readonly lasts: number;
 }
@@ -55,7 +55,8 @@ export class Tokens {
         `The token ${record.name} has expired or is revoked. Make another with: token create`,
       );
     }
-    const token = limitedTo(lifetime, { id: record.id, roles: record.roles });
+    const { roles, serverGroups } = record;
+    const token = limitedTo(lifetime, { id: record.id, roles, ...(serverGroups && { serverGroups }) });
     return { user: `token:${record.name}`, realm: 'tokens', origin, mechanism: 'token', token };
   }
 
@@ -124,6 +125,7 @@ export class Tokens {
   }
 }
 
-function factsOf({ record: { id, name, roles, maker, created, expires }, lifetime }: Entry): TokenFacts {
-  return { id, name, roles, maker, created, expires, expired: lifetime.isOver };
+function factsOf({ record, lifetime }: Entry): TokenFacts {
+  const { id, name, roles, serverGroups, maker, created, expires } = record;
+  return { id, name, roles, serverGroups, maker, created, expires, expired: lifetime.isOver };
 }

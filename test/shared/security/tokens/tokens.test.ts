@@ -7,7 +7,7 @@ import { parseExpiry } from '../../../../shared/security/tokens/expiry.ts';
 import { openTokens } from '../../../../shared/security/tokens/tokens.ts';
 import { scratchFolder } from '../../../support/folders.ts';
 
-const ORDER = { name: 'ci', roles: ['Deployer'], maker: 'alice', lasts: 10 };
+const ORDER = { name: 'ci', roles: ['Deployer'], serverGroups: ['web'], maker: 'alice', lasts: 10 };
 
 async function withToken() {
   const [folder, clock] = [scratchFolder(), { time: 0 }];
@@ -20,7 +20,10 @@ async function withToken() {
 test('a token outlasts a restart, as a hash in a private file', async () => {
   const { file, open, token } = await withToken();
   const tokens = await open();
-  expect(tokens.admit(token, 'afar')).toMatchObject({ user: 'token:ci', token: { roles: ['Deployer'] } });
+  expect(tokens.admit(token, 'afar')).toMatchObject({
+    user: 'token:ci',
+    token: { roles: ['Deployer'], serverGroups: ['web'] },
+  });
   expect(readFileSync(file, 'utf8') + JSON.stringify(tokens.list())).not.toContain(token.slice(-43));
   expect(statSync(file).mode & 0o777).toBe(0o600);
   const { hash } = JSON.parse(readFileSync(file, 'utf8')).tokens[0];
