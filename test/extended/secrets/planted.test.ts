@@ -14,7 +14,7 @@ const BLABBER = `
   console.error('Error: ' + [...new Set(values)].join(' '));
   process.exit(1);`;
 
-test('a planted password shows in no log, event or error, and reaches no server but its own', async () => {
+test('a planted password shows in no log, event, error or audit record, and reaches no server but its own', async () => {
   const env = {
     REEVE_TOKEN: 'planted-token',
     CONSUL_HTTP_TOKEN: 'planted-consul',
@@ -78,6 +78,9 @@ test('a planted password shows in no log, event or error, and reaches no server 
     said.push(all);
   }
 
+  const audit = () => readFileSync(domain.file('master', 'data/audit.jsonl'), 'utf8');
+  await expect.poll(() => audit()).toMatch(/control-value.*full-replace-deployment/s);
+  said.push(audit());
   const logs = ['master', 'slave'].flatMap((host) => [
     domain.controllers[host].output(),
     readFileSync(domain.file(host, 'log/host-controller.log'), 'utf8'),
