@@ -8,7 +8,7 @@ const DOMAINS_WORDS = /group|profile|rollout|--rolling|--host\b|HOST\/|master|[^
 
 test('help and Tab offer a standalone server nothing of a domain', async () => {
   const server = await startStandalone();
-  const domainsOwn = ['rollout', 'rollout-plan', 'revisions', 'diff', 'revert', 'apply'];
+  const domainsOwn = ['rollout', 'rollout-plan', 'revisions', 'diff', 'revert', 'apply', 'token'];
   const topics = COMMANDS.filter(
     ({ name }) => !domainsOwn.includes(name) && !/^connect$|embed/.test(name),
   ).flatMap(({ name, subcommands = [] }) => [name, ...subcommands.map((action) => `${name} ${action.name}`)]);
