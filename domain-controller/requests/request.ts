@@ -3,8 +3,8 @@ import type { RoleAuthority } from '../../shared/access/role-authority.ts';
 import { Cancelled } from '../../shared/activities.ts';
 import { isMisaddressed } from '../../shared/engine/errors.ts';
 import { messageOf, Refusal } from '../../shared/errors.ts';
-import { formatAddress, hostOf } from '../../shared/model/address.ts';
-import type { Answer, Operation } from '../../shared/model/operation.ts';
+import { hostOf } from '../../shared/model/address.ts';
+import type { Answer } from '../../shared/model/operation.ts';
 import type { Resource } from '../../shared/model/resource.ts';
 import type { ValueObject } from '../../shared/values/value.ts';
 import { authorshipOf, lineOf } from '../revisions/record.ts';
@@ -19,7 +19,16 @@ import { cancellation, changeFailure, domainFailure, failure, stepFailure } from
 import { misdirection } from './misdirection.ts';
 import { abortedResponse, leftBehind, serverGroups, unfinishedResponse, withWarnings } from './response.ts';
 import { settledServers } from './settled-servers.ts';
-import { descriptionOf, isWrite, kindOfStep, leavesOf, type Step, StepFailure, successOf } from './steps.ts';
+import {
+  descriptionOf,
+  isRuntime,
+  isWrite,
+  leavesOf,
+  namesOf,
+  type Step,
+  StepFailure,
+  successOf,
+} from './steps.ts';
 
 /** On a host, WildFly answers these as it does a change. */
 const SNAPSHOT_CHANGES = ['take-snapshot', 'delete-snapshot'];
@@ -207,17 +216,4 @@ export class Request {
     const { revision } = this.parts.store.current();
     this.parts.log.info({ caller, revision }, `${namesOf(leavesOf(this.#root))} by ${caller.user} ${ending}`);
   }
-}
-
-/** Parameters are left out, since they may be passwords. */
-function namesOf(
-  steps: readonly Step[],
-  nameOf = ({ address, name }: Operation): string => `${formatAddress(address)}:${name}`,
-): string {
-  const names = steps.map(({ operation }) => nameOf(operation));
-  return names.slice(0, 3).join(', ') + (names.length > 3 ? ` and ${names.length - 3} more` : '');
-}
-
-function isRuntime(step: Step): boolean {
-  return kindOfStep(step) === 'runtime';
 }

@@ -99,3 +99,16 @@ export function failedSteps(step: Step, answers: ReadonlyMap<Step, Answer>, fail
 export function numbered<T>(steps: readonly T[], respond: (step: T) => Value): ValueObject {
   return Object.fromEntries(steps.map((step, index) => [`step-${index + 1}`, respond(step)]));
 }
+
+/** Parameters are left out, since they may be passwords. */
+export function namesOf(
+  steps: readonly Step[],
+  nameOf = ({ address, name }: Operation): string => `${formatAddress(address)}:${name}`,
+): string {
+  const names = steps.map(({ operation }) => nameOf(operation));
+  return names.slice(0, 3).join(', ') + (names.length > 3 ? ` and ${names.length - 3} more` : '');
+}
+
+export function isRuntime(step: Step): boolean {
+  return kindOfStep(step) === 'runtime';
+}

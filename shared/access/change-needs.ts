@@ -8,7 +8,7 @@ import { field, isList, sameValue } from '../values/value.ts';
 import { KEPT } from '../xml/kept.ts';
 import { VAULT } from './classifications.ts';
 import { holdsSealed } from './concealment.ts';
-import { FILES, namesFile } from './needs.ts';
+import { FILES, movesFolder, namesFile } from './needs.ts';
 import { standardRole, wordOf } from './policy.ts';
 import { type Need, OVERSEERS } from './rights.ts';
 import { SUPER_USER_ONLY } from './rules.ts';
@@ -66,7 +66,7 @@ function ofAttribute(
       ...(holdsSealed(value) && { sensitivities: [VAULT] }),
     },
     ...(type ? (isList(value) ? value : [value]).map((each) => reference(type, wordOf(each))) : []),
-    ...(isOfScanner || (name === 'content' && namesFile(value)) ? [FILES] : []),
+    ...(isOfScanner || movesFolder(address) || (name === 'content' && namesFile(value)) ? [FILES] : []),
     ...(isDecisive ? [{ ...SUPER_USER_ONLY, address }] : []),
   ];
 }

@@ -39,9 +39,9 @@ const SENSITIVITIES: Readonly<Record<string, Sensitivity>> = {
   [SNAPSHOTS]: { requires: READ },
   [LOGS]: { requires: [], step: /^log-file=/ },
   [VAULT]: { requires: READ },
-  'core/authentication-client-ref': { requires: READ, attribute: /authentication-context$/ },
+  'core/authentication-client-ref': { requires: ALL, attribute: /authentication-context$/ },
   'core/authentication-factory-ref': {
-    requires: READ,
+    requires: ALL,
     attribute: /(authentication-factory|\.http-upgrade)$/,
   },
   'core/domain-controller': {
@@ -58,9 +58,9 @@ const SENSITIVITIES: Readonly<Record<string, Sensitivity>> = {
   'core/management-interfaces': { requires: WRITE, step: /^management-interface=/ },
   'core/module-loading': { requires: WRITE, step: /^core-service=module-loading$/ },
   'core/security-domain': { requires: ALL, step: /^security-domain=/ },
-  'core/security-domain-ref': { requires: READ, attribute: /[.-]security-domain$/ },
+  'core/security-domain-ref': { requires: ALL, attribute: /[.-]security-domain$/ },
   'core/security-realm': { requires: ALL, step: /^(security-realm|ldap-connection)=/ },
-  'core/security-realm-ref': { requires: READ, attribute: /[.-]security-realm$/ },
+  'core/security-realm-ref': { requires: ALL, attribute: /[.-]security-realm$/ },
   'core/security-vault': { requires: READ, step: /^(core-service=vault$|vault=)/ },
   'core/socket-binding-ref': { requires: [], attribute: /[.-]socket-binding(-group)?$/ },
   'core/socket-config': {
@@ -68,13 +68,25 @@ const SENSITIVITIES: Readonly<Record<string, Sensitivity>> = {
     step: /^(interface|socket-binding-group)=/,
     attribute: /\.socket-binding-(port-offset|default-interface)$/,
   },
-  'core/ssl-ref': { requires: READ, step: /^ssl=/, attribute: /ssl-context$/ },
+  'core/ssl-ref': { requires: ALL, step: /^ssl=/, attribute: /ssl-context$/ },
   'datasources/data-source-security': {
     requires: READ,
     attribute: /data-source\.(user-name|recovery-username|reauth-plugin-.*|(recovery-)?elytron-enabled)$/,
   },
   'elytron/elytron-security': { requires: ALL, step: /^subsystem=elytron/ },
 };
+
+/** The defaults of those that only WildFly's descriptions give. Any other guards reads and writes. */
+const DESCRIBED: readonly (readonly [readonly Aspect[], RegExp])[] = [
+  [ALL, /^core\/(elytron-security-domain-ref|server-ssl)$/],
+  [WRITE, /^(core\/(patching|service-container)|iiop-openjdk\/iiop-security|jaxrs\/tracing-management)$/],
+  [
+    WRITE,
+    /^(jdr\/jdr|jmx\/jmx|mail\/mail-server-security|messaging-activemq\/messaging-(management|security))$/,
+  ],
+  [[], /^(ejb3\/application-security-domain|modcluster\/mod_cluster-proxies|naming\/naming-binding)$/],
+  [[], /^undertow\/(application-security-domain|undertow-(filter|handler)|web-(access-log|connector))$/],
+];
 
 /** Each matches an address, written `/type=name/…` with no name but a subsystem's. */
 const APPLICATIONS: Readonly<Record<string, RegExp>> = {
@@ -115,9 +127,9 @@ export function applicationsAt(address: Address): string[] {
   return Object.keys(APPLICATIONS).filter((key) => APPLICATIONS[key]?.test(path));
 }
 
-/** One that only WildFly knows is taken to guard reads and writes. */
 export function requires(policy: Policy, key: string, aspect: Aspect): boolean {
-  const standard = (SENSITIVITIES[key]?.requires ?? READ).includes(aspect);
+  const aspects = SENSITIVITIES[key]?.requires ?? DESCRIBED.find(([, keys]) => keys.test(key))?.[0] ?? READ;
+  const standard = aspects.includes(aspect);
   return configured(policy, 'sensitive', key, `requires-${aspect}`) ?? standard;
 }
 

@@ -28,7 +28,9 @@ export function needsOf(operation: Operation, rule: Rule): Need[] {
     ...(need.effect === 'configure' && holdsSealed(operation.parameters)
       ? [{ ...need, sensitivities: [VAULT] }]
       : []),
-    ...(readsFiles(operation) ? [FILES] : []),
+    ...(readsFiles(operation) || (need.effect === 'configure' && movesFolder(operation.address))
+      ? [FILES]
+      : []),
   ];
 }
 
@@ -96,6 +98,12 @@ function readsFiles({ name, address, parameters }: Operation): boolean {
   if (address[0]?.[1] === SCANNING && name === 'add' && address.length > 1) return true;
   const takesContent = !address.some(([type]) => type === 'subsystem');
   return takesContent && namesFile(field(parameters, 'content'));
+}
+
+/** Whatever lies in a server's log folder can be read as a log. */
+export function movesFolder(address: Address): boolean {
+  const [type, name = ''] = address.at(-1) ?? [];
+  return type === 'path' && name.startsWith('jboss.');
 }
 
 /** Whether a deployment's or an overlay's `content` is given by `url` or `path`. */

@@ -14,7 +14,7 @@ import { field, isList, isObject, type Value, type ValueObject } from '../../../
 import { itemsOf } from '../../../shared/xml/codecs.ts';
 import type { Step } from '../steps.ts';
 import { definitionOf, demandsOf } from './demands.ts';
-import { Omissions, withoutChoices } from './omissions.ts';
+import { Omissions, withoutChoices, withoutServersResults } from './omissions.ts';
 import { mapSteps } from './responses.ts';
 import type { Survey } from './survey.ts';
 
@@ -35,7 +35,8 @@ export class Censor {
       // Whether a query has left something out would tell whether that had matched.
       return operation.name === 'query' ? { ...own, result } : omissions.addTo({ ...own, result });
     });
-    return this.rights.isScoped ? withoutChoices(shown) : shown;
+    const plain = root.steps ? withoutServersResults(shown) : shown;
+    return this.rights.isScoped ? withoutChoices(plain) : plain;
   }
 
   differences(entries: Value): Value {

@@ -25,7 +25,11 @@ export function uncarried(operation: Operation): Operation {
 export function demandsOf(operation: Operation, survey: Survey): Need[] {
   const definition = definitionOf(operation, survey);
   const rule = ruleFor(operation, definition, survey) ?? SUPER_USER_ONLY;
-  const needs = needsOf(converted(operation, definition), rule);
+  // The relay lets nothing change a running server's configuration, whatever the operation is called.
+  const isOnServer = serverOf(operation.address) !== undefined;
+  const needs = needsOf(converted(operation, definition), rule).map((need): Need =>
+    isOnServer && need.effect === 'configure' ? { ...need, effect: 'operate' } : need,
+  );
   if (rule.on !== 'change') return needs;
   // Whoever may start a change may steer their own.
   const effect = survey.isReadOnly(changeAt(operation.address)) ? 'read' : 'operate';
@@ -58,8 +62,7 @@ function ruleFor(
   if (definition) return own && { ...own, sensitivities: [...(own.sensitivities ?? []), ...sensitivities] };
   const isInServer = serverOf(address) !== undefined;
   if (described !== null) {
-    const acts = isInServer && field(described, 'runtime-only') === true ? 'operate' : 'configure';
-    return { effect: field(described, 'read-only') === true ? 'read' : acts, sensitivities };
+    return { effect: field(described, 'read-only') === true ? 'read' : 'configure', sensitivities };
   }
   // Elsewhere nothing can answer it, and the caller should hear what there is instead.
   const mayBeRelayed = survey.mayBeWildFlys(address) || (isInServer && address.length > 2);

@@ -70,3 +70,15 @@ export function withoutChoices(response: ValueObject): ValueObject {
   if (response.outcome === 'success') return response;
   return Object.fromEntries(Object.entries(response).map(([key, value]) => [key, plain(value)]));
 }
+
+/** In a composite's `server-groups`, each server repeats the results of the steps that have reached it. */
+export function withoutServersResults(response: ValueObject): ValueObject {
+  const groups = field(response, 'server-groups');
+  // Group, `host`, host, server, `response`, `result`, step.
+  const stripped = (value: Value, depth: number): Value => {
+    if (!isObject(value)) return value;
+    const entries = Object.entries(value).filter(([key]) => depth < 7 || key !== 'result');
+    return Object.fromEntries(entries.map(([key, inner]) => [key, stripped(inner, depth + 1)]));
+  };
+  return groups === null ? response : { ...response, 'server-groups': stripped(groups, 0) };
+}

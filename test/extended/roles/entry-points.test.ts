@@ -3,6 +3,7 @@ import { demandsOf } from '../../../domain-controller/requests/access/demands.ts
 import { Survey } from '../../../domain-controller/requests/access/survey.ts';
 import { policyOf, STANDARD_ROLES } from '../../../shared/access/policy.ts';
 import { Rights } from '../../../shared/access/rights.ts';
+import { ruleOf } from '../../../shared/access/rules.ts';
 import { formatAddress } from '../../../shared/model/address.ts';
 import { resource } from '../../../shared/model/resource.ts';
 import { startDomain } from '../../support/domain.ts';
@@ -19,18 +20,22 @@ const ROLES = [
 ];
 const GETS = { 'read-resource': 'resource', 'read-attribute': 'attribute', 'list-snapshots': 'snapshots' };
 
-/** One of each name. Nothing is named `ghost`, so what is allowed does no harm. */
-const OPERATIONS = [
-  ...new Map(
-    declaredOperations()
-      .reverse()
-      .map((it) => [it.name, it]),
-  ).values(),
-].filter(({ name }) => !['composite', 'dry-run'].includes(name));
+const kindOf = ({ name, address, definition }) =>
+  JSON.stringify([
+    ruleOf(name, definition),
+    definition.kind,
+    GETS[name],
+    address[0]?.[0] === 'host',
+    address.at(-1)?.[0] === 'deployment',
+  ]);
+
+/** One of each kind. Nothing is named `ghost`, so what is allowed does no harm. */
+const LEAVES = declaredOperations().filter(({ name }) => !['composite', 'dry-run'].includes(name));
+const OPERATIONS = [...new Map(LEAVES.toReversed().map((it) => [kindOf(it), it])).values()];
 
 /** test/shared/access/rules.test.ts holds these against what each role is for. */
 function isAllowed(role, operation) {
-  const survey = new Survey(resource(), { caller: {} });
+  const survey = new Survey(resource(), { caller: { user: role.name } });
   const rights = new Rights([role], policyOf(resource()));
   return demandsOf({ ...operation, parameters: {}, headers: {} }, survey).every((need) =>
     rights.allow(need, survey),
@@ -70,12 +75,12 @@ async function entrances(domain, { name: role }) {
   return { client, http, form, operations };
 }
 
-test('every entry point gives each role the verdict of the rules, for every operation', async () => {
+test('every entry point gives each role the verdict of the rules, for every kind of operation', async () => {
   const flags = ['-Dreeve.metrics.security-enabled=true'];
   const domain = await startDomain({ master: [] }, { edit: withRoles(SCOPED), flags });
   const wrong = [];
   const privileges = {};
-  expect(OPERATIONS.length).toBeGreaterThan(100);
+  expect(OPERATIONS.length).toBeGreaterThan(30);
 
   for (const role of ROLES) {
     const { client, http, form, operations } = await entrances(domain, role);

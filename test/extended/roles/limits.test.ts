@@ -115,6 +115,16 @@ test('no read shows a Monitor a secret, on any host, or confirms a guess at one'
     attributes: { password: { read: false } },
   });
 
+  const maintainer = await userOf(domain, 'Maintainer');
+  const mixed = await maintainer(
+    ...composite(
+      ['/host=slave/server-config=a2/jvm=own:add', { 'stack-size': '1m' }],
+      ['/host=slave/server=a2:read-resource', EVERYTHING],
+    ),
+  );
+  expect(mixed['server-groups'].a.host.slave.a2.response.outcome).toBe('success');
+  expect(toJson(mixed)).not.toContain(PLANTED);
+
   const atSlave = await userOf(domain, 'Monitor', 'slave');
   expect(toJson(await atSlave('/:read-resource', EVERYTHING))).not.toContain(PLANTED);
   expect(verdictOf(await atSlave('/host=slave/server-config=a2:stop'))).toBe('D');
@@ -160,6 +170,7 @@ test('scoped roles keep to their own, and a change is judged by what it really d
     ['+', team, ...composite(newServer('a3', 'a'), ['/host=master/server-config=a3:remove'])],
     ['H', team, ...composite(['/host=master/server-config=a1:stop'], ['/host=master/server-config=b1:stop'])],
     ['H', site, '/host=master/server=a1:read-output'],
+    ['D', team, '/host=master/server-config=a1/path=jboss.server.log.dir:add', { path: '/opt' }],
     ['+', site, '/host=slave/jvm=j:add'],
     ['D', deployer, '/deployment=f:add', { content: file }],
     ['D', maintainer, '/:upload-deployment-url', file[0]],
