@@ -13,7 +13,7 @@ import {
   verdictOf,
   withRoles,
 } from '../../support/roles.ts';
-import { assign } from '../../support/slaves.ts';
+import { assign, executeOn } from '../../support/slaves.ts';
 import { QUICK, startStandalone } from '../../support/standalone.ts';
 import { followEvents } from '../../support/topology.ts';
 import { needWildFly, SLOW, WILDFLY_ENVIRONMENT, withWildFly } from '../../support/wildfly.ts';
@@ -128,6 +128,13 @@ test('no read shows a Monitor a secret, on any host, or confirms a guess at one'
   const atSlave = await userOf(domain, 'Monitor', 'slave');
   expect(toJson(await atSlave('/:read-resource', EVERYTHING))).not.toContain(PLANTED);
   expect(verdictOf(await atSlave('/host=slave/server-config=a2:stop'))).toBe('D');
+
+  // Without its master, a slave cannot know that anyone is a SuperUser.
+  await Promise.all([domain.controllers.slave.stop(), domain.controllers.master.stop()]);
+  await domain.start('slave', [], { wait: ' is up' });
+  const stranger = await userOf(domain, 'SuperUser', 'slave');
+  expect(verdictOf(await stranger('/host=slave:read-resource'))).toBe('D');
+  expect(await executeOn(domain, 'slave', '/host=slave:read-resource')).toMatchObject({ outcome: 'success' });
 });
 
 test('scoped roles keep to their own, and a change is judged by what it really does', async () => {
