@@ -4,6 +4,19 @@
     use bin/jboss-cli.sh, which changes only the lines that it has to. See docs/configuration.md.
 -->
 <domain xmlns="urn:jboss:domain:20.0">
+    <management>
+        <!-- Every account may do everything. With provider="rbac", each has only its roles. See docs/roles.md. -->
+        <access-control provider="simple">
+            <role-mapping>
+                <role name="SuperUser">
+                    <include>
+                        <user name="$local"/>
+                    </include>
+                </role>
+            </role-mapping>
+        </access-control>
+    </management>
+
     <profiles>
         <profile name="default">
             <!-- How deployments start and are watched: ready-path, start-timeout and more. See docs/servers.md. -->

@@ -22,6 +22,16 @@
                 <socket-binding http="management-http"/>
             </http-interface>
         </management-interfaces>
+        <!-- Every account may do everything. With provider="rbac", each has only its roles. See docs/roles.md. -->
+        <access-control provider="simple">
+            <role-mapping>
+                <role name="SuperUser">
+                    <include>
+                        <user name="$local"/>
+                    </include>
+                </role>
+            </role-mapping>
+        </access-control>
     </management>
 
     <profile>

@@ -69,7 +69,7 @@ test.each([
   ['http="management-http"', 'http="gone"', /standalone.xml:\d+: .*no socket binding gone/],
   ['http="management-http"', '$& https="gone"', /standalone.xml:\d+: .*no socket binding gone/],
   ['<interfaces>', '<interfacs/>$&', /standalone.xml:\d+: .*Did you mean <interfaces>/],
-  ['</management>', '<access-control provider="rbac"/>$&', /nobody could change the roles/],
+  [/"simple">.*<\/role-mapping>/s, '"rbac">', /nobody could change the roles/],
 ])('a file in which %s becomes %s is refused', async (text, replacement, cause) => {
   await expect(disk(TEMPLATE.replace(text, replacement)).read()).rejects.toThrow(cause);
 });

@@ -274,10 +274,7 @@ test('roles are set up by operations, count at once, and cannot lock everyone ou
 
 test('a standalone server enforces the same', async () => {
   const server = await startStandalone({
-    xml: QUICK.replace(
-      /(<access-control.*<\/access-control>\s*)?<\/management>/s,
-      () => `${accessControl()}</management>`,
-    ),
+    xml: QUICK.replace(/<access-control.*<\/access-control>/s, () => accessControl()),
   });
   await server.must('/system-property=plain:add', { value: PLANTED });
   const user = (name) => loggedIn(server.file('configuration/mgmt-users.properties'), server.port, name);
