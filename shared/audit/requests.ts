@@ -2,7 +2,7 @@
 import { isDenial } from '../access/denial.ts';
 import { MASK, maskedSettings } from '../diff/masking.ts';
 import { parseOperation } from '../engine/request.ts';
-import { mentionsDryRun } from '../management/dry-requests.ts';
+import { asksForDryRun, DRY } from '../management/dry-requests.ts';
 import { formatAddress, serverOf } from '../model/address.ts';
 import type { ResourceDefinition } from '../model/definition.ts';
 import type { Operation } from '../model/operation.ts';
@@ -30,7 +30,7 @@ const ROOM = 2 * 1024 * 1024;
 /** Whether it only reads. `isReadOnly` is what the controller has said of it, if it came so far. */
 export function isRead(request: Value, isReadOnly: boolean | undefined, isStandalone: boolean): boolean {
   if (isReadOnly === false) return false;
-  if (mentionsDryRun(request)) return true;
+  if (isDryRun(request)) return true;
   return stepsOf(request).every((step) => {
     if (!step) return false;
     // The controller takes whatever it relays into a WildFly server for a read.
@@ -84,6 +84,12 @@ export function failureText(failure: Value, request: Value, root: ResourceDefini
     text = text.replaceAll(JSON.stringify(secret).slice(1, -1), MASK).replaceAll(secret, MASK);
   }
   return maskedSettings(text);
+}
+
+/** Only the whole of a request can be one. Elsewhere the word is a mere parameter, which WildFly may pass over. */
+function isDryRun(request: Value): boolean {
+  if (asksForDryRun(field(request, 'operation-headers'))) return true;
+  return field(request, 'operation') === DRY && stepsOf(request)[0]?.address.length === 0;
 }
 
 /** What is no operation is undefined. */

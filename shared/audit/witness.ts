@@ -64,9 +64,8 @@ export class Witness {
     let start: Start | undefined;
     const tell = (outcome: Outcome, failure: Value = null): void =>
       this.#safely(() => {
-        const reads = isRead(request, start?.readOnly, isStandalone);
-        // The authority records each refusal. It is told again only to settle a write that is on record as begun.
-        if (outcome === 'refused' && (reads || !start)) return;
+        // A refusal is recorded even where reads are not.
+        const reads = outcome !== 'refused' && isRead(request, start?.readOnly, isStandalone);
         if (reads && (outcome === 'begun' || !audit.settings.hasReads)) return;
         const [operations, detail] = [operationsOf(request, root), failureText(failure, request, root)];
         audit.record({

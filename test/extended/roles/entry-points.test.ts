@@ -1,4 +1,5 @@
-import { expect, test } from 'vitest';
+import { closeSync, openSync, readFileSync } from 'node:fs';
+import { expect, onTestFinished, test } from 'vitest';
 import { demandsOf } from '../../../domain-controller/requests/access/demands.ts';
 import { Survey } from '../../../domain-controller/requests/access/survey.ts';
 import { policyOf, STANDARD_ROLES } from '../../../shared/access/policy.ts';
@@ -80,6 +81,10 @@ test('every entry point gives each role the verdict of the rules, for every kind
   const domain = await startDomain({ master: [] }, { edit: withRoles(SCOPED), flags });
   const wrong = [];
   const privileges = {};
+  const audit = openSync(domain.file('master', 'data/audit.jsonl'));
+  onTestFinished(() => closeSync(audit));
+  // Each read goes on where the last has ended.
+  const newRefusals = () => readFileSync(audit, 'utf8').split('"outcome":"refused"').length - 1;
   expect(OPERATIONS.length).toBeGreaterThan(30);
 
   for (const role of ROLES) {
@@ -88,14 +93,18 @@ test('every entry point gives each role the verdict of the rules, for every kind
       const request = { operation: operation.name, address: operation.address.flat() };
       const allowed = isAllowed(role, operation);
       for (const [entrance, send] of Object.entries(operations)) {
+        newRefusals();
         const response = await send(request);
         if (response === undefined) continue;
         const verdict = verdictOf(response ?? {});
-        // What is hidden answers like what is not there, but with no advice.
-        const isRefused = verdict === 'D' || (verdict === 'H' && !allowed);
-        if (isRefused === allowed)
+        // What is hidden answers like what is not there, so only the audit log can tell the two apart.
+        const recorded = newRefusals();
+        const isRight = allowed
+          ? verdict !== 'D' && recorded === 0
+          : 'DH'.includes(verdict) && recorded === 1;
+        if (!isRight)
           wrong.push(
-            `${role.name} ${entrance} ${formatAddress(operation.address)}:${operation.name} ${verdict}`,
+            `${role.name} ${entrance} ${formatAddress(operation.address)}:${operation.name} ${verdict} ${recorded}`,
           );
       }
     }
