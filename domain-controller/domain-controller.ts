@@ -91,7 +91,12 @@ export class DomainController implements Reception {
     this.#traffic = traffic;
     this.#catchUp = new CatchUp({ ...parts, ready: options.ready });
     this.#coordinator = new Coordinator({ ...parts, store, catchUp: this.#catchUp, onCommit, log });
-    this.#coordinator.inherit({ machine: options.machine, controller, content: options.content });
+    this.#coordinator.inherit({
+      machine: options.machine,
+      controller,
+      content: options.content,
+      tokens: options.tokens,
+    });
     this.#dispatcher = new Dispatcher({ ...options, ...parts, coordinator: this.#coordinator });
     this.#remember(store.current());
   }

@@ -136,7 +136,7 @@ export class Request {
     const conclusion = await (this.parts.dry ?? this.parts.coordinator)
       .run({
         ...this.given,
-        scope: { ...this.given.scope, guard: this.guard },
+        scope: { ...this.given.scope, guard: this.guard, starter: this.guard },
         steps,
         title: namesOf(all, lineOf),
         authorship: authorshipOf(this.given.scope.caller, steps),

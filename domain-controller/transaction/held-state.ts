@@ -1,5 +1,6 @@
 // A held change as the journal keeps it. Its request is not run again by the next master: it may have
 // read a URL or asked a server, and must not mean something else the second time.
+import type { Role } from '../../shared/access/policy.ts';
 import type { Activities, Subject } from '../../shared/activities.ts';
 import { operationValue, parseOperation } from '../../shared/engine/request.ts';
 import { applyChanges, type Change } from '../../shared/model/changes.ts';
@@ -15,6 +16,7 @@ import type { RolloutMemory } from '../rollout/rollout.ts';
 import type { Store } from '../store/store.ts';
 import { redraft } from './draft.ts';
 import { type Plan, proposer } from './planning.ts';
+import { inheritedStarter } from './starter.ts';
 
 const FORMAT = 1;
 
@@ -28,6 +30,8 @@ export interface Standing {
 
 interface HeldState extends Standing {
   readonly subject: Subject;
+  /** Those that its starter had. Absent in what an older master has kept. */
+  readonly roles?: readonly Role[];
   readonly title: string;
   readonly authorship: Authorship;
   readonly startedAt: number;
@@ -52,6 +56,7 @@ export function heldStateOf({ write, draft, groups, hostSteps }: Plan, standing:
   const state: HeldState = {
     ...standing,
     subject: activity.subject,
+    roles: write.scope.starter?.roles,
     title,
     authorship,
     file: file && Buffer.from(file).toString('base64'),
@@ -111,7 +116,11 @@ export function takeUp(
     authorship,
     steps: [],
     headers: { mayRestart, deadline, detach: false, warnings: [] },
-    scope: { ...scope, caller: subject.caller },
+    scope: {
+      ...scope,
+      caller: subject.caller,
+      starter: inheritedStarter(subject.caller, state.roles ?? [], store, scope.tokens),
+    },
     activity: activities.begin(subject, id, state.startedAt),
   };
   // No tree is this very base, so the commit checks the change against all that came after it began.

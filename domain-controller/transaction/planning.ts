@@ -107,6 +107,7 @@ export function proposer(
 /** The write's tree, made from the newest one. Throws unless it means just what was rolled out. */
 export async function onNewest(plan: Plan, newest: Resource): Promise<Resource> {
   const { base, tree, changes } = plan.draft;
+  plan.write.scope.starter?.confirm();
   if (newest === base) return tree;
 
   const refuse = (why: string): OperationError =>

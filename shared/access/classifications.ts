@@ -53,7 +53,7 @@ const SENSITIVITIES: Readonly<Record<string, Sensitivity>> = {
   'core/extensions': { requires: WRITE, step: /^extension=/ },
   'core/jvm': {
     requires: WRITE,
-    attribute: /^jvm\.(agent-|java-|env|(jvm|module)-options$|launch-command$|type$)/,
+    attribute: /^jvm\.(agent-|java-|debug-|env|(jvm|module)-options$|launch-command$|type$)/,
   },
   'core/management-interfaces': { requires: WRITE, step: /^management-interface=/ },
   'core/module-loading': { requires: WRITE, step: /^core-service=module-loading$/ },

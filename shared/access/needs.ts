@@ -6,7 +6,7 @@ import type { Operation } from '../model/operation.ts';
 import { SCANNING } from '../standalone/names.ts';
 import { field, isList, isObject, Property, sameValue, type Value } from '../values/value.ts';
 import { CREDENTIAL, PROPERTIES, VAULT, WHOLE_CONFIG } from './classifications.ts';
-import { holdsSealed, withoutCredentials } from './concealment.ts';
+import { holdsSealed, looksUp, withoutCredentials } from './concealment.ts';
 import { wordOf } from './policy.ts';
 import { changeAt, type Need } from './rights.ts';
 import { UPLOAD } from './role-authority.ts';
@@ -14,6 +14,8 @@ import { type Rule, SUPER_USER_ONLY } from './rules.ts';
 
 /** Whoever names a file or a URL for a controller to read can read its users' file, and all secrets. */
 export const FILES: Need = { effect: 'address', address: [], reservedTo: ['Administrator', 'SuperUser'] };
+
+const RESOLVES = " with an expression, which could read a property or the controller's environment";
 
 const FILE_CHOICES = ['domain-config', 'host-config', 'server-config'];
 
@@ -27,6 +29,10 @@ export function needsOf(operation: Operation, rule: Rule): Need[] {
     ...(need.effect === 'read' ? ofRead(operation, need) : []),
     ...(need.effect === 'configure' && holdsSealed(operation.parameters)
       ? [{ ...need, sensitivities: [VAULT] }]
+      : []),
+    // A server's view, its process or a complaint would show the value. A query only compares the text.
+    ...(operation.name !== 'query' && looksUp(operation.parameters)
+      ? [{ effect: 'read', address: need.address, sensitivities: [PROPERTIES], reason: RESOLVES } as const]
       : []),
     ...(readsFiles(operation) || (need.effect === 'configure' && movesFolder(operation.address))
       ? [FILES]
@@ -103,7 +109,9 @@ function readsFiles({ name, address, parameters }: Operation): boolean {
 /** Whatever lies in a server's log folder can be read as a log. */
 export function movesFolder(address: Address): boolean {
   const [type, name = ''] = address.at(-1) ?? [];
-  return type === 'path' && name.startsWith('jboss.');
+  return type === 'path'
+    ? name.startsWith('jboss.')
+    : type === 'system-property' && /^jboss\..*\.dir$/.test(name);
 }
 
 /** Whether a deployment's or an overlay's `content` is given by `url` or `path`. */

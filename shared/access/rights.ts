@@ -28,6 +28,8 @@ export interface Need {
   readonly isWhole?: boolean;
   /** Only these roles may, and not when they are scoped. */
   readonly reservedTo?: readonly StandardRole[];
+  /** Follows the operation's name in a refusal. */
+  readonly reason?: string;
 }
 
 /** The classifications that a declaration or WildFly's description gives. */

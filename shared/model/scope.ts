@@ -1,3 +1,4 @@
+import type { Role } from '../access/policy.ts';
 import type { Activities } from '../activities.ts';
 import type { AdminServers } from './admin-servers.ts';
 import type { KnownHosts } from './known-hosts.ts';
@@ -57,6 +58,15 @@ export interface Scope {
   readonly tokens?: Tokens;
   /** Present while a request's writes are drafted. */
   readonly guard?: WriteGuard;
+  /** Present in a request that writes. */
+  readonly starter?: Starter;
+}
+
+/** Whoever has asked for a change, which may be saved long afterwards. */
+export interface Starter {
+  readonly roles: readonly Role[];
+  /** Throws a refusal if they have lost the right meanwhile. */
+  confirm(): void;
 }
 
 /** Each throws a refusal unless the caller's roles allow it. */

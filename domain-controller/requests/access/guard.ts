@@ -1,6 +1,8 @@
 import { needsOfChange } from '../../../shared/access/change-needs.ts';
 import { denial } from '../../../shared/access/denial.ts';
 import { FILES } from '../../../shared/access/needs.ts';
+import { changesOsUser, isDecisiveProperty, OS_USER, steersOsUser } from '../../../shared/access/os-user.ts';
+import type { Role } from '../../../shared/access/policy.ts';
 import type { Need, Rights, Terrain } from '../../../shared/access/rights.ts';
 import type { RoleAuthority } from '../../../shared/access/role-authority.ts';
 import { runningAs } from '../../../shared/access/run-as.ts';
@@ -10,15 +12,15 @@ import { STANDALONE } from '../../../shared/definitions/standalone/server.ts';
 import { noSuchResource } from '../../../shared/engine/errors.ts';
 import { hasWildcard } from '../../../shared/engine/places.ts';
 import { Refusal } from '../../../shared/errors.ts';
-import { formatAddress } from '../../../shared/model/address.ts';
+import { formatAddress, hostOf } from '../../../shared/model/address.ts';
 import type { Operation } from '../../../shared/model/operation.ts';
 import type { Resource } from '../../../shared/model/resource.ts';
-import type { Caller, WriteGuard } from '../../../shared/model/scope.ts';
+import type { Caller, Starter, WriteGuard } from '../../../shared/model/scope.ts';
 import { isGlobalRead } from '../../../shared/operations/server-relay/reach.ts';
 import { Denied } from '../../../shared/security/authority.ts';
 import { serverIn } from '../../../shared/standalone/projection.ts';
 import { field, type Value, type ValueObject } from '../../../shared/values/value.ts';
-import { type Step, StepFailure } from '../steps.ts';
+import { isWrite, leavesOf, type Step, StepFailure } from '../steps.ts';
 import { Censor } from './censor.ts';
 import { demandsOf, uncarried } from './demands.ts';
 import { withRights } from './disclosure.ts';
@@ -29,7 +31,7 @@ import { Survey } from './survey.ts';
  * again whenever it is drafted, and the response is filtered. Hosts are trusted with none of this, so it
  * holds for those of any version. Roles are looked up each time: one that is taken away stops a commit.
  */
-export class Guard implements WriteGuard {
+export class Guard implements WriteGuard, Starter {
   readonly #survey: Survey;
   readonly #censor: Censor;
 
@@ -42,6 +44,10 @@ export class Guard implements WriteGuard {
   ) {
     this.#survey = new Survey(tree, scope);
     this.#censor = new Censor(this.#rights(), this.#survey);
+  }
+
+  get roles(): readonly Role[] {
+    return this.#censor.rights.roles;
   }
 
   /** Gives the first that is refused. */
@@ -77,6 +83,18 @@ export class Guard implements WriteGuard {
       survey.place(address, field(parameters, 'value'), false);
       this.#require(operation, rights, survey);
     }
+    if (isWrite({ operation: step }) && steersOsUser(operation, survey.tree))
+      this.#requireOsUser(operation, rights);
+  }
+
+  /** A draft sees no step on a host's own file, and is not made again for a token that has ended. */
+  confirm(): void {
+    const rights = this.#rights();
+    if (rights.isUnlimited) return;
+    for (const { operation } of leavesOf(this.root).filter(isWrite)) {
+      if (rights.isNone || hostOf(operation.address) !== undefined)
+        this.#require(uncarried(operation), rights, this.#survey);
+    }
   }
 
   checkWrite(step: Operation, tree: Resource): void {
@@ -92,7 +110,11 @@ export class Guard implements WriteGuard {
       : needsOfChange(DOMAIN, before, after);
     const [old, next] = [this.#survey.on(before), this.#survey.on(after)];
     const lacking = needs.find((need) => !rights.allow(need, old) || !rights.allow(need, next));
-    if (!lacking) return;
+    if (!lacking) {
+      const isDecisive = needs.some(({ address }) => isDecisiveProperty(address, after));
+      if (isDecisive || changesOsUser(before, after)) this.#requireOsUser(uncarried(step), rights);
+      return;
+    }
     const isNameable = rights.allow({ effect: 'address', address: lacking.address }, old);
     const subject = isNameable ? subjectOf(lacking) : 'what is hidden from it';
     const reason = lacking === FILES ? READS_FILES : `, which reaches ${subject}`;
@@ -120,7 +142,14 @@ export class Guard implements WriteGuard {
     const lacking = demandsOf(operation, this.#survey).find((need) => !rights.allow(need, terrain));
     if (!lacking) return;
     const detail = lacking.attribute === undefined ? '' : ` for '${lacking.attribute}'`;
-    const what = `run ${titleOf(operation)}${lacking === FILES ? READS_FILES : detail}`;
+    const reason = lacking === FILES ? READS_FILES : lacking.reason;
+    const what = `run ${titleOf(operation)}${reason ?? detail}`;
+    throw denial(this.scope.caller.user, rights, what);
+  }
+
+  #requireOsUser(operation: Operation, rights: Rights): void {
+    if (rights.allow(OS_USER, this.#survey)) return;
+    const what = `run ${titleOf(operation)}, which decides as which OS user a program runs`;
     throw denial(this.scope.caller.user, rights, what);
   }
 

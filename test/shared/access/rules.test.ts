@@ -1,9 +1,11 @@
 import { expect, test } from 'vitest';
 import { demandsOf } from '../../../domain-controller/requests/access/demands.ts';
 import { Survey } from '../../../domain-controller/requests/access/survey.ts';
+import { looksUp } from '../../../shared/access/concealment.ts';
 import { policyOf, roleNamed } from '../../../shared/access/policy.ts';
 import { Rights } from '../../../shared/access/rights.ts';
 import { ruleOf } from '../../../shared/access/rules.ts';
+import { isRead } from '../../../shared/audit/requests.ts';
 import { DOMAIN } from '../../../shared/definitions/domain.ts';
 import { STANDALONE } from '../../../shared/definitions/standalone/server.ts';
 import { formatAddress } from '../../../shared/model/address.ts';
@@ -85,4 +87,22 @@ test('an operation with no rule is for a SuperUser alone', () => {
     needs.every((it) => new Rights([role], STANDARD).allow(it, survey)),
   );
   expect(allowed.map(({ name }) => name)).toEqual(['SuperUser']);
+});
+
+test.each([
+  ['${env.REEVE_SECRET}', true],
+  ['${jboss.node.name,ldap.pw}', true],
+  ['${jboss.node.name:${ldap.pw}}', true],
+  ['$$${ldap.pw}', true],
+  ['${jboss.${x}.dir}', true],
+  ['$${PORT} $HOME ${jboss.http.port:8080} ${jboss.server.log.dir}${/}x', false],
+])('whether %s may look up a secret is %s', (text, expected) => {
+  expect(looksUp({ options: [text] })).toBe(expected);
+});
+
+test('a step cannot pass for a dry run, and so stay out of the audit log', () => {
+  const relayed = { operation: 'flush', address: '/host=h/server=s/subsystem=x' };
+  expect(isRead({ ...relayed, steps: [{ operation: 'dry-run' }] }, true, false)).toBe(false);
+  expect(isRead({ operation: 'dry-run', operations: [relayed] }, true, false)).toBe(true);
+  expect(isRead({ ...relayed, 'operation-headers': { 'dry-run': true } }, true, false)).toBe(true);
 });
