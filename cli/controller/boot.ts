@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { serveHosts } from '../../domain-controller/hosts/service.ts';
+import { serveCopies } from '../../host-controller/backup/copies-service.ts';
 import { dialMaster } from '../../host-controller/dial.ts';
 import { MasterLink } from '../../host-controller/master-link.ts';
 import { SYSTEM_CLOCK } from '../../shared/clock.ts';
@@ -94,8 +95,11 @@ export async function boot(setup: Setup, station: Station): Promise<Controller> 
     tokens: parts.tokens,
     authFolder: join(folders.temp, 'auth'),
     services:
-      controller.master && !standalone
-        ? [serveHosts({ reception: domain, content, authority: parts.authority, audit, log })]
+      domainFile && !standalone
+        ? [
+            serveHosts({ reception: domain, content, authority: parts.authority, audit, log }),
+            serveCopies(() => domainFile.textOf(parts.store.current().tree), parts.authority),
+          ]
         : [],
     pages: standalone ? pages : [...pages, monitoring.page],
     arePagesOpen,

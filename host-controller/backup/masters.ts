@@ -1,3 +1,4 @@
+import { buffer } from 'node:stream/consumers';
 import { status } from '@grpc/grpc-js';
 import { messageOf, Refusal } from '../../shared/errors.ts';
 import { hostsService } from '../../shared/link/service.ts';
@@ -6,6 +7,7 @@ import { receivedChunks } from '../../shared/rpc/chunks.ts';
 import { openSession, type SessionOptions, Unreachable } from '../../shared/rpc/session.ts';
 import { unlessAborted } from '../../shared/signals.ts';
 import type { ContentRepository } from '../../shared/storage/content.ts';
+import { copiesService } from './copies-service.ts';
 
 /** The codes of a call that a master has ended, as against one that was cut off or met a slave. */
 const REFUSALS: readonly unknown[] = [status.NOT_FOUND, status.FAILED_PRECONDITION, status.UNKNOWN];
@@ -88,6 +90,20 @@ class Lacking extends Error {}
 
 /** Rejects where there is no master, since a slave has no domain file. */
 export async function textAt(target: SessionOptions, signal: AbortSignal): Promise<Uint8Array> {
+  const session = await opened(openSession(target), signal);
+  try {
+    const chunks = receivedChunks(session.read(copiesService(), 'FetchDomainFile', {}));
+    return await unlessAborted(buffer(chunks), signal);
+  } catch (error) {
+    if (!(error instanceof Error && 'code' in error && error.code === status.UNIMPLEMENTED)) throw error;
+  } finally {
+    session.close();
+  }
+  return textByOperation(target, signal);
+}
+
+/** A master from before roles has no other way, and lets every account use this one. */
+async function textByOperation(target: SessionOptions, signal: AbortSignal): Promise<Uint8Array> {
   const client = await opened(connect(target), signal);
   try {
     const response = client.execute({ operation: 'read-config-as-xml', address: [] });
