@@ -28,7 +28,9 @@ async function addUser(words: readonly string[]): Promise<void> {
   }
   for (const folder of passedOver)
     console.error(`Nothing is changed in ${folder}, since you cannot write there.`);
-  if (change.groups && invitation?.withoutGroups) console.error(groupsUnread(invitation.withoutGroups));
+  const realm = invitation?.realm;
+  if (change.groups && realm && !concerned.some(({ groups }) => groups === realm.groupsFile))
+    console.error(groupsUnread(realm.hostFile, realm.groupsFile));
   for (const line of advice(change, given, invitation)) console.log(line);
 }
 

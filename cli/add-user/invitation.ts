@@ -22,8 +22,8 @@ export interface Invitation extends Pick<Join, 'address' | 'port'> {
   readonly line: string;
   /** The master's `host.xml` says nothing of that address. */
   readonly isGuess: boolean;
-  /** That file, where its realm reads no groups. */
-  readonly withoutGroups?: string;
+  /** That file, and the groups file that its realm reads, if any. */
+  readonly realm?: { readonly hostFile: string; readonly groupsFile?: string };
 }
 
 /** `domains` are the configuration folders that a master may start from. The slave trusts each. */
@@ -43,7 +43,7 @@ export async function invite(
     ...place,
     line: `REEVE_JOIN='${text}' bin/domain.sh --host-config=host-slave.xml`,
     isGuess: known === undefined,
-    withoutGroups: listener && !('groupsFile' in listener.realm) ? listener.file : undefined,
+    realm: listener && { hostFile: listener.file, groupsFile: listener.realm.groupsFile },
   };
 }
 

@@ -50,7 +50,13 @@ export function secretElement(password: string): string {
   return `<secret value="${Buffer.from(password).toString('base64')}"/>`;
 }
 
-export function groupsUnread(file: string): string {
+export function groupsUnread(file: string, groupsFile: string | undefined): string {
+  if (groupsFile !== undefined) {
+    return (
+      `The realm in ${file} reads its groups from ${groupsFile}, so the account's count for nothing.\n` +
+      'Run this again with -up and -gp.'
+    );
+  }
   return (
     `The realm in ${file} reads no groups file, so the account's groups count for nothing. Give it\n` +
     '<authorization><properties path="mgmt-groups.properties" relative-to="jboss.domain.config.dir"/></authorization>.'
