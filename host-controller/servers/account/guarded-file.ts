@@ -29,15 +29,19 @@ export function refusePlanted(path: string): void {
   if (isShared(dirname(path))) refuseForeign(path);
 }
 
-export function refuseForeign(path: string): void {
-  const found = lstatSync(path, { throwIfNoEntry: false });
+/** A name that is free at the check could be a link at the next step, so a missing folder fails here. */
+function requireInPlace(folder: string): void {
+  if (isShared(dirname(folder))) refuseForeign(folder, lstatSync(folder));
+}
+
+export function refuseForeign(path: string, found = lstatSync(path, { throwIfNoEntry: false })): void {
   if (found && found.uid !== process.geteuid?.())
     throw new Refusal(`${path} was made by another user, and the controller needs that name. Remove it`);
 }
 
 /** In a shared folder, it opens only a plain file that has no other name. */
 export function openGuardedSync(path: string, flags = O_RDONLY, mode?: number): number {
-  refusePlanted(dirname(path));
+  requireInPlace(dirname(path));
   if (!isShared(dirname(path))) return openSync(path, flags, mode);
   const descriptor = openSync(path, flags | O_NOFOLLOW | O_NONBLOCK, mode);
   const stats = fstatSync(descriptor);
@@ -47,7 +51,7 @@ export function openGuardedSync(path: string, flags = O_RDONLY, mode?: number): 
 }
 
 export async function openGuarded(path: string, flags = O_RDONLY, mode?: number): Promise<FileHandle> {
-  refusePlanted(dirname(path));
+  requireInPlace(dirname(path));
   if (!isShared(dirname(path))) return open(path, flags, mode);
   const file = await open(path, flags | O_NOFOLLOW | O_NONBLOCK, mode);
   const stats = await file.stat();

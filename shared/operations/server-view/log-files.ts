@@ -1,5 +1,5 @@
-import { lstatSync, readdirSync } from 'node:fs';
-import { join } from 'node:path';
+import { lstatSync, readdirSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { textOf } from '../../engine/attributes.ts';
 import { choices } from '../../engine/errors.ts';
 import { nameOf } from '../../engine/places.ts';
@@ -18,6 +18,8 @@ interface LogFile {
   readonly size: bigint;
   readonly modified: Date;
 }
+
+const STICKY = 0o1000;
 
 const PARAMETERS = {
   lines: {
@@ -127,14 +129,24 @@ function read(place: Place, name: string, parameters: ValueObject): Promise<stri
 
 /** Plain files only: a link may lead anywhere. */
 function logFiles(place: Place): Map<string, LogFile> {
-  const folder = runningSpec(serverPlace(place))?.folders.log;
-  if (folder === undefined) return new Map();
+  const spec = runningSpec(serverPlace(place));
+  if (!spec || (spec.user && !isInPlace(spec.folders.log))) return new Map();
+  const folder = spec.folders.log;
   return new Map(
     visibleNames(folder).flatMap((name): [string, LogFile][] => {
       const path = join(folder, name);
       const status = lstatSync(path, { throwIfNoEntry: false });
       return status?.isFile() ? [[name, { path, size: BigInt(status.size), modified: status.mtime }]] : [];
     }),
+  );
+}
+
+/** A server's user cannot replace what is root's in a sticky folder, but may take a name there that is free. */
+function isInPlace(folder: string): boolean {
+  const found = lstatSync(folder, { throwIfNoEntry: false });
+  if (!found || found.uid === 0 || !(statSync(dirname(folder)).mode & STICKY)) return found !== undefined;
+  throw new OperationError(
+    `${folder} was made by another user, and is not read. Remove it, and restart the server.`,
   );
 }
 

@@ -1,6 +1,7 @@
 import {
   existsSync,
   lchownSync,
+  mkdirSync,
   readFileSync,
   readlinkSync,
   rmSync,
@@ -93,6 +94,31 @@ test("the controller follows no link in a server's folders", async (context) => 
   expect((await domain.cli('logs master/a1')).all).not.toContain('untouched');
   expect((await domain.deploy('v3', { before: 'console.log("more")' })).exitCode).toBe(1);
   expect(readFileSync(victim, 'utf8')).toBe('untouched');
+});
+
+test('a link in place of a deleted log folder is not followed', async (context) => {
+  needRoot(context);
+  const domain = await startDomain({ master: ['a1'] });
+  letOthersPass(domain);
+  await domain.must(`${RUNTIME}:write-attribute`, AS_NOBODY);
+  await domain.must('/profile=default/subsystem=logging:add');
+  await domain.deploy('v1');
+  const logging = '/host=master/server=a1/subsystem=logging';
+  const [log, closed] = [domain.file('master/servers/a1/log'), domain.file('closed')];
+  expect(toJson(await domain.must(`${logging}:list-log-files`))).toContain('output.log');
+  mkdirSync(closed, 0o700);
+  writeFileSync(`${closed}/output.log`, 'private');
+  rmSync(log, { recursive: true });
+  expect(await domain.must(`${logging}:list-log-files`)).toEqual([]);
+
+  await execa('ln', ['-s', closed, log], { uid: NOBODY, gid: NOBODY, cwd: '/' });
+  const answers = [
+    await domain.execute(`${logging}:list-log-files`),
+    await domain.execute(`${logging}:read-log-file`, { name: 'output.log' }),
+    await domain.execute(`${logging}/log-file=output.log:read-log-file`),
+  ];
+  for (const answer of answers) expect(toJson(answer)).toContain('was made by another user');
+  expect((await domain.cli('logs master/a1')).all).not.toContain('private');
 });
 
 test("HAProxy's workers run as its user", async (context) => {
