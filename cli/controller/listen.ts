@@ -3,12 +3,14 @@ import { createServer } from 'node:net';
 import { codeOf, messageOf, Refusal } from '../../shared/errors.ts';
 import { type ManagementPort, openManagementPort, type PortOptions } from '../../shared/management/port.ts';
 import { endpointText } from '../../shared/security/endpoint.ts';
+import { checkModules } from '../../shared/security/plug-in.ts';
 import type { Listener } from '../../shared/spec/controller-settings.ts';
 import { endpointsOf, ListenFault } from '../../shared/tls/entrance.ts';
 import { checkStores } from '../../shared/tls/keyring.ts';
 
 /** Opens a management port, or says which flag would let it open. */
 export async function listen(options: PortOptions, hostFile: string): Promise<ManagementPort> {
+  await checkModules(options.listener.realm);
   try {
     return await openManagementPort(options);
   } catch (error) {
@@ -23,6 +25,7 @@ export async function checkListeners(
   hostFile: string,
 ): Promise<void> {
   for (const listener of wanted) {
+    await checkModules(listener.realm);
     if (listener.tls) await checkStores(listener.tls);
     for (const { address, port } of endpointsOf(listener)) {
       const isHeld = held.flatMap(endpointsOf).some((endpoint) => endpoint.port === port);

@@ -1,7 +1,8 @@
+import { access, constants } from 'node:fs/promises';
 import { pathToFileURL } from 'node:url';
 import type { Worker } from 'node:worker_threads';
-import { messageOf } from '../errors.ts';
-import type { PlugInSettings } from '../spec/realm-settings.ts';
+import { codeOf, messageOf, Refusal } from '../errors.ts';
+import type { PlugInSettings, RealmSettings } from '../spec/realm-settings.ts';
 import type { GroupSource, PasswordSource } from './sources.ts';
 
 export const PLUG_IN_DEADLINE = 5000;
@@ -35,6 +36,17 @@ interface Reply {
 interface Thread {
   readonly worker: Worker;
   readonly waiting: Map<number, (reply: Reply) => void>;
+}
+
+/** A module is run only for a login, but a wrong path need not wait for one. */
+export async function checkModules({ plugIn, groupsPlugIn }: RealmSettings): Promise<void> {
+  for (const file of [plugIn, groupsPlugIn].flatMap((each) => each?.modules ?? [])) {
+    await access(file, constants.R_OK).catch((error: unknown) => {
+      throw new Refusal(
+        `The plug-in module ${file} cannot be read (${codeOf(error)}). Put it there, or correct <plug-ins>.`,
+      );
+    });
+  }
 }
 
 /** A user's module. It has a thread of its own, so that one that spins or crashes cannot stop the controller. */

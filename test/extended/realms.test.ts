@@ -1,4 +1,4 @@
-import { appendFileSync, copyFileSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { appendFileSync, copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { execa } from 'execa';
 import { expect, test } from 'vitest';
@@ -34,6 +34,25 @@ async function whoami(port, ...flags) {
   const status = stdout.slice(-3);
   return status === '200' ? JSON.parse(stdout.slice(0, -3)).result.identity.username : Number(status);
 }
+
+test('a plug-in module that is missing refuses a reload, and stops a start', async () => {
+  const port = await freePorts();
+  const { controller, file } = await start(
+    `<security-realms><security-realm name="A">
+      <plug-ins><plug-in module="staff.mjs"/></plug-ins>
+      <authentication><local/><plug-in name="staff"/></authentication>
+    </security-realm></security-realms>
+    <management-interfaces><http-interface security-realm="A">${socket(port)}</http-interface></management-interfaces>`,
+    { 'staff.mjs': '' },
+  );
+  rmSync(file('staff.mjs'));
+  const fault = `${file('staff.mjs')} cannot be read (ENOENT)`;
+  expect((await cli(port, ['/host=h:reload'])).all).toContain(fault);
+  await controller.stop();
+  const again = launch([`-Djboss.domain.base.dir=${file('..')}`]);
+  expect(await again.exited()).not.toBe(0);
+  expect(again.output()).toContain(fault);
+});
 
 test('each interface has its own realm: a plug-in and certificates, and inline users', async (context) => {
   needPrograms(context, 'curl');
