@@ -17,6 +17,7 @@ export function masterTargets(
   const trust: Trust = {
     pins: master.trust?.pins,
     ...storeReaders(master.trust?.authorities, master.trust?.identity),
+    engine: master.trust?.engine,
     known: new KnownControllers(join(folders.data, 'known-masters')),
     strangers: 'learn',
     allowPlainText,

@@ -123,6 +123,7 @@ export class Transport {
         servername: isIP(this.name) ? undefined : this.name,
         ALPNProtocols: ['h2'],
         minVersion: 'TLSv1.2',
+        ...this.trust.engine,
         // `judge` decides, before a byte is sent: a pin needs no authority.
         rejectUnauthorized: false,
         checkServerIdentity: () => undefined,

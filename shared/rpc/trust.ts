@@ -1,5 +1,6 @@
 import type { X509Certificate } from 'node:crypto';
 import type { Logger } from 'pino';
+import type { Engine } from '../tls/settings.ts';
 import { Unverified } from './failures.ts';
 import type { KnownControllers } from './known-controllers.ts';
 import { nameFault, pinFor, pinsOf, type Shown, signerOf } from './pins.ts';
@@ -10,6 +11,8 @@ export interface Trust {
   readonly pins?: readonly string[];
   readonly authorities?: () => Promise<Authorities>;
   readonly identity?: () => Promise<OwnKey | undefined>;
+  /** Narrows the versions and ciphers that are offered. */
+  readonly engine?: Engine;
   /** Counts only where there are neither pins nor authorities. */
   readonly known?: KnownControllers;
   /**

@@ -5,16 +5,14 @@ import type { Resource } from '../model/resource.ts';
 import { unsealed } from '../secrets/sealed.ts';
 import { resolveExpression } from '../values/expressions.ts';
 import type { Machine } from './machine.ts';
-import { joinOf } from './master-trust.ts';
 import { Resolved } from './resolved.ts';
 
-/** The name in `host.xml`, else that of the join line, else the machine's. */
+/** The name in `host.xml`, else `jboss.host.name`. */
 export function hostNameOf(host: Resource, machine: Machine): string {
   const unnamed = onController(host, '*', machine);
   // The model keeps the name as plain text, though files write an expression there too.
   const stated = unnamed.resolve(unnamed.text('name') ?? '', 'name');
-  const joined = machine.given.has('jboss.host.name') ? undefined : joinOf(machine)?.user;
-  const name = stated || (joined ?? machine.properties.get('jboss.host.name') ?? '');
+  const name = stated || (machine.properties.get('jboss.host.name') ?? '');
   const fault = folderNameFault(name);
   if (fault) {
     const remedy = stated ? 'Change the name in its file.' : 'Start it with -Djboss.host.name=NAME.';

@@ -1,9 +1,9 @@
 import { Refusal } from '../errors.ts';
 import { type Join, parseJoin } from '../rpc/join.ts';
 import { parsePins } from '../rpc/pins.ts';
-import { elytronStores } from '../tls/elytron-stores.ts';
-import { realmIdentity, realmTrust } from '../tls/realm-stores.ts';
-import type { KeySource, TrustSource } from '../tls/settings.ts';
+import { elytronEngine, elytronStores } from '../tls/elytron-stores.ts';
+import { realmEngine, realmIdentity, realmTrust } from '../tls/realm-stores.ts';
+import type { Engine, KeySource, TrustSource } from '../tls/settings.ts';
 import type { MasterSettings } from './controller-settings.ts';
 import { matchRuleWith } from './credentials.ts';
 import { ElytronElement } from './elytron.ts';
@@ -17,6 +17,7 @@ export interface MasterTrust {
   readonly pins: readonly string[];
   readonly authorities?: TrustSource;
   readonly identity?: KeySource;
+  readonly engine?: Engine;
 }
 
 type Stores = Omit<MasterTrust, 'pins'>;
@@ -46,8 +47,10 @@ export function masterTrustOf(
   const authorities = file
     ? { file: absolute(properties, file), password: environment.REEVE_CA_PASSWORD }
     : stores.authorities;
-  const { identity } = stores;
-  return pins.length > 0 || authorities || identity ? { pins, authorities, identity } : undefined;
+  const { identity, engine } = stores;
+  return pins.length > 0 || authorities || identity || engine
+    ? { pins, authorities, identity, engine }
+    : undefined;
 }
 
 function storesOf(
@@ -62,11 +65,16 @@ function storesOf(
     if (rule) {
       const context = elytron.namedBy(rule, 'ssl-context', 'tls/client-ssl-contexts/client-ssl-context');
       const { identity, trust } = elytronStores(context, elytron, paths);
-      return { identity, authorities: trust };
+      return { identity, authorities: trust, engine: elytronEngine(context.settings) };
     }
   }
   const realm = securityRealmOf(remote, host);
-  return realm ? { identity: realmIdentity(realm, paths), authorities: realmTrust(realm, paths) } : {};
+  if (!realm) return {};
+  return {
+    identity: realmIdentity(realm, paths),
+    authorities: realmTrust(realm, paths),
+    engine: realmEngine(realm),
+  };
 }
 
 function asSetting<T>(read: () => T): T {

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { homedir, hostname, networkInterfaces, release, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { defaultBaseFolder, HOME } from '../installation.ts';
+import { parseJoin } from '../rpc/join.ts';
 import { KeyFile, keyFileOf } from '../secrets/key-file.ts';
 import { spellingsOf, STAGE_FILE } from '../stages/choice.ts';
 import { hostLayers, readHostStages } from '../stages/host-stages.ts';
@@ -44,7 +45,9 @@ export function readMachine(
   const { staged, defaults } = hostLayers(stages, stages.picked);
   const filed = new Map([...merged([...staged, ...defaults])].map(([name, { value }]) => [name, value]));
   const platform = new Map(platformProperties());
-  const names = new Map(hostNames(new Map([...filed, ...given]), environment));
+  const names = new Map(
+    hostNames(new Map([...filed, ...joinedName(mode, environment), ...given]), environment),
+  );
   return {
     properties: new Map([
       ...platform,
@@ -102,6 +105,15 @@ function otherSpellings(given: ReadonlyMap<string, string>): [string, string][] 
     const value = names.map((name) => given.get(name)).find((found) => found !== undefined);
     return value === undefined ? [] : names.map((name): [string, string] => [name, value]);
   });
+}
+
+function joinedName(mode: Mode, { REEVE_JOIN }: NodeJS.ProcessEnv): [string, string][] {
+  try {
+    return mode === 'domain' && REEVE_JOIN ? [['jboss.host.name', parseJoin(REEVE_JOIN).user]] : [];
+  } catch {
+    // A slave refuses the line when it reads its settings. No other task needs it.
+    return [];
+  }
 }
 
 function hostNames(given: ReadonlyMap<string, string>, environment: NodeJS.ProcessEnv): [string, string][] {

@@ -3,7 +3,7 @@ import type { Paths } from '../spec/paths.ts';
 import type { Resolved } from '../spec/resolved.ts';
 import { engineOf } from './engine.ts';
 import { referencedPassword } from './realm-stores.ts';
-import type { KeySource, TlsSettings, TrustSource } from './settings.ts';
+import type { Engine, KeySource, TlsSettings, TrustSource } from './settings.ts';
 
 const CIPHERS = ['cipher-suite-filter', 'cipher-suite-names'];
 
@@ -25,8 +25,13 @@ export function elytronServing(
     identity: identityBehind(settings, elytron, paths),
     trust: asks ? trustBehind(settings, elytron, paths) : undefined,
     needsClientCertificate,
-    engine: engineOf(settings, { protocols: 'protocols', ciphers: CIPHERS, isExhaustive: false }),
+    engine: elytronEngine(settings),
   };
+}
+
+/** The versions and ciphers of a `client-ssl-context` or a `server-ssl-context`. */
+export function elytronEngine(context: Resolved): Engine | undefined {
+  return engineOf(context, { protocols: 'protocols', ciphers: CIPHERS, isExhaustive: false });
 }
 
 /** The stores of a `client-ssl-context` or a `server-ssl-context`. */

@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
 import { HOST } from '../../../shared/definitions/host.ts';
 import { hostSettings } from '../../../shared/spec/host-settings.ts';
 import { readConfiguration } from '../../../shared/xml/configuration.ts';
@@ -148,6 +148,13 @@ describe('the join line', () => {
     <static-discovery name="backup" host="backup" port="9990"/>
   </discovery-options></remote>`;
 
+  beforeEach(() => void vi.stubEnv('REEVE_JOIN', environment.REEVE_JOIN));
+  afterEach(() => void vi.unstubAllEnvs());
+
+  test('sets jboss.host.name', () => {
+    expect(settingsOf({ role, attributes: 'name="${jboss.host.name}-b"', environment }).name).toBe('web1-b');
+  });
+
   test('gives the name, the account, the first address and a pin', () => {
     expect(settingsOf({ role, attributes: '', environment: { ...environment, REEVE_PIN: B } })).toMatchObject(
       {
@@ -178,10 +185,17 @@ test("a slave takes its stores from Elytron's client-ssl-context", () => {
       <key-stores>${store('own')}${store('trusted')}</key-stores>
       <key-managers><key-manager name="k" key-store="own"/></key-managers>
       <trust-managers><trust-manager name="t" key-store="trusted"/></trust-managers>
-      <client-ssl-contexts><client-ssl-context name="s" key-manager="k" trust-manager="t"/></client-ssl-contexts>
+      <client-ssl-contexts><client-ssl-context name="s" key-manager="k" trust-manager="t" protocols="TLSv1.3"/></client-ssl-contexts>
     </tls>`;
   const { trust } = settingsOf({ elytron, role: '<remote host="dc" authentication-context="c"/>' }).master;
   expect(trust).toMatchObject({ identity: { file: '/own.p12' }, authorities: { file: '/trusted.p12' } });
+  expect(trust.engine).toEqual({ minVersion: 'TLSv1.3', maxVersion: 'TLSv1.3' });
+});
+
+test("a slave takes its versions of TLS from its realm's <ssl>", () => {
+  const realm = '<server-identities><ssl><engine enabled-protocols="TLSv1.2"/></ssl></server-identities>';
+  const { trust } = settingsOf({ realm, role: '<remote host="dc" security-realm="Realm"/>' }).master;
+  expect(trust.engine).toEqual({ minVersion: 'TLSv1.2', maxVersion: 'TLSv1.2' });
 });
 
 describe('credentials', () => {
