@@ -16,7 +16,7 @@ const GIVEN = { 'jboss.domain.master.address': 'master', 'jboss.tx.node.1': '1',
 
 const read = (file, definition) => readConfiguration(readFileSync(file), file, definition).tree;
 
-test("people's own host files give settings and specs, but for the one that needs LDAP", ({ skip }) => {
+test("people's own host files give settings and specs", ({ skip }) => {
   need({ skip }, existsSync(CORPUS), 'the reference material');
   const files = readdirSync(CORPUS, { recursive: true }).filter((file) => /\/host[^/]*\.xml$/.test(file));
   expect(files.length).toBeGreaterThan(10);
@@ -32,5 +32,5 @@ test("people's own host files give settings and specs, but for the one that need
       return [`${file}: ${error.message}`];
     }
   });
-  expect(refusals).toEqual([expect.stringMatching(/host-ldap.xml: .*<ldap>/)]);
+  expect(refusals).toEqual([]);
 });

@@ -29,6 +29,7 @@ export async function rig(routes) {
   const data = join(base, 'deep '.repeat(25));
   const specWith = (changes) => ({
     ...{ name: 'lb', host: 'edge', group: 'l', runtime: 'haproxy', deployments: [] },
+    ...{ properties: {}, settings: {}, jvm: { options: [], environment: {} } },
     folders: { base, data, log: join(base, 'log') },
     log: { maxBytes: 1e6, backups: 1 },
     haproxy: {
