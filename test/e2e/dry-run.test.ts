@@ -130,14 +130,17 @@ Not checked:
       ...headers,
     });
     expect(changes[0].attributes.content.new).toEqual([{ hash }]);
-    const inside = await domain.execute('/:composite', {
-      steps: [request('/system-property=p:add', headers)],
-    });
-    expect(inside['failure-description']).toContain('A dry run is of a whole request.');
 
     // A login's challenge file may outlast its client for a moment.
     await expect.poll(() => filesIn(domain.folder)).toEqual(before);
     expect(await domain.served('/env/PID')).toEqual(pids);
+
+    // This is a write that fails, and so has its place in the audit log.
+    const inside = await domain.execute('/:composite', {
+      steps: [request('/system-property=p:add', headers)],
+    });
+    expect(inside['failure-description']).toContain('A dry run is of a whole request.');
+    expect(domain.xml('master', 'domain.xml')).not.toContain('name="p"');
 
     const partial = 'deploy app.zip --force --headers={rollout b}';
     const [dry, real] = [await domain.cli(`${partial} --dry-run`), await domain.cli(partial)];
