@@ -1,3 +1,9 @@
+export const TLS_HELP = `\
+  --tls-certificate=FILE       a PEM chain for the management port, in place of its own certificate
+  --tls-key=FILE               its private key, where that is not in the same file
+  --tls-client-ca=FILE         admit TLS clients only with a certificate from these authorities
+  --tls-names=NAME,...         further names and addresses for its own certificate`;
+
 export const HELP = `Usage: domain.sh [FLAG...]
        domain.sh --check [FILE...] [FLAG...]
 
@@ -21,10 +27,7 @@ Starts a host controller. Its host file makes it the master or a slave.
   --admin-only                 serve management, but start no servers and take no slaves
   --allow-anonymous            let anyone use a management interface that has no realm
   --allow-plain-text           let gRPC to or from other machines do without TLS, during an upgrade
-  --tls-certificate=FILE       a PEM chain for the management port, in place of its own certificate
-  --tls-key=FILE               its private key, where that is not in the same file
-  --tls-client-ca=FILE         admit TLS clients only with a certificate from these authorities
-  --tls-names=NAME,...         further names and addresses for its own certificate
+${TLS_HELP}
   --check [FILE...]            validate the files, or else the configured ones, and start nothing
   -v, --version                print the version
   -h, --help                   print this

@@ -1,3 +1,5 @@
+import { TLS_HELP } from '../controller/help.ts';
+
 export const STANDALONE_HELP = `Usage: standalone.sh [FLAG...]
        standalone.sh --check [FILE...] [FLAG...]
 
@@ -17,10 +19,7 @@ Runs one server from one file. With JBOSS_HOME set, a file with WildFly's subsys
   --admin-only                 the same as --start-mode=admin-only
   --allow-anonymous            let anyone use a management interface that has no realm
   --allow-plain-text           let an older CLI on another machine do without TLS
-  --tls-certificate=FILE       a PEM chain for the management port, in place of its own certificate
-  --tls-key=FILE               its private key, where that is not in the same file
-  --tls-client-ca=FILE         admit TLS clients only with a certificate from these authorities
-  --tls-names=NAME,...         further names and addresses for its own certificate
+${TLS_HELP}
   --check [FILE...]            validate the files, or else the configured one, and start nothing
   -v, --version                print the version
   -h, --help                   print this

@@ -8,10 +8,6 @@ export function newToken(): { id: string; text: string } {
   return { id, text: `reeve_${id}_${randomBytes(32).toString('base64url')}` };
 }
 
-export function isToken(text: string): boolean {
-  return FORM.test(text);
-}
-
 export function idIn(text: string): string | undefined {
   return FORM.exec(text)?.[1];
 }
