@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { appendFileSync, chmodSync, copyFileSync, readFileSync, statSync, writeFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { get } from 'node:http';
+import { expect, onTestFinished, test } from 'vitest';
 import { toJson } from '../../../shared/values/json.ts';
 import { startDomain } from '../../support/domain.ts';
 import { encrypt, filesWith } from '../../support/secrets.ts';
@@ -21,7 +22,16 @@ test('a planted password shows in no log, event, error or audit record, and reac
     REALM_PW: 'planted-realm',
   };
   const edit = (xml) => xml.replace('</profile>', `${DATASOURCES}</profile>`);
-  const domain = await startDomain({ master: ['a1'], slave: ['a2'] }, { edit, env });
+  const domain = await startDomain(
+    { master: ['a1'], slave: ['a2'] },
+    { edit, env, flags: ['-Dreeve.monitoring.open=true'] },
+  );
+  let events = '';
+  const stream = get(
+    { host: '127.0.0.1', port: domain.managementPort('master'), path: '/topology/events', agent: false },
+    (response) => response.on('data', (data) => (events += data)).on('error', () => undefined),
+  );
+  onTestFinished(() => stream.on('error', () => undefined).destroy());
   // A slave with a wrong secret is refused, and then joins with the right one.
   const users = domain.file('master/configuration/mgmt-users.properties');
   appendFileSync(
@@ -80,7 +90,8 @@ test('a planted password shows in no log, event, error or audit record, and reac
 
   const audit = () => readFileSync(domain.file('master', 'data/audit.jsonl'), 'utf8');
   await expect.poll(() => audit()).toMatch(/control-value.*full-replace-deployment/s);
-  said.push(audit());
+  await expect.poll(() => events).toMatch(/"version": ?"v1"/);
+  said.push(audit(), events);
   const logs = ['master', 'slave'].flatMap((host) => [
     domain.controllers[host].output(),
     readFileSync(domain.file(host, 'log/host-controller.log'), 'utf8'),
